@@ -1,0 +1,147 @@
+// The `t` of SNAG_LOCK_WITH: a lock is an object whose operations guard some plain data.
+#pragma once
+
+#include "snag/detail/object.hpp"
+#include "snag/detail/probes.hpp"
+
+namespace snag {
+namespace detail {
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name.
+#define SNAG_DETAIL_LOCK_MEMBER(member)                                       \
+  template <class L>                                                          \
+  concept has_##member = requires(L& lock) { lock.member(); } ||              \
+                         requires(L& lock) { lock.member(0); };               \
+  template <class L>                                                          \
+  auto call_##member(L& lock, [[maybe_unused]] int thread) {                  \
+    if constexpr (requires { lock.member(); }) {                              \
+      return lock.member();                                                   \
+    } else {                                                                  \
+      return lock.member(thread);                                             \
+    }                                                                         \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+SNAG_DETAIL_LOCK_MEMBER(lock)
+SNAG_DETAIL_LOCK_MEMBER(try_lock)
+SNAG_DETAIL_LOCK_MEMBER(unlock)
+SNAG_DETAIL_LOCK_MEMBER(lock_shared)
+SNAG_DETAIL_LOCK_MEMBER(try_lock_shared)
+SNAG_DETAIL_LOCK_MEMBER(unlock_shared)
+#undef SNAG_DETAIL_LOCK_MEMBER
+
+template <class L>
+L make_lock([[maybe_unused]] int threads) {
+  if constexpr (std::is_default_constructible_v<L>) {
+    return L();
+  } else {
+    return L(threads);
+  }
+}
+
+template <class L>
+struct Guarded {
+  explicit Guarded(int threads) : lock(make_lock<L>(threads)) {}
+
+  void write() {
+    if (++writers != 1 || readers != 0) fail(Failure::invariant, "two threads hold the lock at once", "", 0);
+    ++guarded_data;
+    step();
+    --writers;
+  }
+  void read() {
+    ++readers;
+    if (writers != 0) fail(Failure::invariant, "two threads hold the lock at once", "", 0);
+    const Ghost seen = guarded_data;
+    step();
+    readers -= seen >= 0;  // Always one; using the value keeps the read from being optimised away.
+  }
+
+  L lock;
+  long guarded_data = 0;
+  Ghost writers, readers;
+};
+
+}  // namespace detail
+
+template <class L, class Tag>
+class Lock : public Object<detail::Guarded<L>, Tag> {
+  using Guarded = detail::Guarded<L>;
+  using Base = Object<Guarded, Tag>;
+  static_assert((detail::has_lock<L> || detail::has_try_lock<L>)&&detail::has_unlock<L>,
+                "snag: a lock needs unlock(), and lock() or try_lock()");
+  static_assert(std::is_default_constructible_v<L> || std::is_constructible_v<L, int>,
+                "snag: a lock is built from nothing, or from the number of threads");
+
+ public:
+  explicit Lock(detail::Target& target) : Base(target) {
+    this->create([](int threads) { return Guarded(threads); });
+    this->spec(detail::has_unlock_shared<L> ? specs::rwlock : specs::mutex);
+    this->op("unlock", [](Guarded& g) { detail::call_unlock(g.lock, thread_index()); });
+    if constexpr (detail::has_lock<L>) {
+      section("lock", [](Guarded& g) { detail::call_lock(g.lock, thread_index()); }, false).weight(2);
+    }
+    if constexpr (detail::has_try_lock<L>) {
+      section("try_lock", [](Guarded& g) -> bool { return detail::call_try_lock(g.lock, thread_index()); }, false)
+          .may_fail();
+    }
+    if constexpr (detail::has_unlock_shared<L>) describe_shared_side();
+    if constexpr (detail::has_lock<L>) describe_for_benchmarks();
+    this->threads(2, max_threads() > 0 && max_threads() < 4 ? max_threads() : 4).operations_per_thread(3);
+  }
+
+  /// A try may fail only while the lock is held. By default it may fail for no reason, as the standard's may.
+  void strict_try() {
+    this->set_may_fail("try_lock", false);
+    this->set_may_fail("try_lock_shared", false);
+  }
+
+  /// "lock", "try_lock", "lock_shared" and so on, for claims about one operation.
+  OperationSettings operation(std::string_view name) { return this->find_operation(name); }
+
+  template <class F>
+  void invariant(std::string_view name, F holds) {
+    Base::invariant(name, [holds](Guarded& g) { return holds(g.lock); });
+  }
+
+ private:
+  static constexpr int max_threads() {
+    if constexpr (requires { L::max_threads; }) {
+      return L::max_threads;
+    } else {
+      return 0;
+    }
+  }
+
+  template <class F>
+  OperationSettings section(std::string_view name, F enter, bool shared) {
+    const OperationSettings settings = this->op(name, enter).then(shared ? "unlock_shared" : "unlock");
+    this->while_held(name, [shared](Guarded& g) { shared ? g.read() : g.write(); });
+    return settings;
+  }
+
+  void describe_shared_side() {
+    this->op("unlock_shared", [](Guarded& g) { detail::call_unlock_shared(g.lock, thread_index()); });
+    if constexpr (detail::has_lock_shared<L>) {
+      section("lock_shared", [](Guarded& g) { detail::call_lock_shared(g.lock, thread_index()); }, true).weight(2);
+    }
+    if constexpr (detail::has_try_lock_shared<L>) {
+      const auto enter = [](Guarded& g) -> bool { return detail::call_try_lock_shared(g.lock, thread_index()); };
+      section("try_lock_shared", enter, true).may_fail();
+    }
+  }
+
+  void describe_for_benchmarks() {
+    detail::LockFunctions functions;
+    functions.factory = detail::factory<L>([](int threads) { return detail::make_lock<L>(threads); });
+    functions.max_threads = max_threads();
+    functions.lock = [](void* lock, int me) { detail::call_lock(*static_cast<L*>(lock), me); };
+    functions.unlock = [](void* lock, int me) { detail::call_unlock(*static_cast<L*>(lock), me); };
+    if constexpr (detail::has_lock_shared<L>) {
+      functions.lock_shared = [](void* lock, int me) { detail::call_lock_shared(*static_cast<L*>(lock), me); };
+      functions.unlock_shared = [](void* lock, int me) { detail::call_unlock_shared(*static_cast<L*>(lock), me); };
+    }
+    this->set_lock(functions);
+  }
+};
+
+}  // namespace snag

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "snag/detail/settings.hpp"
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names.
+#define SNAG_DETAIL_JOIN_NOW(a, b) a##b
+#define SNAG_DETAIL_JOIN(a, b) SNAG_DETAIL_JOIN_NOW(a, b)
+#define SNAG_DETAIL_ID(n) SNAG_DETAIL_JOIN(SnagTarget, n)
+
+// A type may hold commas, so "Type..., t" is split by counting.
+#define SNAG_DETAIL_NINTH(a, b, c, d, e, f, g, h, ninth, ...) ninth
+#define SNAG_DETAIL_COUNT(...) SNAG_DETAIL_NINTH(__VA_ARGS__, 8, 7, 6, 5, 4, 3, 2, 1, 0)
+#define SNAG_DETAIL_SPLIT_2(use, a, t) use(t, a)
+#define SNAG_DETAIL_SPLIT_3(use, a, b, t) use(t, a, b)
+#define SNAG_DETAIL_SPLIT_4(use, a, b, c, t) use(t, a, b, c)
+#define SNAG_DETAIL_SPLIT_5(use, a, b, c, d, t) use(t, a, b, c, d)
+#define SNAG_DETAIL_SPLIT_6(use, a, b, c, d, e, t) use(t, a, b, c, d, e)
+#define SNAG_DETAIL_SPLIT_7(use, a, b, c, d, e, f, t) use(t, a, b, c, d, e, f)
+#define SNAG_DETAIL_SPLIT_8(use, a, b, c, d, e, f, g, t) use(t, a, b, c, d, e, f, g)
+#define SNAG_DETAIL_SPLIT(use, ...) \
+  SNAG_DETAIL_JOIN(SNAG_DETAIL_SPLIT_, SNAG_DETAIL_COUNT(__VA_ARGS__))(use, __VA_ARGS__)
+#define SNAG_DETAIL_TYPE(t, ...) __VA_ARGS__
+#define SNAG_DETAIL_PARAMETER(t, ...) t
+
+#define SNAG_DETAIL_REGISTER(n, name)                                 \
+  [[maybe_unused]] const bool SNAG_DETAIL_JOIN(snag_registered_, n) = \
+      ::snag::detail::register_target(name, __FILE__, __LINE__, &SNAG_DETAIL_ID(n)::describe);
+
+#define SNAG_DETAIL_TEST(n, name, ...)                    \
+  namespace {                                             \
+  struct SNAG_DETAIL_ID(n) {                              \
+    static void body();                                   \
+    static void describe(::snag::detail::Target& target) { \
+      ::snag::detail::set_body(target, &body);            \
+      __VA_OPT__(::snag::Settings(target).__VA_ARGS__;)   \
+    }                                                     \
+  };                                                      \
+  SNAG_DETAIL_REGISTER(n, name)                           \
+  }                                                       \
+  void SNAG_DETAIL_ID(n)::body()
+
+#define SNAG_DETAIL_DESCRIBE(n, Kind, name, ...)                                                      \
+  namespace {                                                                                         \
+  struct SNAG_DETAIL_ID(n) {                                                                          \
+    using Builder = ::snag::Kind<SNAG_DETAIL_SPLIT(SNAG_DETAIL_TYPE, __VA_ARGS__), SNAG_DETAIL_ID(n)>; \
+    static void body(Builder&);                                                                       \
+    static void describe(::snag::detail::Target& target) {                                            \
+      Builder builder(target);                                                                        \
+      body(builder);                                                                                  \
+    }                                                                                                 \
+  };                                                                                                  \
+  SNAG_DETAIL_REGISTER(n, name)                                                                       \
+  }                                                                                                   \
+  void SNAG_DETAIL_ID(n)::body([[maybe_unused]] Builder& SNAG_DETAIL_SPLIT(SNAG_DETAIL_PARAMETER, __VA_ARGS__))
+// NOLINTEND(bugprone-macro-parentheses)
