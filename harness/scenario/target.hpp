@@ -1,0 +1,114 @@
+// A target as its description left it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "harness/model/names.hpp"
+#include "harness/scenario/scenario.hpp"
+
+namespace snag {
+
+/// A mistake of the user's, reported with exit code 2.
+struct BadInput : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+struct Claims {
+  bool starvation_free = false;
+  int overtakes = -1;
+  int rounds = -1;
+};
+
+struct OperationInfo {
+  std::string name;
+  std::string spec_name;
+  detail::OperationFunctions functions;
+  detail::Call on_model;
+  std::vector<Values> values;
+  int role = -1;
+  bool blocking = false;
+  bool may_fail = false;
+  int weight = 1;
+  std::string then_name;
+  int then = -1;
+  bool only_follows = false;
+  detail::Action hold;
+  Claims claims;
+};
+
+struct Role {
+  std::string name;
+  int max_threads = INT32_MAX;
+  bool declared = false;
+};
+
+struct ObjectInvariant {
+  std::string name;
+  detail::Predicate holds;
+};
+
+struct detail::Target {
+  std::string name;
+  std::string file;
+  int line = 0;
+  std::string error;  ///< The first mistake in the description.
+
+  std::vector<Failure> expected;
+  std::vector<std::string> expected_outcomes;
+  bool sequential_memory = false;
+  bool tolerate_all_races = false;
+  std::vector<std::string> tolerated;
+  bool atomic_volatiles = false;
+  bool leaks = false;
+  std::uint64_t runs = 0;
+  bool slow = false;
+  std::array<std::string, 4> not_under;  ///< By Engine.
+
+  void (*body)() = nullptr;  ///< Set for a free-form test.
+  bool is_program = false;   ///< The suite's own main().
+
+  Factory factory;
+  Factory model;
+  std::optional<LockFunctions> lock;
+  std::optional<Spec> spec;
+  bool judged = true;
+  Consistency consistency = Consistency::linearizable;
+  std::vector<OperationInfo> operations;
+  std::vector<Role> roles;
+  int min_threads = 2;
+  int max_threads = 4;
+  int max_operations = 4;
+  std::vector<std::string> scenario_texts;
+  std::vector<Scenario> scenarios;
+  std::vector<ObjectInvariant> invariants;
+  std::vector<Action> final_checks;
+  bool obstruction_free = false;
+  bool lock_free = false;
+  Claims claims;  ///< Copied to each operation by finish_description.
+
+  [[nodiscard]] bool is_object() const { return body == nullptr && !is_program; }
+  [[nodiscard]] bool has_spec(std::string_view builtin) const { return spec && spec->name == builtin; }
+  [[nodiscard]] int find_operation(std::string_view operation) const;
+  [[nodiscard]] bool expects(Failure kind) const;
+};
+using detail::Target;
+
+/// Checks a described target and fills in what it left to defaults. Mistakes go to `error`.
+void finish_description(Target& target);
+
+struct Registration {
+  std::string name;
+  std::string file;
+  int line = 0;
+  void (*describe)(Target&) = nullptr;  ///< Null for the suite's own main().
+};
+
+/// What the suite's static initialisers have registered.
+std::vector<Registration>& registrations();
+
+}  // namespace snag

@@ -1,0 +1,141 @@
+#include "harness/worker/worker.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstdlib>
+#include <map>
+
+#include "harness/model/channel.hpp"
+#include "harness/worker/commands.hpp"
+#include "harness/worker/output.hpp"
+
+namespace snag {
+namespace {
+
+std::map<std::string, Command>& commands() {
+  static auto* const all = new std::map<std::string, Command>;
+  return *all;
+}
+
+class Server {
+ public:
+  explicit Server(Runner& runner) : runner_(runner) {}
+
+  Hello hello() {
+    Hello hello{.engine = runner_.engine(), .build = build_fingerprint()};
+    for (const Registration& registration : registrations()) {
+      const Target& target = load(registration);
+      std::string skipped = target.not_under[static_cast<int>(runner_.engine())];
+      if (skipped.empty() && target.error.empty()) skipped = runner_.why_not(target);
+      hello.targets.push_back({target.name, target.file, target.line, target.error, target.expected,
+                               target.expected_outcomes, skipped, target.runs, target.slow, target.lock.has_value()});
+    }
+    // Link order is the linker's business, not the user's.
+    std::ranges::stable_sort(hello.targets, {}, &TargetInfo::name);
+    return hello;
+  }
+
+  Reply answer(const std::string& line, const Announce& announce) {
+    Reply reply;
+    try {
+      const Request request = decode_request(line);
+      const Target& target = find(request.target);
+      if (request.search) {
+        const auto start = std::chrono::steady_clock::now();
+        reply.search = runner_.search(target, *request.search, request.search->announce ? announce : Announce{});
+        reply.search->seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      } else if (request.replay) {
+        reply.replay = runner_.replay(target, *request.replay);
+      } else if (const auto command = commands().find(request.command); command != commands().end()) {
+        reply.payload = command->second(target, request.payload);
+      } else {
+        throw BadInput(fmt::format("this suite has no command \"{}\": build it again", request.command));
+      }
+    } catch (const std::runtime_error& mistake) {
+      reply.error = mistake.what();
+    }
+    reply.exiting = runner_.damaged();
+    return reply;
+  }
+
+ private:
+  const Target& load(const Registration registration) {  // NOLINT(performance-unnecessary-value-param): may move
+    target_ = std::make_unique<Target>();
+    target_->name = registration.name;
+    target_->file = registration.file;
+    target_->line = registration.line;
+    target_->is_program = registration.describe == nullptr;
+    Registration described = registration;
+    if (target_->is_program) described.describe = [](Target&) {};
+    runner_.describe(described, *target_);
+    finish_description(*target_);
+    if (registration.name.empty()) target_->error = "its name is empty";
+    for (const Registration& other : registrations()) {
+      if (other.name == registration.name && other.describe != registration.describe) {
+        target_->error = fmt::format("the target at {}:{} has the same name", other.file, other.line);
+      }
+    }
+    return *target_;
+  }
+
+  const Target& find(const std::string& name) {
+    if (!target_ || target_->name != name) {
+      const auto found = std::ranges::find(registrations(), name, &Registration::name);
+      if (found == registrations().end()) throw BadInput(fmt::format("the suite has no target \"{}\"", name));
+      load(*found);
+    }
+    if (!target_->error.empty()) {
+      throw BadInput(fmt::format("{}:{}: {}: {}", target_->file, target_->line, name, target_->error));
+    }
+    return *target_;
+  }
+
+  Runner& runner_;
+  std::unique_ptr<Target> target_;
+};
+
+}  // namespace
+
+bool add_command(const std::string& name, Command command) { return commands().emplace(name, command).second; }
+
+void add_finding(SearchSummary& summary, Finding finding) {
+  for (Finding& earlier : summary.findings) {
+    if (earlier.kind == finding.kind && earlier.place == finding.place) {
+      earlier.count += finding.count;
+      return;
+    }
+  }
+  summary.findings.push_back(std::move(finding));
+}
+
+void add_note(SearchSummary& summary, const std::string& note) {
+  if (std::ranges::find(summary.notes, note) == summary.notes.end()) summary.notes.push_back(note);
+}
+
+void serve(Runner& runner, bool has_main) {
+  if (has_main) registrations().push_back({"main"});
+  Server server(runner);
+  const char* socket = std::getenv("SNAG_WORKER_FD");
+  if (socket == nullptr) {
+    const char* request = std::getenv("SNAG_WORKER_REQUEST");
+    if (request == nullptr) die("this program is a suite: run it with `snag run --suite PATH`");
+    const Reply reply = server.answer(request, [](const Starting&) {});
+    if (!reply.error.empty()) die(reply.error);
+    std::_Exit(0);
+  }
+
+  Channel channel(std::atoi(socket));
+  fcntl(channel.socket(), F_SETFD, FD_CLOEXEC);
+  silence_target();
+  channel.send(encode(Reply{.hello = server.hello()}));
+  while (const auto line = channel.receive()) {
+    const Reply reply = server.answer(*line, [&](const Starting& next) { channel.send(encode(Reply{.starting = next})); });
+    if (!channel.send(encode(reply)) || reply.exiting) break;
+  }
+  std::_Exit(0);
+}
+
+}  // namespace snag
