@@ -1,0 +1,41 @@
+# snag_add_runtime(ENGINE SOURCES ... [LIBRARIES static-library-targets...] [ARCHIVES files...]) makes the
+# target snag_runtime_ENGINE, which builds lib/snag/runtime-ENGINE.o. The object library snag_ENGINE_objects
+# takes further sources and flags. Symbols named in flags/ENGINE.wraps (as --wrap=NAME) are wrapped for
+# the suite's own code only.
+
+add_library(snag_worker OBJECT
+  ../scenario/generator.cpp ../scenario/judge.cpp ../scenario/recording.cpp ../scenario/scenario.cpp
+  ../scenario/sequential_model.cpp ../scenario/settings.cpp ../scenario/spec_operations.cpp ../scenario/target.cpp
+  ../worker/fingerprint.cpp ../worker/output.cpp ../worker/seed_word.cpp ../worker/worker.cpp)
+target_link_libraries(snag_worker PUBLIC snag_model snag_checkers snag_histories)
+
+execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
+                OUTPUT_VARIABLE standard_library OUTPUT_STRIP_TRAILING_WHITESPACE)
+set_property(GLOBAL PROPERTY SNAG_STANDARD_LIBRARY "${standard_library}")
+
+function(snag_add_runtime engine)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;ARCHIVES")
+  set(here "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  set(objects snag_${engine}_objects)
+  add_library(${objects} OBJECT ${arg_SOURCES})
+  target_link_libraries(${objects} PUBLIC snag_worker ${arg_LIBRARIES})
+
+  set(libraries ${arg_LIBRARIES} snag_model snag_checkers snag_histories)
+  list(TRANSFORM libraries REPLACE "^(.+)$" "$<TARGET_FILE:\\1>" OUTPUT_VARIABLE archives)
+  get_property(standard_library GLOBAL PROPERTY SNAG_STANDARD_LIBRARY)
+  list(APPEND archives ${arg_ARCHIVES} "${standard_library}")
+  set(inputs "$<TARGET_OBJECTS:${objects}>;$<TARGET_OBJECTS:snag_worker>")
+  set(output "${PROJECT_BINARY_DIR}/lib/snag/runtime-${engine}.o")
+  file(GLOB wraps "${here}/../flags/${engine}.wraps")
+  file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
+  add_custom_command(
+    OUTPUT "${output}"
+    COMMAND "${CMAKE_COMMAND}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
+            "-DOBJECTS=${inputs}" "-DARCHIVES=${archives}" "-DWRAPS=${wraps}" "-DOUTPUT=${output}"
+            "-DSCRATCH=${CMAKE_CURRENT_BINARY_DIR}/runtime-${engine}" -P "${here}/Prelink.cmake"
+    DEPENDS "$<TARGET_OBJECTS:${objects}>" "$<TARGET_OBJECTS:snag_worker>" ${objects} snag_worker ${libraries} ${wraps}
+            "${here}/Prelink.cmake" "${here}/runtime.ld"
+    COMMENT "Prelinking the ${engine} runtime"
+    VERBATIM)
+  add_custom_target(snag_runtime_${engine} ALL DEPENDS "${output}")
+endfunction()

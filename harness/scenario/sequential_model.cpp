@@ -1,0 +1,37 @@
+#include "harness/scenario/sequential_model.hpp"
+
+#include <algorithm>
+
+#include "harness/model/random.hpp"
+
+namespace snag {
+
+SequentialModel::State SequentialModel::start(int threads) {
+  constexpr std::size_t most_nodes = 50'000;
+  if (nodes_.size() > most_nodes) {
+    nodes_.clear();
+    children_.clear();
+  }
+  const auto [found, is_new] = children_.emplace(hash_pair(UINT64_MAX, threads), nodes_.size());
+  if (is_new) nodes_.push_back({.threads = threads});
+  return found->second;
+}
+
+const SequentialModel::Transition& SequentialModel::apply(State state, const Record& call) {
+  std::uint64_t key = hash_pair(state, call.invocation.operation * 1024 + call.thread_index);
+  for (const int argument : call.invocation.arguments) key = hash_pair(key, argument);
+  if (const auto found = children_.find(key); found != children_.end()) return nodes_[found->second].transition;
+
+  const auto child = static_cast<State>(nodes_.size());
+  nodes_.push_back({state, nodes_[state].threads, call.thread_index, call.invocation, call.operation});
+  calls_.clear();
+  for (State at = child; nodes_[at].operation; at = nodes_[at].parent) {
+    calls_.push_back({0, nodes_[at].thread_index, nodes_[at].invocation, nodes_[at].operation});
+  }
+  std::ranges::reverse(calls_);
+  run_(nodes_[child].threads, calls_);
+  children_.emplace(key, child);
+  return nodes_[child].transition = {child, calls_.back().state, calls_.back().result};
+}
+
+}  // namespace snag
