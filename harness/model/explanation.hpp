@@ -10,6 +10,13 @@
 
 namespace snag {
 
+inline std::string thread_name(int thread) { return thread == 0 ? "main" : "T" + std::to_string(thread); }
+
+/// "queue.hpp:31", without the folder.
+inline std::string short_place(const std::string& file, int line) {
+  return file.substr(file.rfind('/') + 1) + ":" + std::to_string(line);
+}
+
 struct Frame {
   std::string function;
   std::string file;
@@ -71,6 +78,20 @@ struct Explanation {
   std::optional<bool> fails_under_sc;
   std::string output;                          ///< What the target printed.
   std::map<std::string, std::string> sources;  ///< Path to text, for the files that the steps name.
+
+  /// Without its indentation; empty if it is not in `sources`.
+  [[nodiscard]] std::string source_line(const std::string& file, int line) const {
+    const auto found = sources.find(file);
+    if (found == sources.end() || line < 1) return "";
+    std::string_view text = found->second;
+    for (; line > 1; --line) {
+      if (text.find('\n') == std::string_view::npos) return "";
+      text.remove_prefix(text.find('\n') + 1);
+    }
+    text = text.substr(0, text.find('\n'));
+    text = text.substr(0, text.find_last_not_of(" \t\r") + 1);
+    return text.empty() ? "" : std::string(text.substr(text.find_first_not_of(" \t\r")));
+  }
 };
 
 }  // namespace snag

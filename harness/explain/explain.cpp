@@ -1,0 +1,218 @@
+#include "harness/explain/explain.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "harness/explain/selection.hpp"
+#include "harness/explain/sources.hpp"
+#include "harness/explain/step_text.hpp"
+#include "harness/explain/symbols.hpp"
+
+namespace snag::explain {
+namespace {
+
+using trace::Event;
+using trace::Kind;
+
+std::string at_place(const trace::Stack& stack) {
+  return users_frame(stack) != nullptr ? " at " + place_of(stack) : "";
+}
+
+void add_note(ExplainedStep& step, const std::string& note) { step.note += (step.note.empty() ? "" : "; ") + note; }
+
+ExplainedStep step_at(int thread, std::string text, const trace::Stack& stack) {
+  ExplainedStep step{thread_name(thread), std::move(text)};
+  if (const Frame* frame = users_frame(stack)) {
+    step.file = frame->file;
+    step.line = frame->line;
+  }
+  return step;
+}
+
+class Narrator {
+ public:
+  Narrator(const trace::Trace& trace, Explanation& out) : trace_(trace), names_(trace), out_(out) {}
+
+  void run() {
+    out_.steps.clear();
+    out_.stacks.clear();
+    out_.waits.clear();
+    tell_steps();
+    if (exists(trace_.failing_event) && exists(trace_.earlier_event)) {
+      tell_of_two_events();
+    } else {
+      tell_of_one_place();
+    }
+    for (const trace::Wait& wait : trace_.waits) tell_wait(wait);
+    attach_sources(out_);
+  }
+
+ private:
+  [[nodiscard]] int end() const { return static_cast<int>(trace_.events.size()); }
+  [[nodiscard]] bool exists(int event) const { return event >= 0 && event < end(); }
+
+  void tell_steps() {
+    const std::vector<Shown> shown = select_steps(trace_, names_);
+    for (std::size_t i = 0; i < shown.size(); ++i) step_of_[shown[i].event] = i;
+    step_of_.erase(-1);
+    for (const Shown& one : shown) {
+      if (one.event < 0) {
+        out_.steps.push_back({"", "(" + std::to_string(one.left_out) + " steps left out)"});
+        continue;
+      }
+      const Event& event = trace_.events[one.event];
+      const bool is_boundary = event.kind == Kind::call || event.kind == Kind::returns;
+      ExplainedStep step =
+          step_at(event.thread, step_text(trace_, one.event, names_), is_boundary ? trace::Stack{} : event.stack);
+      step.operation = event.operation;
+      step.failing = one.event == trace_.failing_event || one.event == trace_.earlier_event;
+      annotate(step, one);
+      out_.steps.push_back(std::move(step));
+    }
+    mark_preemptions();
+  }
+
+  /// "step 4", or where it was if it is not shown.
+  std::string mention(int event) {
+    if (const auto step = step_of_.find(event); step != step_of_.end()) return "step " + std::to_string(step->second + 1);
+    const std::string place = exists(event) ? at_place(trace_.events[event].stack) : "";
+    return place.empty() ? "an earlier step" : "the step" + place;
+  }
+
+  std::string store_by(int event) {
+    if (!exists(event)) return "";
+    return " (" + thread_name(trace_.events[event].thread) + ", " + mention(event) + ")";
+  }
+
+  void annotate(ExplainedStep& step, const Shown& shown) {
+    const Event& event = trace_.events[shown.event];
+    if (event.stale) {
+      const std::string seen = exists(event.read_from) ? "an old store" + store_by(event.read_from) : "the initial value";
+      add_note(step, "stale: reads " + seen + " and misses the newer " +
+                         names_.value(event.missed_value, shown.event, event.missed) + store_by(event.missed));
+    }
+    if (event.overwritten) add_note(step, "takes effect before an earlier store" + store_by(event.missed));
+    if (event.spurious && event.kind != Kind::wake) add_note(step, "spurious, as the standard allows");
+    if (event.kind == Kind::allocate) {
+      Block* old = names_.heap().block_at(event.address, shown.event - 1);
+      if (old != nullptr && !old->name.empty()) {
+        // The program cannot tell the two apart, which is the whole of an ABA bug.
+        add_note(step, "at the address of the freed " + old->name);
+      }
+    }
+    if (shown.times == 1) return;
+    const std::string times = std::to_string(shown.times) + " times";
+    const std::string steps = "the last " + std::to_string(shown.loop_length) + " steps";
+    if (shown.loop_length == 1) return add_note(step, (shown.spin ? "spins: " : "repeats: ") + times);
+    add_note(step, shown.spin ? "spins: " + steps + " of " + step.thread + ", " + times : "repeats: " + steps + ", " + times);
+  }
+
+  /// The note goes on the last step shown of the thread that was stopped, if another's step follows it.
+  void mark_preemptions() {
+    int last_shown = -1;
+    for (int i = 0; i < end(); ++i) {
+      if (trace_.events[i].preempted && last_shown >= 0 && trace_.events[last_shown].thread == trace_.events[i - 1].thread) {
+        const std::size_t at = step_of_[last_shown];
+        ExplainedStep& step = out_.steps[at];
+        const bool switches = at + 1 == out_.steps.size() || out_.steps[at + 1].thread != step.thread;
+        if (switches) add_note(step, step.thread + " is preempted here");
+        last_shown = -1;
+      }
+      if (step_of_.contains(i)) last_shown = i;
+    }
+  }
+
+  /// "T1 writes node#2.value".
+  std::string deed(int index, bool past = false) {
+    const Event& event = trace_.events[index];
+    const bool reads = event.kind == Kind::read || event.kind == Kind::load || !event.succeeded;
+    std::string verb = past ? "used" : "uses";
+    if (is_access(event)) verb = reads ? (past ? "read" : "reads") : (past ? "wrote" : "writes");
+    if (is_access(event) && !is_plain(event)) verb = "atomically " + verb;
+    if (event.kind == Kind::free) verb = past ? "freed" : "frees";
+    return thread_name(event.thread) + " " + verb + " " + subject_of(trace_, index, names_);
+  }
+
+  void tell_of_two_events() {
+    const int later = trace_.failing_event, earlier = trace_.earlier_event;
+    const std::string first = deed(earlier, true) + at_place(trace_.events[earlier].stack);
+    const std::string second = deed(later) + at_place(trace_.events[later].stack);
+    if (trace_.kind == Failure::data_race) {
+      out_.sentence = first + " and " + second + ", and nothing orders the two.";
+      mark(later, "races with " + mention(earlier));
+    } else if (trace_.kind == Failure::use_after_free || trace_.kind == Failure::double_free) {
+      out_.sentence = second + ", after " + first + ".";
+      mark(later, "already freed by " + mention(earlier));
+    } else {
+      say_message();
+    }
+    for (const int event : {later, earlier}) add_stack(deed(event, event == earlier), trace_.events[event].stack);
+  }
+
+  void mark(int event, const std::string& note) {
+    if (step_of_.contains(event)) add_note(out_.steps[step_of_[event]], note);
+  }
+
+  void say_message() {
+    if (trace_.message.empty()) return;
+    out_.sentence = trace_.message;
+    // A user's own message may hold braces, but then there is no address.
+    const std::size_t hole = out_.sentence.find("{}");
+    if (hole == std::string::npos || trace_.address == 0) return;
+    Block* leaked = trace_.kind == Failure::leak ? names_.heap().block_at(trace_.address, end()) : nullptr;
+    out_.sentence.replace(hole, 2, leaked != nullptr ? names_.block_name(*leaked) : names_.location(trace_.address, 0, end()));
+  }
+
+  void tell_of_one_place() {
+    say_message();
+    if (!trace_.kind) return;
+    if (exists(trace_.failing_event)) return add_stack(deed(trace_.failing_event), trace_.events[trace_.failing_event].stack);
+    if (trace_.failing_thread < 0 || trace_.failing_stack.empty() || !trace_.waits.empty()) return;
+    if (trace_.kind == Failure::leak) return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack);
+    ExplainedStep step = step_at(trace_.failing_thread, "fails here: " + std::string(name_of(*trace_.kind)), trace_.failing_stack);
+    step.failing = true;
+    const auto own = [&](const Event& event) { return event.thread == trace_.failing_thread; };
+    const auto last = std::find_if(trace_.events.rbegin(), trace_.events.rend(), own);
+    if (last != trace_.events.rend() && last->kind != Kind::returns) step.operation = last->operation;
+    out_.steps.push_back(std::move(step));
+    add_stack(thread_name(trace_.failing_thread) + " fails", trace_.failing_stack);
+  }
+
+  void tell_wait(const trace::Wait& wait) {
+    const std::string name = wait.name;
+    const std::string subject = wait.address != 0 ? names_.location(wait.address, 0, end()) : "";
+    std::string text = thread_name(wait.thread);
+    if (name == "frozen") {
+      text += " is frozen";
+    } else if (name == "spin") {
+      text += subject.empty() ? " spins" : " spins on " + subject;
+    } else if (subject.empty()) {
+      text += wait.for_thread >= 0 ? " waits for " + thread_name(wait.for_thread) + " to end" : " waits in " + name;
+    } else {
+      text += (name.find("lock") != std::string::npos ? " waits for " : " waits on ") + subject;
+    }
+    const bool by_snag = subject.empty() && wait.for_thread >= 0 && users_frame(wait.stack) == nullptr;
+    if (by_snag && trace_.object != 0) return;
+    if (!subject.empty() || wait.for_thread < 0) add_stack(text, wait.stack);
+    text += at_place(wait.stack);
+    if (!subject.empty() && wait.for_thread >= 0) {
+      text += wait.for_thread == wait.thread ? ", which it holds itself" : ", held by " + thread_name(wait.for_thread);
+    }
+    out_.waits.push_back(text);
+  }
+
+  void add_stack(const std::string& title, const trace::Stack& stack) {
+    if (!stack.empty()) out_.stacks.push_back({title, readable_frames(stack)});
+  }
+
+  const trace::Trace& trace_;
+  Names names_;
+  Explanation& out_;
+  std::map<int, std::size_t> step_of_;
+};
+
+}  // namespace
+
+void explain(const trace::Trace& trace, Explanation& explanation) { Narrator(trace, explanation).run(); }
+
+}  // namespace snag::explain

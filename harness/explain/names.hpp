@@ -1,0 +1,56 @@
+// Turns the addresses and values of one trace into the user's words.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "harness/explain/heap.hpp"
+#include "harness/explain/types.hpp"
+
+namespace snag::explain {
+
+/// Every question names an event, because stacks and heap blocks are reused.
+class Names {
+ public:
+  explicit Names(const trace::Trace& trace);
+
+  /// "head_", "node#2.next", "slot@T1". A size of 0 names a mutex or its like.
+  std::string location(std::uintptr_t address, std::size_t size, int event);
+  /// A value of the location that the event accesses. `seen` is the event that stored it, if that matters.
+  std::string value(__uint128_t bits, int event, int seen = -1);
+  std::string block_name(Block& block);
+
+  Heap& heap() { return heap_; }
+  /// The block that a word points into, whatever tag it carries.
+  Block* block_behind(std::uint64_t word, int event);
+
+ private:
+  /// A variable or a heap block.
+  struct Whole {
+    std::string name;
+    std::uintptr_t begin = 0;
+    std::optional<Die> type;
+    Block* block = nullptr;
+  };
+  std::optional<Whole> whole_at(std::uintptr_t address, int event);
+  std::optional<Whole> on_stack(const trace::Region& stack, std::uintptr_t address, int event);
+  static Part part_in(const Whole& whole, std::uintptr_t address, std::size_t size, bool outermost = false);
+  std::string join(const Whole& whole, const std::string& path);
+  std::optional<Die> type_accessed(int event);
+
+  bool learn_from_pointers();
+  void name_arrays_by_their_owners();
+
+  std::string typed(__uint128_t bits, std::size_t width, Die type, int event);
+  std::string untyped(__uint128_t bits, std::size_t size, int event);
+  std::optional<std::string> pointer(std::uint64_t word, std::optional<Die> pointee, int event);
+
+  const trace::Trace& trace_;
+  Heap heap_;
+  std::map<int, std::vector<int>> events_with_stacks_;  ///< For each thread.
+  std::map<std::uintptr_t, std::optional<Whole>> statics_;
+  std::map<std::string, int> blocks_called_;
+  std::map<std::uintptr_t, int> unknown_addresses_;
+};
+
+}  // namespace snag::explain

@@ -1,0 +1,186 @@
+#include "harness/explain/selection.hpp"
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "harness/explain/symbols.hpp"
+#include "harness/model/random.hpp"
+
+namespace snag::explain {
+namespace {
+
+using trace::Event;
+using trace::Kind;
+
+constexpr std::size_t longest_loop = 24;
+constexpr std::size_t comfortable_length = 80;
+constexpr std::size_t first_steps = 30, last_steps = 120, steps_around = 4, most_stale_reads = 8;
+
+bool changes_nothing(const Event& event) {
+  switch (event.kind) {
+    case Kind::read:
+    case Kind::load:
+    case Kind::fence:
+      return true;
+    case Kind::update:
+      return event.value == event.operand;
+    case Kind::compare_exchange:
+      return !event.succeeded;
+    case Kind::sync:
+      return !event.succeeded || event.address == 0 || event.repeat;
+    default:
+      return event.repeat;
+  }
+}
+
+class Selection {
+ public:
+  Selection(const trace::Trace& trace, const std::vector<int>& events) : trace_(trace) {
+    for (const int event : events) steps_.push_back({event});
+  }
+
+  std::vector<Shown> run() {
+    fold_spins();
+    fold_cycles();
+    if (steps_.size() > comfortable_length) close_sequential_operations();
+    if (steps_.size() > first_steps + last_steps) bound();
+    return steps_;
+  }
+
+ private:
+  [[nodiscard]] const Event& event_of(std::size_t step) const { return trace_.events[steps_[step].event]; }
+
+  [[nodiscard]] bool is_failing(std::size_t step) const {
+    return steps_[step].event == trace_.failing_event || steps_[step].event == trace_.earlier_event;
+  }
+
+  /// Equal for steps that would read the same.
+  [[nodiscard]] std::uint64_t look_of(std::size_t step) const {
+    const Event& event = event_of(step);
+    if (is_failing(step) || event.kind == Kind::note) return hash_pair(step, 0);
+    const Frame* frame = users_frame(event.stack);
+    std::uint64_t hash = hash_text(event.text, hash_text(event.name, frame != nullptr ? frame->line : 0));
+    for (const __uint128_t part : std::initializer_list<__uint128_t>{
+             static_cast<unsigned>(event.kind), static_cast<unsigned>(event.thread), event.address, event.value,
+             event.operand, event.expected, event.succeeded, event.stale}) {
+      hash = hash_pair(hash_pair(hash, part), part >> 64);
+    }
+    return hash;
+  }
+
+  /// Keeps one round of each loop among these steps, and marks the other rounds for removal.
+  void fold(const std::vector<std::size_t>& steps, bool spin) {
+    std::vector<std::uint64_t> looks(steps.size());
+    std::transform(steps.begin(), steps.end(), looks.begin(), [&](std::size_t step) { return look_of(step); });
+    for (std::size_t begin = 0; begin < steps.size();) {
+      std::size_t length = 1, rounds = 1;
+      for (std::size_t period = 1; period <= longest_loop && begin + 2 * period <= steps.size(); ++period) {
+        std::size_t end = begin + period;
+        while (end < steps.size() && looks[end] == looks[end - period]) ++end;
+        const std::size_t found = (end - begin) / period;
+        if (found >= (spin ? 2 : 3) && found * period > rounds * length) std::tie(length, rounds) = std::pair(period, found);
+      }
+      if (rounds > 1) {
+        Shown& last = steps_[steps[begin + length - 1]];
+        last = {last.event, 0, static_cast<int>(rounds), static_cast<int>(length), spin};
+        for (std::size_t i = begin + length; i < begin + rounds * length; ++i) steps_[steps[i]].times = 0;
+      }
+      begin += rounds * length;
+    }
+  }
+
+  void remove_folded() {
+    std::erase_if(steps_, [](const Shown& step) { return step.times == 0; });
+  }
+
+  /// A thread's spin is folded even if other threads ran during it.
+  void fold_spins() {
+    std::map<int, std::vector<std::size_t>> idle;
+    const auto flush = [&](std::vector<std::size_t>& steps) { fold(std::exchange(steps, {}), true); };
+    for (std::size_t i = 0; i < steps_.size(); ++i) {
+      const Event& event = event_of(i);
+      if (event.kind == Kind::note) {
+        for (auto& [thread, steps] : idle) flush(steps);
+      } else if (changes_nothing(event)) {
+        idle[event.thread].push_back(i);
+      } else {
+        flush(idle[event.thread]);
+      }
+    }
+    for (auto& [thread, steps] : idle) flush(steps);
+    remove_folded();
+  }
+
+  void fold_cycles() {
+    std::vector<std::size_t> all(steps_.size());
+    for (std::size_t i = 0; i < all.size(); ++i) all[i] = i;
+    fold(all, false);
+    remove_folded();
+  }
+
+  /// The steps of the failure, the first stale reads, and the stores that those name.
+  [[nodiscard]] std::set<int> essential_events() const {
+    std::set<int> events{trace_.failing_event, trace_.earlier_event};
+    std::size_t stale_reads = 0;
+    for (const Shown& step : steps_) {
+      if (step.event < 0) continue;
+      const Event& event = trace_.events[step.event];
+      if (event.kind == Kind::note) events.insert(step.event);
+      if (event.stale && ++stale_reads <= most_stale_reads) events.insert({step.event, event.read_from, event.missed});
+    }
+    events.erase(-1);
+    return events;
+  }
+
+  void leave_out(const std::vector<bool>& wanted) {
+    std::vector<Shown> kept;
+    for (std::size_t i = 0; i < steps_.size(); ++i) {
+      const bool alone = (i == 0 || wanted[i - 1]) && (i + 1 == steps_.size() || wanted[i + 1]);
+      if (wanted[i] || alone) {
+        kept.push_back(steps_[i]);
+        continue;
+      }
+      if (kept.empty() || kept.back().event >= 0) kept.emplace_back();
+      kept.back().left_out += std::max(steps_[i].left_out, 1);
+    }
+    steps_ = std::move(kept);
+  }
+
+  /// Nothing runs beside the prefix and the suffix, so their insides are the first to go.
+  void close_sequential_operations() {
+    const std::set<int> essential = essential_events();
+    std::vector<bool> wanted(steps_.size());
+    for (std::size_t i = 0; i < steps_.size(); ++i) {
+      const Event& event = event_of(i);
+      wanted[i] = event.thread != 0 || event.operation < 0 || event.kind == Kind::call ||
+                  event.kind == Kind::returns || essential.contains(steps_[i].event) ||
+                  (trace_.failing_thread == 0 && event.operation == trace_.events.back().operation);
+    }
+    leave_out(wanted);
+  }
+
+  void bound() {
+    const std::set<int> essential = essential_events();
+    std::vector<bool> wanted(steps_.size());
+    for (std::size_t i = 0; i < steps_.size(); ++i) {
+      if (i < first_steps || i + last_steps >= steps_.size()) wanted[i] = true;
+      if (!essential.contains(steps_[i].event)) continue;
+      const std::size_t end = std::min(i + steps_around + 1, steps_.size());
+      for (std::size_t near = i - std::min(i, steps_around); near < end; ++near) wanted[near] = true;
+    }
+    leave_out(wanted);
+  }
+
+  const trace::Trace& trace_;
+  std::vector<Shown> steps_;
+};
+
+}  // namespace
+
+std::vector<Shown> select_steps(const trace::Trace& trace, Names& names) {
+  return Selection(trace, relevant_events(trace, names)).run();
+}
+
+}  // namespace snag::explain

@@ -1,0 +1,29 @@
+// Names and source lines for this process's own code. Not thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/model/explanation.hpp"
+#include "harness/trace/trace.hpp"
+
+namespace snag::explain {
+
+/// One frame, or several where calls were inlined, innermost first. Never empty.
+const std::vector<Frame>& frames_at(std::uintptr_t pc);
+
+/// False for the standard library, the compiler's headers, snag's headers and code with no line table.
+bool is_users(const Frame& frame);
+
+/// The innermost frame of the user's own, or null.
+const Frame* users_frame(const trace::Stack& stack);
+
+/// "queue.hpp:31" for the user's own frame, the same in any folder; failing that, a function's name.
+std::string place_of(const trace::Stack& stack);
+
+/// The frames worth showing: the user's, and the library function that each of them called.
+std::vector<Frame> readable_frames(const trace::Stack& stack);
+
+}  // namespace snag::explain
