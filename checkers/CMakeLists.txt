@@ -1,0 +1,10 @@
+add_library(snag_checkers STATIC
+  blocking.cpp budget.cpp check.cpp definition.cpp explain.cpp judge.cpp search.cpp split.cpp window.cpp
+  specs/cells.cpp specs/collection.cpp specs/counter.cpp specs/custom.cpp specs/lock.cpp specs/set.cpp
+  specs/waiting.cpp)
+add_library(snag::checkers ALIAS snag_checkers)
+set_target_properties(snag_checkers PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME checkers)
+target_compile_options(snag_checkers PRIVATE -fno-semantic-interposition)
+target_include_directories(snag_checkers PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
+                           PRIVATE "${PROJECT_SOURCE_DIR}")
+target_link_libraries(snag_checkers PUBLIC snag_histories Threads::Threads)

@@ -134,7 +134,8 @@ class ModelOf final : public Model {
       return std::hash<State>()(state);
     } else if constexpr (requires { std::hash<typename State::value_type>()(*state.begin()); }) {
       std::size_t sum = 0;
-      for (const auto& element : state) sum = sum * 1000003 + std::hash<typename State::value_type>()(element);
+      for (const auto& element : state)
+        sum = sum * 1000003 + std::hash<typename State::value_type>()(element);
       return sum;
     } else {
       return 0;
@@ -178,8 +179,8 @@ class ModelOf final : public Model {
 //   std::size_t hash(const State&);
 //   std::string describe(const State&);
 //   bool blocks(const State&, const Operation&);   // default: as a pending operation, it has no step
-//   bool is_read(const Operation&);                // it never changes the state; Consistency::window needs it
-//   Value read(const State&, const Operation&);    // what a read returns; numbers then make a window
+//   bool is_read(const Operation&);                // it never changes the state; Consistency::window needs
+//   it Value read(const State&, const Operation&);    // what a read returns; numbers then make a window
 template <class Rules>
 Spec make_spec(Rules rules, std::string name = "object") {
   return Spec(std::move(name), [shared = std::make_shared<const Rules>(std::move(rules))] {

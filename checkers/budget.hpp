@@ -1,0 +1,62 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+namespace snag::checkers {
+
+// Thrown to abandon a search.
+struct OutOfSteps {};
+struct OutOfResources {
+  const char* reason;
+};
+
+// The time and memory of one check, shared by its threads. A short check never makes a system call.
+class Limits {
+ public:
+  Limits(double seconds, std::size_t max_memory);
+
+  void poll();
+  // Before an allocation that is too large to be noticed afterwards.
+  void expect(std::size_t bytes) {
+    if (bytes >= std::size_t{1} << 20) check_memory(bytes);
+  }
+
+ private:
+  void check_memory(std::size_t more);
+
+  double deadline_;
+  std::size_t max_memory_;
+  std::atomic<double> next_memory_check_ = 0;
+  std::atomic<std::size_t> ceiling_ = 0;  // Of resident memory. Set when memory is first looked at.
+};
+
+// One thread's share of the work. Counting steps, not time, keeps cores the same from run to run.
+class Budget {
+ public:
+  static constexpr std::int64_t unlimited = std::numeric_limits<std::int64_t>::max();
+
+  explicit Budget(Limits& limits, std::int64_t steps = unlimited) : limits_(&limits), steps_(steps) {}
+
+  void spend(std::size_t steps = 1) {
+    steps_ -= static_cast<std::int64_t>(steps);
+    if (steps_ < 0) throw OutOfSteps{};
+    if ((since_poll_ += steps) >= 512) {
+      since_poll_ = 0;
+      limits_->poll();
+    }
+  }
+  void expect(std::size_t bytes) { limits_->expect(bytes); }
+  Limits& limits() const { return *limits_; }
+  std::int64_t steps_left() const { return steps_; }
+
+ private:
+  Limits* limits_;
+  std::int64_t steps_;
+  std::size_t since_poll_ = 0;
+};
+
+}  // namespace snag::checkers

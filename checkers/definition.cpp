@@ -1,0 +1,198 @@
+#include "checkers/definition.hpp"
+
+#include <algorithm>
+
+#include "checkers/specs/machines.hpp"
+#include "histories/text.hpp"
+
+namespace snag::checkers {
+namespace {
+
+using histories::InputError;
+using Words = std::vector<Word>;
+
+Words operator+(Words left, const Words& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
+}
+
+std::vector<Definition> builtins() {
+  using enum Verb;
+  const Words front_out = {{"push", push_back, 1}, {"pop", pop_front},
+                           {"peek", peek_front},   {"take", take_front},
+                           {"size", size},         {"try_push", push_back, 1, true},
+                           {"try_pop", pop_front}, {"enqueue", push_back, 1},
+                           {"dequeue", pop_front}};
+  const Words both_ends = {
+      {"push_front", push_front, 1}, {"push_back", push_back, 1}, {"pop_front", pop_front},
+      {"pop_back", pop_back},        {"peek_front", peek_front},  {"peek_back", peek_back},
+      {"take_front", take_front},    {"take_back", take_back},    {"size", size}};
+  const Words exclusive = {{"lock", lock},
+                           {"try_lock", lock, 0, true},
+                           {"unlock", unlock},
+                           {"acquire", lock},
+                           {"release", unlock}};
+  const Words shared = {{"lock_shared", lock_shared},
+                        {"try_lock_shared", lock_shared, 0, true},
+                        {"unlock_shared", unlock_shared}};
+  return {
+      {"register",
+       Kind::cell,
+       make_cells,
+       {{"read", read}, {"write", write, 1}, {"cas", cas, 2}, {"txn", txn, 1}}},
+      {"counter", Kind::counter, make_counter, {{"add", add, 1}, {"read", read}}},
+      {"clock", Kind::clock, make_counter, {{"tick", tick}, {"read", read}}},
+      {"queue", Kind::queue, make_collection, front_out},
+      {"stack", Kind::stack, make_collection, front_out},
+      {"priority-queue", Kind::priority_queue, make_collection, front_out},
+      {"deque", Kind::deque, make_collection, both_ends},
+      {"set",
+       Kind::set,
+       make_set,
+       {{"insert", insert, 1},
+        {"erase", erase, 1},
+        {"contains", contains, 1},
+        {"size", size},
+        {"read", read},
+        {"add", insert, 1},
+        {"remove", erase, 1}}},
+      {"map",
+       Kind::map,
+       make_cells,
+       {{"get", read, 1},
+        {"put", write, 2},
+        {"append", append, 2},
+        {"cas", cas, 3},
+        {"erase", erase, 1},
+        {"txn", txn, 1},
+        {"read", read, 1},
+        {"write", write, 2}}},
+      {"mutex", Kind::mutex, make_lock, exclusive},
+      {"rwlock", Kind::rwlock, make_lock, exclusive + shared},
+      {"semaphore",
+       Kind::semaphore,
+       make_lock,
+       {{"acquire", acquire}, {"try_acquire", acquire, 0, true}, {"release", release}}},
+      {"barrier", Kind::barrier, make_barrier, {{"arrive_and_wait", arrive}}},
+      {"condition", Kind::condition, make_condition,
+       exclusive + Words{{"wait", wait}, {"signal", signal}, {"broadcast", broadcast}}},
+  };
+}
+
+bool same_name(std::string_view left, std::string_view right) {
+  const auto fold = [](char letter) {
+    return letter == '-' ? '_' : letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+  };
+  return std::equal(left.begin(), left.end(), right.begin(), right.end(),
+                    [&](char one, char other) { return fold(one) == fold(other); });
+}
+
+void validate_parameters(const Definition& spec) {
+  using enum Kind;
+  const auto is = [&](auto... kinds) { return ((spec.kind == kinds) || ...); };
+  const auto require = [&](bool holds, const char* complaint) {
+    if (!holds) throw InputError("the " + spec.name + " spec " + complaint);
+  };
+  const auto& [initial, capacity] = spec.parameters;
+  const bool collection = is(queue, stack, priority_queue, deque);
+  require(!capacity || collection || is(semaphore, barrier), "takes no capacity");
+  require(capacity || !is(barrier), "needs a capacity: its number of parties");
+  require(!capacity || *capacity >= (is(semaphore) ? 0 : 1), "cannot have so small a capacity");
+  if (initial.is_null() || is(cell, map)) return;
+  if (is(counter, clock, semaphore)) {
+    require(initial.integer().has_value(), "needs a whole number as its initial value");
+    require(!is(semaphore) || (*initial.integer() >= 0 && !capacity), "needs one count of permits, from 0");
+    return;
+  }
+  require(collection || is(set), "takes no initial value");
+  require(initial.is_array(), "needs an array as its initial value");
+  require(std::ssize(initial.items()) <= capacity.value_or(never),
+          "cannot start with more than its capacity");
+}
+
+const Word& find_word(const Definition& spec, const Operation& operation) {
+  for (const Word& word : spec.words) {
+    if (word.name == operation.name) return word;
+  }
+  for (const Word& word : spec.words) {
+    if (same_name(word.name.text(), operation.name.text())) return word;
+  }
+  std::string known;
+  for (const Word& word : spec.words) known.append(known.empty() ? "" : ", ").append(word.name.text());
+  throw InputError("unknown operation " + histories::shortened(operation.name.json(), 60) + ": the " +
+                       spec.name + " spec has " + known,
+                   operation.line);
+}
+
+void validate_arguments(const Word& word, const Item& item) {
+  const Operation& operation = *item.operation;
+  const auto refuse = [&](const std::string& complaint) {
+    throw InputError(std::string(word.name.text()) + " " + complaint + ": " + describe(operation),
+                     operation.line);
+  };
+  if (operation.args.size() != word.arguments) {
+    refuse("takes " + std::to_string(word.arguments) + (word.arguments == 1 ? " argument" : " arguments"));
+  }
+  if (word.verb == Verb::add && !item.last_argument().integer()) refuse("takes a 64-bit whole number");
+  if (word.verb == Verb::append && !item.last_argument().is_string()) refuse("takes a string");
+  if (word.verb == Verb::txn && !is_transaction(transaction_steps(item))) {
+    refuse(R"(takes an array of ["r", key, value] and ["w", key, value])");
+  }
+  const bool needs_bool = word.tries || word.verb == Verb::cas || word.verb == Verb::contains;
+  if (needs_bool && item.answered && !operation.result.is_bool()) refuse("must return true or false");
+}
+
+}  // namespace
+
+Item resolve(const Definition& spec, const Operation& operation) {
+  const bool returned = operation.returned();
+  if (returned && operation.return_time < operation.call) {
+    throw InputError("the operation returns before its call", operation.line);
+  }
+  // The last stamp is kept for `never`. Moving a stamp onto its neighbour can only make a tie.
+  Item item{.call = std::min(operation.call, never - 1),
+            .deadline = returned ? std::min(operation.return_time, never - 1) : never,
+            .operation = &operation,
+            .thread = operation.thread,
+            .verb = Verb::custom,
+            .need = returned            ? Need::required
+                    : operation.blocked ? Need::blocked
+                                        : Need::optional,
+            .answered = returned,
+            .tries = false};
+  if (spec.kind == Kind::custom) return item;
+
+  const Word& word = find_word(spec, operation);
+  item.verb = word.verb;
+  item.tries = word.tries || operation.result.is_bool();
+  if (spec.kind == Kind::stack && word.verb == Verb::push_back) item.verb = Verb::push_front;
+  validate_arguments(word, item);
+  return item;
+}
+
+Spec::Spec(std::string name, std::function<std::unique_ptr<detail::Model>()> make_model)
+    : definition_(std::make_shared<Definition>(Definition{
+          .name = std::move(name), .make_machine = make_custom, .make_model = std::move(make_model)})) {}
+
+const std::string& Spec::name() const { return definition_->name; }
+
+Spec builtin_spec(std::string_view name, const Parameters& parameters) {
+  std::string known;
+  for (Definition& spec : builtins()) {
+    if (same_name(spec.name, name)) {
+      spec.parameters = parameters;
+      validate_parameters(spec);
+      return Spec(std::make_shared<Definition>(std::move(spec)));
+    }
+    known += (known.empty() ? "" : ", ") + spec.name;
+  }
+  throw InputError("unknown spec '" + histories::shortened(name, 60) + "': choose from " + known);
+}
+
+std::vector<std::string> builtin_spec_names() {
+  std::vector<std::string> names;
+  for (const Definition& spec : builtins()) names.push_back(spec.name);
+  return names;
+}
+
+}  // namespace snag::checkers

@@ -1,0 +1,187 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "checkers/item.hpp"
+#include "checkers/sort.hpp"
+
+namespace snag::checkers {
+
+// A frontier knows which items the search has taken, and which may come next. It numbers its candidates by
+// place, most urgent first; untaking restores the places. Its items are sorted by deadline.
+
+// Which items are taken, in as few words as the frontier is wide.
+struct Footprint {
+  std::vector<std::uint64_t> words;
+  std::vector<std::uint64_t> optional;  // The bits of `words` that stand for optional items.
+};
+
+// Real-time order. All before `front_` is taken, and nothing called after its deadline is, so only the open
+// window between needs storing.
+class RealTimeFrontier {
+ public:
+  static constexpr bool urgent_twin_suffices = true;
+
+  explicit RealTimeFrontier(Items items)
+      : items_(items),
+        by_call_(sorted_by(items.size(), [&](std::uint32_t item) { return items[item].call; })),
+        taken_(items.size()) {
+    for (std::uint32_t item = 0; item < items.size(); ++item) {
+      if (items[item].need == Need::required) required_end_ = item + 1;
+    }
+    open_.reserve(16);
+    admit_calls();
+  }
+
+  bool finished() const { return front_ >= required_end_; }
+  std::size_t progress() const { return front_; }
+  std::size_t width() const { return open_.size(); }
+  bool may_drop(std::uint32_t item) const { return item == front_; }
+
+  std::uint32_t candidate(std::size_t place) const {
+    const std::uint32_t item = open_[open_.size() - 1 - place];
+    if (taken_[item] != 0) return none;
+    if (items_[item].call < items_[front_].deadline) return item;
+    for (std::uint32_t other = front_; other < item && items_[other].deadline == items_[item].call; ++other) {
+      if (taken_[other] == 0 && precedes(items_[other], items_[item])) return none;
+    }
+    return item;
+  }
+
+  void take(std::uint32_t item) {
+    taken_[item] = 1;
+    while (front_ < items_.size() && taken_[front_] != 0) {
+      open_.pop_back();
+      ++front_;
+      admit_calls();
+    }
+  }
+
+  void untake(std::uint32_t item) {
+    taken_[item] = 0;
+    while (front_ > item) {
+      --front_;
+      while (items_[by_call_[called_ - 1]].call > items_[front_].deadline) {
+        open_.erase(place_of(by_call_[--called_]));
+      }
+      open_.push_back(front_);
+    }
+  }
+
+  void footprint(Footprint& out) const {
+    out.words.assign(1 + (open_.size() + 63) / 64, 0);
+    out.optional.assign(out.words.size(), 0);
+    out.words[0] = front_;
+    for (std::size_t place = 0; place < open_.size(); ++place) {
+      const std::uint32_t item = open_[place];
+      out.words[1 + place / 64] |= std::uint64_t{taken_[item]} << place % 64;
+      out.optional[1 + place / 64] |= std::uint64_t{items_[item].need == Need::optional} << place % 64;
+    }
+  }
+
+ private:
+  std::vector<std::uint32_t>::iterator place_of(std::uint32_t item) {
+    return std::lower_bound(open_.begin(), open_.end(), item, std::greater());
+  }
+
+  void admit_calls() {
+    while (called_ < items_.size() && items_[by_call_[called_]].call <= items_[front_].deadline) {
+      const std::uint32_t item = by_call_[called_++];
+      open_.insert(place_of(item), item);
+    }
+  }
+
+  Items items_;
+  std::vector<std::uint32_t> by_call_;
+  std::vector<std::uint8_t> taken_;
+  std::vector<std::uint32_t> open_;  // Descending.
+  std::uint32_t front_ = 0;
+  std::uint32_t called_ = 0;
+  std::uint32_t required_end_ = 0;
+};
+
+// Program order alone. Real time only suggests what to try first.
+class ThreadFrontier {
+ public:
+  static constexpr bool urgent_twin_suffices = false;
+
+  explicit ThreadFrontier(Items items) : items_(items), group_of_(items.size()) {
+    members_ = sorted_by(items.size(), [&](std::uint32_t item) { return std::int64_t{items[item].thread}; });
+    for (std::uint32_t at = 0; at < members_.size(); ++at) {
+      const Item& item = items[members_[at]];
+      const Item* before = at == 0 ? nullptr : &items[members_[at - 1]];
+      const bool new_thread = before == nullptr || before->thread != item.thread;
+      if (new_thread || before->call != item.call || before->deadline != item.deadline) {
+        if (!new_thread) groups_.back().last_of_thread = false;
+        groups_.push_back({at, at});
+        if (new_thread) starts_.push_back(groups_.size() - 1);
+      }
+      ++groups_.back().end;
+      ++groups_.back().left;
+      group_of_[members_[at]] = groups_.size() - 1;
+      required_left_ += item.need == Need::required;
+    }
+    for (const std::uint32_t group : starts_) show(group);
+  }
+
+  bool finished() const { return required_left_ == 0; }
+  std::size_t progress() const { return taken_count_; }
+  std::size_t width() const { return open_.size(); }
+  bool may_drop(std::uint32_t /*item*/) const { return true; }
+  std::uint32_t candidate(std::size_t place) const { return open_[place]; }
+
+  void take(std::uint32_t item) {
+    const std::uint32_t group = group_of_[item];
+    close(item);
+    if (--groups_[group].left == 0 && !groups_[group].last_of_thread) show(group + 1);
+    required_left_ -= items_[item].need == Need::required;
+    ++taken_count_;
+  }
+
+  void untake(std::uint32_t item) {
+    const std::uint32_t group = group_of_[item];
+    if (groups_[group].left++ == 0 && !groups_[group].last_of_thread) {
+      for (std::uint32_t at = groups_[group + 1].begin; at < groups_[group + 1].end; ++at)
+        close(members_[at]);
+    }
+    open(item);
+    required_left_ += items_[item].need == Need::required;
+    --taken_count_;
+  }
+
+  void footprint(Footprint& out) const {
+    out.words.assign(1 + (open_.size() + 1) / 2, 0);
+    out.optional.assign(out.words.size(), 0);
+    out.words[0] = open_.size();
+    for (std::size_t place = 0; place < open_.size(); ++place) {
+      out.words[1 + place / 2] |= std::uint64_t{open_[place]} << place % 2 * 32;
+    }
+  }
+
+ private:
+  // Neighbours in one thread that have the same stamps, and so no order.
+  struct Group {
+    std::uint32_t begin;
+    std::uint32_t end;
+    std::uint32_t left = 0;
+    bool last_of_thread = true;
+  };
+
+  void open(std::uint32_t item) { open_.insert(std::lower_bound(open_.begin(), open_.end(), item), item); }
+  void close(std::uint32_t item) { open_.erase(std::lower_bound(open_.begin(), open_.end(), item)); }
+  void show(std::uint32_t group) {
+    for (std::uint32_t at = groups_[group].begin; at < groups_[group].end; ++at) open(members_[at]);
+  }
+
+  Items items_;
+  std::vector<std::uint32_t> members_;
+  std::vector<std::uint32_t> group_of_;
+  std::vector<Group> groups_;
+  std::vector<std::uint32_t> starts_;
+  std::vector<std::uint32_t> open_;  // Ascending.
+  std::size_t required_left_ = 0;
+  std::size_t taken_count_ = 0;
+};
+
+}  // namespace snag::checkers

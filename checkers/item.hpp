@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <span>
+#include <vector>
+
+#include <snag/check.hpp>
+
+namespace snag::checkers {
+
+inline constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
+inline constexpr std::uint32_t none = std::numeric_limits<std::uint32_t>::max();
+
+// What a built-in spec's operation does, whatever it is called.
+// clang-format off
+enum class Verb : std::uint8_t {
+  custom,
+  read, write, cas, append, erase, txn,
+  add, tick,
+  push_front, push_back, pop_front, pop_back, take_front, take_back, peek_front, peek_back, size,
+  insert, contains,
+  lock, unlock, lock_shared, unlock_shared, acquire, release,
+  arrive, depart, wait, resume, signal, broadcast,
+};
+// clang-format on
+
+enum class Need : std::uint8_t { required, optional, blocked };
+
+// An operation as the checkers see it. Cores and windows are found by changing `need` and `answered`.
+struct Item {
+  std::int64_t call;
+  std::int64_t deadline;  // Its return, or `never`.
+  const Operation* operation;
+  std::int32_t thread;
+  Verb verb;
+  Need need;
+  bool answered;  // Whether its result must be matched.
+  bool tries;     // The form that fails where the other would block.
+
+  const Value& result() const { return operation->result; }
+  const Value& last_argument() const { return operation->args.all().back(); }
+};
+
+using Items = std::span<const Item>;
+
+// Two operations of one thread with the same two stamps are concurrent: nothing tells which came first.
+inline bool precedes(const Item& first, const Item& second) {
+  return first.deadline < second.call ||
+         (first.deadline == second.call && first.thread == second.thread && first.call < second.deadline);
+}
+
+inline bool is_read(Verb verb) {
+  return verb == Verb::read || verb == Verb::contains || verb == Verb::size || verb == Verb::peek_front ||
+         verb == Verb::peek_back;
+}
+
+// Waiting takes two steps within one call: arrive then depart, wait then resume. This gives the second.
+inline std::optional<Item> second_step(Item item) {
+  if (item.verb != Verb::arrive && item.verb != Verb::wait) return std::nullopt;
+  item.verb = item.verb == Verb::arrive ? Verb::depart : Verb::resume;
+  return item;
+}
+
+}  // namespace snag::checkers

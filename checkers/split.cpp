@@ -1,0 +1,48 @@
+#include "checkers/split.hpp"
+
+#include "checkers/id_table.hpp"
+
+namespace snag::checkers {
+
+Parts::Parts(const History& history, const Definition& spec, Consistency consistency, Budget& budget) {
+  const std::vector<Operation>& operations = history.operations;
+  if (operations.size() >= none / 4) throw OutOfResources{"the history has more than a billion operations"};
+  budget.expect(operations.size() * sizeof(Item));
+  items_.reserve(operations.size());
+  bool by_key = false;
+  bool by_argument =
+      (spec.kind == Kind::map || spec.kind == Kind::set) && consistency != Consistency::sequential;
+  for (const Operation& operation : operations) {
+    items_.push_back(resolve(spec, operation));
+    by_key |= !operation.key.is_null();
+    by_argument &= items_.back().verb != Verb::txn && !operation.args.empty();
+  }
+  if (!by_key && !by_argument) return;
+
+  budget.expect(operations.size() * sizeof(Item));
+  IdTable table(budget);
+  std::vector<const Operation*> firsts;
+  std::vector<std::uint32_t> part_of;
+  part_of.reserve(operations.size());
+  for (const Operation& operation : operations) {
+    const std::uint64_t hash = mix(operation.key.hash(), by_argument ? operation.args[0].hash() + 1 : 0);
+    part_of.push_back(table.find_or_add(hash, firsts.size(), [&](std::uint32_t part) {
+      return firsts[part]->key == operation.key &&
+             (!by_argument || firsts[part]->args[0] == operation.args[0]);
+    }));
+    if (part_of.back() == firsts.size()) {
+      firsts.push_back(&operation);
+      ends_.push_back(0);
+    }
+    ++ends_[part_of.back()];
+  }
+
+  std::uint32_t begin = 0;
+  for (std::uint32_t& end : ends_) begin += std::exchange(end, begin);
+  std::vector<Item> grouped(items_.size());
+  for (std::size_t index = 0; index < items_.size(); ++index)
+    grouped[ends_[part_of[index]]++] = items_[index];
+  items_ = std::move(grouped);
+}
+
+}  // namespace snag::checkers

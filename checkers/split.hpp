@@ -1,0 +1,29 @@
+#pragma once
+
+#include <vector>
+
+#include "checkers/budget.hpp"
+#include "checkers/definition.hpp"
+
+namespace snag::checkers {
+
+// A history's items, grouped into objects that can be judged apart: by `key`, and then, unless the
+// consistency is sequential (which does not compose), by a map's key or a set's element.
+class Parts {
+ public:
+  Parts(const History& history, const Definition& spec, Consistency consistency, Budget& budget);
+
+  std::size_t size() const { return ends_.empty() ? 1 : ends_.size(); }
+  Items all() const { return items_; }
+  Items operator[](std::size_t part) const {
+    if (ends_.empty()) return items_;
+    const std::size_t begin = part == 0 ? 0 : ends_[part - 1];
+    return all().subspan(begin, ends_[part] - begin);
+  }
+
+ private:
+  std::vector<Item> items_;
+  std::vector<std::uint32_t> ends_;
+};
+
+}  // namespace snag::checkers
