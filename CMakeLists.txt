@@ -6,6 +6,7 @@ option(SNAG_BUILD_CATALOGUE "Build the bundled targets" ${PROJECT_IS_TOP_LEVEL})
 option(SNAG_WERROR "Treat warnings as errors" OFF)
 
 include(harness/cmake/Conventions.cmake)
+include(harness/cmake/BuildTree.cmake)
 
 add_subdirectory(histories)
 add_subdirectory(checkers)

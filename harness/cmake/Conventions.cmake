@@ -15,7 +15,7 @@ set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 # The runtime is optimised even in a consumer's Debug build. A seed's build fingerprint must not
 # depend on the folder, hence the prefix map.
 add_compile_options(-O2 -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${SNAG_WERROR}>:-Werror>
-                    "-ffile-prefix-map=${PROJECT_SOURCE_DIR}/=")
+                    "-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=")
 
 find_package(Threads REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)

@@ -1,0 +1,17 @@
+if(NOT TARGET snag_report)
+  return()
+endif()
+
+find_package(CLI11 2.1 REQUIRED)
+
+add_library(snag_cli STATIC build.cpp cluster.cpp console.cpp quantities.cpp replay.cpp run.cpp)
+target_link_libraries(snag_cli PUBLIC snag_campaign)
+target_compile_options(snag_cli PRIVATE -O1)
+
+add_executable(snag main.cpp)
+add_executable(snag::snag ALIAS snag)
+target_link_libraries(snag PRIVATE snag_cli CLI11::CLI11)
+target_compile_definitions(snag PRIVATE SNAG_VERSION="${PROJECT_VERSION}")
+target_compile_options(snag PRIVATE -O0)
+# The generator expression keeps a multi-configuration build from adding a folder.
+set_target_properties(snag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")

@@ -1,0 +1,316 @@
+// The command line: every flag, and nothing else.
+#include <fcntl.h>
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "harness/campaign/process.hpp"
+#include "harness/cli/commands.hpp"
+#include "harness/cli/console.hpp"
+#include "harness/cli/quantities.hpp"
+
+namespace snag::cli {
+namespace {
+
+using Words = std::vector<std::string>;
+
+constexpr const char* overview = R"(Examples:
+  snag run my_queue_test.cpp          build a test and stress it
+  snag run 'lock/*' --time 1m         stress the bundled locks
+  snag replay snag-out/failures/NAME.repro.json --gdb
+  snag check history.jsonl --spec queue
+
+Exit codes: 0 all as expected, 1 an unexpected failure or a missed planted bug, 2 bad usage or input,
+3 nothing failed but something is undecided. `snag COMMAND --help` lists a command's flags.)";
+
+// Adds flags to one subcommand. Values pass through our own parsers, whose errors say what is accepted.
+class Flags {
+ public:
+  Flags(CLI::App& app, const char* name, const char* help) : command_(*app.add_subcommand(name, help)) {}
+
+  CLI::App* operator->() { return &command_; }
+
+  CLI::Option* value(const std::string& name, const std::string& type, const std::string& help,
+                     const std::function<void(const std::string&)>& take) {
+    const auto checked = [=](const std::string& text) {
+      try {
+        take(text);
+      } catch (const std::invalid_argument& error) {
+        throw CLI::ValidationError(name, error.what());
+      }
+    };
+    return command_.add_option_function<std::string>(name, checked, help)->type_name(type)->take_last();
+  }
+  template <class Text>
+  CLI::Option* text(const std::string& name, const std::string& type, Text& into, const std::string& help) {
+    return value(name, type, help, [&](const std::string& given) {
+      if (given.empty()) throw std::invalid_argument("it is empty");
+      into = given;
+    });
+  }
+  template <class Number>
+  void count(const std::string& name, Number& into, std::uint64_t least, std::uint64_t most,
+             const std::string& help) {
+    value(name, "N", help, [=, &into](const std::string& given) { into = parse_count(given, least, most); });
+  }
+  template <class Seconds>
+  void time(const std::string& name, Seconds& into, const std::string& help) {
+    value(name, "TIME", help, [&](const std::string& given) { into = parse_seconds(given); });
+  }
+  void choice(const std::string& name, const Words& choices, const std::string& help,
+              const std::function<void(const std::string&)>& take) {
+    const std::string listed = CLI::detail::join(choices, "|");
+    value(name, listed, help, [=](const std::string& given) {
+      if (std::ranges::count(choices, given) == 0)
+        throw std::invalid_argument("'" + given + "' is not one of " + listed);
+      take(given);
+    });
+  }
+  void either(const std::string& name, const std::string& off, const std::string& on, bool& into,
+              const std::string& help) {
+    choice(name, {off, on}, help, [on, &into](const std::string& given) { into = given == on; });
+  }
+  CLI::Option* flag(const std::string& name, bool& into, const std::string& help) {
+    return command_.add_flag_callback(
+        name, [&] { into = true; }, help);
+  }
+  CLI::Option* words(const std::string& name, Words& into, const std::string& help) {
+    // Not add_option on the vector, which would read "[a,b]" as two words.
+    return command_
+        .add_option(
+            name, [&](const Words& given) { return into = given, true; }, help)
+        ->expected(0, CLI::detail::expected_max_vector_size)
+        ->allow_extra_args()
+        ->type_name("");
+  }
+
+ private:
+  CLI::App& command_;
+};
+
+class CommandLine {
+ public:
+  CommandLine(std::string program, Words compiler_flags) : compiler_flags_(std::move(compiler_flags)) {
+    common_.program = std::move(program);
+    common_.plan.jobs = campaign::available_cores();
+    app_.set_version_flag("--version", "snag " SNAG_VERSION);
+    app_.footer(overview);
+    app_.get_formatter()->column_width(26);
+    app_.require_subcommand(0, 1);
+    add_build();
+    add_list();
+    add_run();
+    add_replay("replay", "Repeat one execution and explain it");
+    add_replay("shrink", "Make a failure smaller than `run` did");
+    add_merge();
+  }
+
+  int execute(Words words) {
+    std::ranges::reverse(words);
+    try {
+      app_.parse(words);
+    } catch (const CLI::ParseError& error) {
+      if (error.get_exit_code() == 0) return app_.exit(error);
+      const auto used = app_.get_subcommands();
+      warn(error.what() +
+           ("\nSee `snag " + (used.empty() ? "" : used.front()->get_name() + ' ') + "--help`."));
+      return 2;
+    }
+    if (!app_.get_subcommands().empty()) return status_;
+    std::fputs(app_.help().c_str(), stderr);
+    return 2;
+  }
+
+ private:
+  void add_engine(Flags& flags, bool or_all, const std::string& help) {
+    Words choices = {"sim", "tsan", "relacy", "native"};
+    if (or_all) choices.emplace_back("all");
+    flags.choice("--engine", choices, help, [this](const std::string& name) { common_.engine = name; });
+  }
+  void add_suite(Flags& flags) {
+    flags.value("--suite", "SUITE", "A suite made by `snag build` (default: the bundled catalogue)",
+                [this](const std::string& path) {
+                  if (path.empty()) throw std::invalid_argument("it is empty");
+                  common_.plan.suite = campaign::Suite(path);
+                });
+  }
+  void add_json(Flags& flags) {
+    flags.flag("--json", common_.json, "Print one JSON report and nothing else");
+  }
+  void add_out(Flags& flags, const std::string& help = "Where reports and failures go (default: snag-out)") {
+    flags.text("--out", "DIR", common_.out, help);
+  }
+  void add_jobs(Flags& flags) {
+    flags.count("-j,--jobs", common_.plan.jobs, 1, 1024, "How many to use at once (default: every core)");
+  }
+  void add_baseline(Flags& flags) {
+    flags.text("--baseline", "REPORT", run_.baseline,
+               "Mark failures as new or known against an earlier report");
+  }
+
+  void add_build() {
+    Flags flags(app_, "build", "Compile and link a suite");
+    flags.words("SOURCE", words_, "C and C++ files")->required();
+    flags.text("-o,--output", "SUITE", suite_to_build_, "The suite to make")->required();
+    add_engine(flags, true, "Also build for this engine; sim is always built");
+    add_jobs(flags);
+    flags->footer("Flags after -- go to the compiler or the linker. CC and CXX choose the compilers.");
+    flags->callback([this] {
+      status_ = build({words_, suite_to_build_, common_.engine, compiler_flags_, common_.plan.jobs});
+    });
+  }
+
+  void add_list() {
+    Flags flags(app_, "list", "Name a suite's targets");
+    flags.words("PATTERN", words_, "Globs such as 'lock/*' (default: all)");
+    add_suite(flags);
+    add_engine(flags, false, "As this engine sees them");
+    add_json(flags);
+    flags->callback([this] { status_ = list(common_, words_); });
+  }
+
+  void add_search_options(Flags& flags) {
+    SearchOptions& search = common_.plan.options;
+    constexpr auto strategies = names_of(StrategyKind{});
+    flags.choice("--strategy", Words(strategies.begin(), strategies.end()), "How schedules are chosen",
+                 [&](const std::string& name) {
+                   search.strategy = named<StrategyKind>(name).value_or(search.strategy);
+                 });
+    flags.either("--memory", "weak", "sc", search.sequential_memory,
+                 "The C++ memory model, or sequential consistency");
+    flags.either("--races", "fail", "tolerate", search.tolerate_races,
+                 "Report data races, or explore their consequences");
+    flags
+        ->add_option_function<std::string>(
+            "--tolerate", [](const std::string&) {},
+            "Tolerate races whose function or file:line contains this; repeatable")
+        ->type_name("TEXT")
+        ->take_last()
+        ->each([&](const std::string& text) {
+          if (text.empty()) throw CLI::ValidationError("it is empty");
+          search.tolerated.push_back(text);
+        });
+    flags.either("--volatile", "plain", "atomic", search.atomic_volatiles, "What volatile accesses are");
+    flags.flag("--leaks", search.leaks, "Fail if an execution leaks memory");
+    flags.count("--max-steps", search.max_steps, 1, INT64_MAX,
+                "Most steps in one execution (default: 10,000,000)");
+    flags.time("--hang-time", search.hang_seconds,
+               "CPU time with no step that counts as a hang (default: 2s)");
+    flags.count("--threads", search.threads, 1, 255, "Most threads in a generated scenario");
+    flags.count("--operations", search.operations, 1, 1'000'000, "Most operations for each thread");
+    flags.count("--preemptions", search.preemptions, 0, 1'000'000, "Bound for --strategy exhaustive");
+    flags.text("--scenario", "TEXT", search.scenario,
+               "Search only this, as in 'push(1) => pop | pop => pop'");
+    flags.flag("--soak", search.soak, "With --engine native: long histories in place of short scenarios");
+  }
+
+  void add_run() {
+    campaign::Plan& plan = common_.plan;
+    Flags flags(app_, "run", "Stress targets");
+    flags.words("PATTERN|SOURCE", run_.words,
+                "Globs such as 'lock/*' (default: all), and source files to build first");
+    add_suite(flags);
+    add_engine(flags, true, "What runs the code");
+    flags.count("--runs", plan.runs, 1, INT64_MAX, "Executions for each target");
+    flags.time("--time", plan.time, "Time for all targets together: 90s, 10m, 8h");
+    flags.count("--seed", run_.seed, 0, UINT64_MAX, "Makes the run repeatable (default: a fresh one)");
+    add_jobs(flags);
+    flags.value("--shard", "I/N", "Run part I of N, counting from 0",
+                [this](const std::string& text) { run_.shard = parse_shard(text); });
+    flags.flag("--keep-going", plan.keep_going, "Search on after a target's first failure");
+    flags->add_flag_callback(
+        "--no-shrink", [&] { plan.shrink_seconds = 0; }, "Report failures as they were found");
+    add_search_options(flags);
+    flags.text("--regressions", "DIR", run_.regressions, "First check the repro files in this folder");
+    add_baseline(flags);
+    flags.flag("--keep-suite", run_.keep_suite,
+               "Copy the suite beside the report, so its seeds replay anywhere");
+    add_out(flags);
+    add_json(flags);
+    flags->footer("Of a list of choices, the first is the default. Flags after -- go to the compiler.");
+    flags->callback([this] {
+      run_.flags = compiler_flags_;
+      status_ = run(common_, run_);
+    });
+  }
+
+  void add_replay(const char* name, const char* help) {
+    const bool shrink = std::string_view(name) == "shrink";
+    Flags flags(app_, name, help);
+    flags.text("REPRO|TARGET", "", replay_.subject, "A repro file, or a target")->required();
+    flags.text("SEED", "", replay_.seed, "After a target: the seed that a run printed");
+    add_suite(flags);
+    add_engine(flags, false, "The engine that the seed is from");
+    flags.time("--hang-time", replay_.hang_seconds, "CPU time with no step that counts as a hang");
+    flags.count("--runs", common_.plan.runs, 1, INT64_MAX, "Executions to try if the code has changed");
+    add_jobs(flags);
+    add_json(flags);
+    if (shrink) {
+      flags.time("--time", shrink_seconds_, "Longest time to spend (default: 60s)");
+      add_out(flags);
+    } else {
+      flags.flag("--gdb", replay_.gdb, "Stop in gdb at the failing step")->excludes("--json");
+      add_out(flags, "Also write a report and the failure's files here");
+    }
+    flags->callback([this, shrink] {
+      replay_.shrink = shrink;
+      common_.plan.shrink_seconds = shrink_seconds_;
+      common_.plan.shrink_effort = 20;
+      status_ = replay(common_, replay_);
+    });
+  }
+
+  void add_merge() {
+    Flags flags(app_, "merge", "Join the output of shards");
+    flags.words("DIR", words_, "Each shard's --out folder")->required();
+    add_baseline(flags);
+    add_out(flags);
+    add_json(flags);
+    flags->callback([this] { status_ = merge(common_, {words_.begin(), words_.end()}, run_.baseline); });
+  }
+
+  CLI::App app_{"Stress tests for concurrent C and C++, and a checker for recorded histories.", "snag"};
+  Words compiler_flags_;
+  Words words_;
+  Path suite_to_build_;
+  CommonOptions common_;
+  RunOptions run_;
+  ReplayOptions replay_;
+  double shrink_seconds_ = 60;
+  int status_ = 0;
+};
+
+int dispatch(const std::string& program, Words words) {
+  const std::string command = words.empty() ? "" : words.front();
+  Words compiler_flags;
+  if (const auto dashes = std::ranges::find(words, "--");
+      dashes != words.end() && (command == "build" || command == "run")) {
+    compiler_flags.assign(dashes + 1, words.end());
+    words.erase(dashes, words.end());
+  }
+  if (command != "check" && command != "list") campaign::catch_interrupts();
+  return CommandLine(program, std::move(compiler_flags)).execute(std::move(words));
+}
+
+}  // namespace
+}  // namespace snag::cli
+
+int main(int argc, char** argv) {
+  // Were a standard stream closed, a worker's socket could take its number.
+  for (int stream = 0; stream < 3; ++stream) {
+    if (::fcntl(stream, F_GETFD) < 0) ::open("/dev/null", O_RDWR);
+  }
+  try {
+    const int status = snag::cli::dispatch(argv[0], {argv + 1, argv + argc});
+    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
+    if (!snag::campaign::interrupted()) snag::cli::warn("cannot write to standard output");
+    return status == 0 ? 2 : status;
+  } catch (const snag::campaign::Interrupted&) {
+    snag::cli::warn("interrupted");
+    return 3;
+  } catch (const std::exception& error) {
+    snag::cli::warn(error.what());
+    return 2;
+  }
+}

@@ -1,0 +1,122 @@
+// `snag replay` and `snag shrink`.
+#include "harness/campaign/replay.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include "harness/campaign/output.hpp"
+#include "harness/campaign/process.hpp"
+#include "harness/campaign/verdict.hpp"
+#include "harness/cli/console.hpp"
+#include "harness/report/text.hpp"
+
+namespace snag::cli {
+namespace {
+
+using namespace campaign;
+namespace fs = std::filesystem;
+
+Repro repro_named_by(const CommonOptions& common, const ReplayOptions& options) {
+  Repro repro{.target = options.subject, .engine = common.one_engine(), .seed = options.seed};
+  if (options.seed.empty()) {
+    if (!fs::exists(options.subject)) {
+      throw std::runtime_error(fmt::format(
+          "there is no repro file {}; if that is a target, a seed must follow it", options.subject));
+    }
+    repro = read_repro(options.subject);
+    if (!common.engine.empty() && common.one_engine() != repro.engine) {
+      throw std::runtime_error(fmt::format("{} was recorded under {}, and replays only there",
+                                           options.subject, name_of(repro.engine)));
+    }
+  }
+  if (!common.plan.suite.path().empty()) {
+    repro.suite = common.plan.suite.path();
+  } else if (!repro.suite.empty() && !Suite(repro.suite).has(repro.engine)) {
+    throw std::runtime_error(
+        fmt::format("{} was recorded with the suite {}, which is not there: name one with --suite",
+                    options.subject, repro.suite.string()));
+  }
+  repro.hang_seconds = options.hang_seconds.value_or(repro.hang_seconds);
+  return repro;
+}
+
+// Else someone who has just fixed the bug would see it again, and doubt the fix.
+void warn_if_stale(const Suite& suite, const Result& result) {
+  if (suite.path().empty()) return;
+  const auto built = fs::last_write_time(suite.file(result.engine));
+  std::set<std::string> files = {result.target.file};
+  for (const FailureGroup& group : result.groups) {
+    for (const ExplainedStep& step : group.diagnosis->explanation.steps) files.insert(step.file);
+  }
+  for (const std::string& file : files) {
+    std::error_code missing;
+    if (const auto edited = fs::last_write_time(file, missing); !missing && edited > built) {
+      return warn(fmt::format("{} is newer than the suite {}; build that again to check a fix", file,
+                              suite.path().string()));
+    }
+  }
+}
+
+void debug(const Suite& suite, const Repro& repro) {
+  Request request{.target = repro.target, .replay = replay_request(repro)};
+  request.replay->trap = true;
+  const bool interactive = ::isatty(STDIN_FILENO) != 0;
+  std::vector<std::string> words = {"gdb", "-q"};
+  if (!interactive) words.emplace_back("-batch");
+  for (const char* command : {"handle SIGVTALRM nostop noprint pass", "run", "backtrace"})
+    words.insert(words.end(), {"-ex", command});
+  words.insert(words.end(), {"--args", fs::absolute(suite.file(repro.engine))});
+
+  std::fflush(stdout);
+  Process gdb(
+      {.words = words, .environment = {"SNAG_WORKER_REQUEST=" + encode(request)}, .interactive = true});
+  // At a terminal, Ctrl-C is meant for gdb.
+  while (interactive && !gdb.ended(60)) {
+  }
+  if (const int status = gdb.wait(); status != 0) throw std::runtime_error("gdb " + describe_status(status));
+}
+
+}  // namespace
+
+int replay(CommonOptions common, const ReplayOptions& options) {
+  const Repro repro = repro_named_by(common, options);
+  Plan& plan = common.plan;
+  plan.suite = Suite(repro.suite);
+  plan.options.hang_seconds = repro.hang_seconds;
+  plan.engines[repro.engine] = plan.suite.describe(repro.engine);
+  if (!options.shrink) plan.shrink_seconds = 0;
+
+  const bool from_file = options.seed.empty();
+  Report report{.seed = plan.seed, .builds = {{repro.engine, plan.engines[repro.engine].build}}};
+  Result& result = report.results.emplace_back(campaign::replay(plan, repro, !from_file));
+  report.finished = result.finished;
+  if (options.shrink && result.groups.empty() && result.covered.unknown.empty())
+    warn("it does not fail, so there is nothing to shrink");
+
+  // Unless asked to, a replay leaves alone the folder of the run that it came from.
+  if (options.shrink || !common.out.empty()) {
+    Output output(common.out_or_default(), common.program);
+    output.save_failures(report, options.shrink ? ".shrunk" : "");
+    if (!common.out.empty()) output.save_report(report);
+  } else if (from_file) {
+    for (FailureGroup& group : result.groups) {
+      group.repro = options.subject;
+      group.replay = fmt::format("{} replay {}", report::shell_quote(common.program),
+                                 report::shell_quote(options.subject));
+      if (!plan.suite.path().empty() && read_repro(options.subject).suite != plan.suite.path()) {
+        group.replay += " --suite " + report::shell_quote(plan.suite.path().string());
+      }
+    }
+  }
+  Console(common).end_replay(report);
+  warn_if_stale(plan.suite, result);
+
+  if (options.gdb) {
+    if (result.groups.empty())
+      throw std::runtime_error("it does not fail, so there is no step for gdb to stop at");
+    debug(plan.suite, result.groups.front().diagnosis->repro);
+  }
+  return exit_code(report);
+}
+
+}  // namespace snag::cli
