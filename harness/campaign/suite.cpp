@@ -8,28 +8,14 @@
 
 #include <algorithm>
 #include <cstring>
-#include <numeric>
 
+#include "harness/campaign/wording.hpp"
 #include "harness/campaign/worker.hpp"
 
 namespace snag::campaign {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::size_t edit_distance(std::string_view from, std::string_view to) {
-  std::vector<std::size_t> row(to.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j <= to.size(); ++j) {
-      const std::size_t replaced = diagonal + (std::tolower(letter) != std::tolower(to[j - 1]));
-      diagonal = row[j];
-      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
-    }
-  }
-  return row.back();
-}
 
 [[noreturn]] void no_such_target(const Hello& hello, const std::string& pattern) {
   if (hello.targets.empty()) throw std::runtime_error("the suite has no targets");

@@ -21,8 +21,9 @@ Path library_folder();
 /// A suite is one executable for each engine: SUITE for sim, and SUITE.tsan and so on.
 class Suite {
  public:
-  /// An empty path is the bundled catalogue.
-  explicit Suite(Path path = {}) : path_(std::move(path)) {}
+  /// The bundled catalogue, as is an empty path.
+  Suite() = default;
+  explicit Suite(Path path) : path_(std::move(path)) {}
 
   [[nodiscard]] const Path& path() const { return path_; }
   [[nodiscard]] Path file(Engine engine) const;

@@ -9,6 +9,8 @@ namespace snag::campaign {
 std::string counted(std::uint64_t count, std::string_view one, std::string_view many = {});
 /// "0.25 s", "3 min 20 s", "6 h 0 min"
 std::string duration_text(double seconds);
+/// For suggesting the nearest name. Letter case is ignored.
+std::size_t edit_distance(std::string_view from, std::string_view to);
 
 /// The target, with the repro's name if it is a regression check.
 std::string title_of(const Result& result);

@@ -6,6 +6,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "harness/campaign/process.hpp"
+#include "harness/campaign/wording.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/console.hpp"
 #include "harness/cli/quantities.hpp"
@@ -107,6 +108,7 @@ class CommandLine {
   }
 
   int execute(Words words) {
+    if (!words.empty() && !words.front().starts_with('-')) require_command(words.front());
     std::ranges::reverse(words);
     try {
       app_.parse(words);
@@ -123,6 +125,15 @@ class CommandLine {
   }
 
  private:
+  void require_command(const std::string& word) const {
+    const auto distance = [&](const CLI::App* command) {
+      return campaign::edit_distance(word, command->get_name());
+    };
+    const std::string nearest = std::ranges::min(app_.get_subcommands({}), {}, distance)->get_name();
+    if (nearest != word)
+      throw std::runtime_error("there is no command '" + word + "'; did you mean '" + nearest + "'?");
+  }
+
   void add_engine(Flags& flags, bool or_all, const std::string& help) {
     Words choices = {"sim", "tsan", "relacy", "native"};
     if (or_all) choices.emplace_back("all");

@@ -86,11 +86,12 @@ std::uint64_t parse_bytes(std::string_view text) {
 campaign::Shard parse_shard(std::string_view text) {
   const std::size_t slash = text.find('/');
   const auto index = whole_number(text.substr(0, slash));
-  const auto count = slash == std::string_view::npos ? std::nullopt : whole_number(text.substr(slash + 1));
-  if (!index || !count || *index >= *count || *count > campaign::most_shards) {
+  const std::uint64_t count =
+      slash == std::string_view::npos ? 0 : whole_number(text.substr(slash + 1)).value_or(0);
+  if (!index || *index >= count || count > campaign::most_shards) {
     refuse(text, fmt::format("a shard I/N, with I from 0 to N-1 and N at most {}", campaign::most_shards));
   }
-  return {*index, *count};
+  return {*index, count};
 }
 
 }  // namespace snag::cli

@@ -1,0 +1,34 @@
+# A run in eight shards as an indexed Job. It has never been run on a cluster.
+# You supply an image with snag and your suite, a shared volume, and a seed.
+# Afterwards: snag merge /results/shard-* --out /results/merged
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: snag
+spec:
+  completionMode: Indexed
+  completions: 8
+  parallelism: 8
+  # A shard that finds a bug exits 1. It must not be retried, nor stop the others (Kubernetes 1.29 or later).
+  backoffLimitPerIndex: 0
+  template:
+    spec:
+      restartPolicy: Never
+      containers:
+        - name: snag
+          image: your-image-with-snag
+          command: [sh, -c]
+          args:
+            - >-
+              exec snag run --suite /opt/stress --engine all --keep-going --keep-suite --time 6h --jobs 4
+              --seed "$SEED" --out "/results/shard-$JOB_COMPLETION_INDEX"
+          env:
+            - { name: SNAG_SHARDS, value: "8" } # As `completions`; the index comes from Kubernetes.
+            - { name: SEED, value: "1" }
+          resources:
+            requests: { cpu: "4", memory: 2Gi }
+          volumeMounts:
+            - { name: results, mountPath: /results }
+      volumes:
+        - name: results
+          persistentVolumeClaim: { claimName: snag-results }
