@@ -85,7 +85,7 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
           .may_fail();
     }
     if constexpr (detail::has_unlock_shared<L>) describe_shared_side();
-    if constexpr (detail::has_lock<L>) describe_for_benchmarks();
+    if constexpr (detail::has_lock<L>) benchmark<L>();
     this->threads(2, max_threads() > 0 && max_threads() < 4 ? max_threads() : 4).operations_per_thread(3);
   }
 
@@ -101,6 +101,21 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
   template <class F>
   void invariant(std::string_view name, F holds) {
     Base::invariant(name, [holds](Guarded& g) { return holds(g.lock); });
+  }
+
+  /// `snag bench` times this type instead: the same lock without its ghost state, say.
+  template <class Timed>
+  void benchmark() {
+    detail::LockFunctions functions;
+    functions.factory = detail::factory<Timed>([](int threads) { return detail::make_lock<Timed>(threads); });
+    functions.max_threads = max_threads();
+    functions.lock = [](void* lock, int me) { detail::call_lock(*static_cast<Timed*>(lock), me); };
+    functions.unlock = [](void* lock, int me) { detail::call_unlock(*static_cast<Timed*>(lock), me); };
+    if constexpr (detail::has_lock_shared<Timed>) {
+      functions.lock_shared = [](void* lock, int me) { detail::call_lock_shared(*static_cast<Timed*>(lock), me); };
+      functions.unlock_shared = [](void* lock, int me) { detail::call_unlock_shared(*static_cast<Timed*>(lock), me); };
+    }
+    this->set_lock(functions);
   }
 
  private:
@@ -128,19 +143,6 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
       const auto enter = [](Guarded& g) -> bool { return detail::call_try_lock_shared(g.lock, thread_index()); };
       section("try_lock_shared", enter, true).may_fail();
     }
-  }
-
-  void describe_for_benchmarks() {
-    detail::LockFunctions functions;
-    functions.factory = detail::factory<L>([](int threads) { return detail::make_lock<L>(threads); });
-    functions.max_threads = max_threads();
-    functions.lock = [](void* lock, int me) { detail::call_lock(*static_cast<L*>(lock), me); };
-    functions.unlock = [](void* lock, int me) { detail::call_unlock(*static_cast<L*>(lock), me); };
-    if constexpr (detail::has_lock_shared<L>) {
-      functions.lock_shared = [](void* lock, int me) { detail::call_lock_shared(*static_cast<L*>(lock), me); };
-      functions.unlock_shared = [](void* lock, int me) { detail::call_unlock_shared(*static_cast<L*>(lock), me); };
-    }
-    this->set_lock(functions);
   }
 };
 
