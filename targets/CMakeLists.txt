@@ -1,0 +1,62 @@
+set(catalogue_sources
+    await/awaits.cpp
+    barrier/barriers.cpp
+    buffer/buffers.cpp
+    clock/clocks.cpp
+    collection/collections.cpp
+    condition/conditions.cpp
+    counter/counters.cpp
+    lock/load_store_locks.cpp
+    lock/sleeping_locks.cpp
+    lock/spin_locks.cpp
+    lock/try_locks.cpp
+    message/networks.cpp
+    message/windows.cpp
+    problem/exercises.cpp
+    problem/philosophers.cpp
+    problem/sieves.cpp
+    queue/queues.cpp
+    rwlock/rwlocks.cpp
+    semaphore/semaphores.cpp
+    stack/stacks.cpp
+    wild/std_semaphore.cpp)
+set(catalogue_includes)
+set(catalogue_definitions)
+set(catalogue_libraries)
+
+# Other people's code is tested where its package is installed.
+macro(add_wild_target name header)
+  find_path(SNAG_${name}_INCLUDE_DIR ${header})
+  if(SNAG_${name}_INCLUDE_DIR)
+    list(APPEND catalogue_sources wild/${name}.cpp)
+    list(APPEND catalogue_includes "${SNAG_${name}_INCLUDE_DIR}")
+  else()
+    message(STATUS "${header} was not found, so the catalogue leaves out wild/${name}.cpp")
+  endif()
+endmacro()
+add_wild_target(atomic_queue atomic_queue/atomic_queue.h)
+add_wild_target(boost_lockfree boost/lockfree/queue.hpp)
+add_wild_target(concurrentqueue concurrentqueue/concurrentqueue.h)
+add_wild_target(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
+
+if(SNAG_atomic_queue_INCLUDE_DIR)
+  file(STRINGS "${SNAG_atomic_queue_INCLUDE_DIR}/atomic_queue/atomic_queue.h" releasing_pop REGEX "exchange\\(NIL, R\\)")
+  if(releasing_pop)
+    list(APPEND catalogue_definitions ATOMIC_QUEUE_POP_DOES_NOT_ACQUIRE)
+  endif()
+endif()
+
+# It may append to the four lists above. Its paths are relative to this folder.
+include(bench/CMakeLists.txt OPTIONAL)
+
+snag_add_suite(snag_catalogue NO_TESTS
+  OUTPUT "${PROJECT_BINARY_DIR}/lib/snag/catalogue"
+  SOURCES ${catalogue_sources}
+  INCLUDE_DIRECTORIES ${catalogue_includes}
+  DEFINITIONS ${catalogue_definitions}
+  LIBRARIES ${catalogue_libraries})
+
+if(SNAG_BUILD_TESTS AND TARGET snag_catalogue)
+  add_test(NAME catalogue COMMAND snag::snag run --seed 1 --out "${CMAKE_CURRENT_BINARY_DIR}/snag-out")
+  set_tests_properties(catalogue PROPERTIES TIMEOUT 600 PROCESSORS 2)
+endif()
