@@ -1,0 +1,22 @@
+// What the terminal report and the page are put together from.
+#pragma once
+
+#include <snag/history.hpp>
+
+#include "harness/model/explanation.hpp"
+#include "harness/report/screen.hpp"
+
+namespace snag::report {
+
+/// Its threads are named as the steps name them. Throws histories::InputError.
+histories::History history_of(const Explanation& explanation);
+
+/// What went wrong, or that nothing did.
+std::string headline_of(const Explanation& explanation);
+/// The size of the execution, what `--memory sc` makes of it, and the engine's own notes.
+std::vector<std::string> remarks_on(const Explanation& explanation);
+
+void draw_history(const Explanation& explanation, Screen& screen);
+void draw_steps(const Explanation& explanation, Screen& screen);
+
+}  // namespace snag::report

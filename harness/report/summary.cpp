@@ -1,0 +1,57 @@
+#include <algorithm>
+
+#include "harness/report/sections.hpp"
+
+namespace snag::report {
+
+histories::History history_of(const Explanation& explanation) {
+  histories::History history;
+  for (std::string_view rest = explanation.history; !rest.empty();) {
+    const std::string_view text = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(std::min(text.size() + 1, rest.size()));
+    const histories::Value line = histories::Value::parse(text);
+    const auto field = [&](const char* name) { return line.find(name) != nullptr ? *line.find(name) : histories::Value(); };
+    if (field("op").is_null()) continue;
+    const histories::Value args = field("args");
+    auto& operation = history.add(static_cast<int>(field("thread").integer().value_or(0)), field("op"), histories::Arguments(args.items()),
+                                  field("result"), field("call").integer().value_or(0), field("return").integer().value_or(0));
+    operation.blocked = field("blocked").is_true();
+    operation.pending = field("return").is_null() && !operation.blocked;
+  }
+  return history;
+}
+
+std::string headline_of(const Explanation& explanation) {
+  std::string sentence = explanation.sentence;
+  if (!explanation.kind) {
+    sentence = explanation.unknown.empty() ? "this execution passes" : "no verdict: " + explanation.unknown;
+  }
+  if (sentence.empty()) sentence = "the execution fails";
+  return sentence.ends_with('.') ? sentence : sentence + ".";
+}
+
+std::vector<std::string> remarks_on(const Explanation& explanation) {
+  std::vector<std::string> remarks;
+  std::string size;
+  const auto add = [&](int count, std::string_view noun, bool even_if_none = false) {
+    if (count > 0 || even_if_none) size += (size.empty() ? "" : ", ") + counted(count, noun);
+  };
+  add(explanation.threads, "thread");
+  add(explanation.operations, "operation");
+  add(explanation.preemptions, "preemption", explanation.engine == Engine::sim && explanation.threads > 0);
+  add(explanation.stale_reads, "stale read");
+  if (explanation.engine != Engine::sim) {
+    size += (size.empty() ? "Seen under " : ", under ") + std::string(name_of(explanation.engine));
+  }
+  if (!size.empty()) remarks.push_back(size + ".");
+
+  if (explanation.kind && explanation.fails_under_sc == true) {
+    remarks.emplace_back("It also fails under --memory sc, so stronger memory orders alone will not fix it.");
+  } else if (explanation.kind && explanation.fails_under_sc == false) {
+    remarks.emplace_back("It was not found under --memory sc, so look for a memory order that is too weak.");
+  }
+  remarks.insert(remarks.end(), explanation.notes.begin(), explanation.notes.end());
+  return remarks;
+}
+
+}  // namespace snag::report
