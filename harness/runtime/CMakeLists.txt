@@ -1,4 +1,5 @@
-# snag_add_runtime(ENGINE SOURCES ... [LIBRARIES static-library-targets...] [ARCHIVES files...]) makes the
+# snag_add_runtime(ENGINE SOURCES ... [PARTS object-libraries...] [LIBRARIES static-libraries...]
+# [ARCHIVES files...]) makes the
 # target snag_runtime_ENGINE, which builds lib/snag/runtime-ENGINE.o. The object library snag_ENGINE_objects
 # takes further sources and flags. Symbols named in flags/ENGINE.wraps (as --wrap=NAME) are wrapped for
 # the suite's own code only.
@@ -14,7 +15,7 @@ execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
 set_property(GLOBAL PROPERTY SNAG_STANDARD_LIBRARY "${standard_library}")
 
 function(snag_add_runtime engine)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;LIBRARIES;ARCHIVES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PARTS;LIBRARIES;ARCHIVES")
   set(here "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
   set(objects snag_${engine}_objects)
   add_library(${objects} OBJECT ${arg_SOURCES})
@@ -24,7 +25,8 @@ function(snag_add_runtime engine)
   list(TRANSFORM libraries REPLACE "^(.+)$" "$<TARGET_FILE:\\1>" OUTPUT_VARIABLE archives)
   get_property(standard_library GLOBAL PROPERTY SNAG_STANDARD_LIBRARY)
   list(APPEND archives ${arg_ARCHIVES} "${standard_library}")
-  set(inputs "$<TARGET_OBJECTS:${objects}>;$<TARGET_OBJECTS:snag_worker>")
+  set(parts ${objects} snag_worker ${arg_PARTS})
+  list(TRANSFORM parts REPLACE "^(.+)$" "$<TARGET_OBJECTS:\\1>" OUTPUT_VARIABLE inputs)
   set(output "${PROJECT_BINARY_DIR}/lib/snag/runtime-${engine}.o")
   file(GLOB wraps "${here}/../flags/${engine}.wraps")
   file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
@@ -33,7 +35,7 @@ function(snag_add_runtime engine)
     COMMAND "${CMAKE_COMMAND}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
             "-DOBJECTS=${inputs}" "-DARCHIVES=${archives}" "-DWRAPS=${wraps}" "-DOUTPUT=${output}"
             "-DSCRATCH=${CMAKE_CURRENT_BINARY_DIR}/runtime-${engine}" -P "${here}/Prelink.cmake"
-    DEPENDS "$<TARGET_OBJECTS:${objects}>" "$<TARGET_OBJECTS:snag_worker>" ${objects} snag_worker ${libraries} ${wraps}
+    DEPENDS ${inputs} ${parts} ${libraries} ${wraps}
             "${here}/Prelink.cmake" "${here}/runtime.ld"
     COMMENT "Prelinking the ${engine} runtime"
     VERBATIM)

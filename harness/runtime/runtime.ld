@@ -3,6 +3,8 @@ SECTIONS {
   snag_text 0 : { *(.text.unlikely .text.unlikely.*) *(.text.startup .text.startup.*) *(.text .text.*) }
   .rodata 0 : { *(.rodata .rodata._Z*) }
   .data.rel.ro 0 : { *(.data.rel.ro .data.rel.ro.*) }
+  /* Nothing refers to the unwind tables, but exceptions and stack traces need them. */
+  .eh_frame 0 : { KEEP(*(.eh_frame)) }
   .gcc_except_table 0 : { *(.gcc_except_table .gcc_except_table.*) }
   snag_data 0 : { *(.data .data.*) }
   snag_bss 0 : { *(.bss .bss.* COMMON) }
