@@ -1,0 +1,197 @@
+#include "harness/engines/common/autopsy.hpp"
+
+#include <fmt/core.h>
+#include <sys/wait.h>
+
+#include <cstring>
+
+#include "harness/explain/sources.hpp"
+#include "harness/explain/symbols.hpp"
+#include "harness/scenario/judge.hpp"
+
+namespace snag::engines {
+namespace {
+
+trace::Stack stack_of(const CallStack& calls) {
+  trace::Stack stack;
+  for (const std::uintptr_t pc : std::span(calls.pcs.data(), std::min(calls.depth, calls.pcs.size()))) {
+    const std::string& file = explain::frames_at(pc).back().file;
+    const bool is_sanitizers =
+        file.find("/libsanitizer/") != std::string::npos || file.find("/compiler-rt/") != std::string::npos;
+    if (!is_sanitizers) stack.push_back({pc});
+  }
+  return stack;
+}
+
+std::string who(const CallStack& calls) { return calls.thread < 0 ? "a thread" : thread_name(calls.thread); }
+
+std::string signal_name(int signal) {
+  const char* name = sigabbrev_np(signal);
+  return name != nullptr ? fmt::format("SIG{}", name) : fmt::format("signal {}", signal);
+}
+
+std::string rest_of_line(const std::string& text, std::string_view after, std::size_t from) {
+  const std::size_t start = text.find(after, from);
+  if (start == std::string::npos) return "";
+  return text.substr(start + after.size(), text.find('\n', start) - start - after.size());
+}
+
+// The suite's standard library is not the runtime's, so an exception is known by its last words.
+void explain_signal(int signal, const std::string& output, Explanation& explanation) {
+  constexpr std::string_view thrown = "terminate called after throwing an instance of ";
+  const std::size_t last_words = signal == SIGABRT ? output.rfind(thrown) : std::string::npos;
+  if (last_words == std::string::npos) {
+    explanation.kind = Failure::crash;
+    explanation.sentence =
+        signal == SIGABRT ? "the target aborted" : "the target crashed with " + signal_name(signal);
+    return;
+  }
+  const std::string what = rest_of_line(output, "what():  ", last_words);
+  explanation.kind = Failure::exception;
+  explanation.sentence = fmt::format("nothing caught a {}{}{}", rest_of_line(output, thrown, last_words),
+                                     what.empty() ? "" : ": ", what);
+}
+
+void explain_incident(const Incident& incident, const Remains& remains, Explanation& explanation) {
+  if (!incident.is_failure) {
+    explanation.unknown = incident.message.text();
+    return;
+  }
+  if (incident.signal != 0) {
+    explain_signal(incident.signal, remains.output, explanation);
+  } else {
+    explanation.kind = incident.kind;
+    if (explanation.sentence.empty()) explanation.sentence = incident.message.text();
+  }
+  explanation.place = incident.place.text();
+  // Which thread was the last to get stuck is chance.
+  if (explanation.kind == Failure::deadlock || explanation.kind == Failure::livelock) return;
+  const trace::Stack stack = stack_of(incident.stack);
+  if (explanation.place.empty()) explanation.place = explain::place_of(stack);
+  if (explanation.stacks.empty() && !stack.empty()) {
+    explanation.stacks.push_back({who(incident.stack) + " failed here", explain::readable_frames(stack)});
+  }
+}
+
+void explain_stall(const Job& job, const Board& board, Stall stall, Explanation& explanation) {
+  if (stall == Stall::dormant) {
+    explanation.unknown = fmt::format(
+        "an execution slept for {:g} s without progress, but might yet have woken; "
+        "a larger --hang-seconds waits longer",
+        sleep_allowance(job));
+    return;
+  }
+  explanation.kind = stall == Stall::deadlock ? Failure::deadlock : Failure::hang;
+  explanation.sentence =
+      stall == Stall::deadlock
+          ? "every thread is asleep, and only another of them could wake it"
+          : fmt::format("no progress in {:g} s of CPU time (see --hang-seconds)", cpu_allowance(job));
+  std::vector<CallStack> stacks(
+      board.stacks.begin(),
+      board.stacks.begin() + std::min<std::size_t>(board.stacks_begun, board.stacks.size()));
+  std::ranges::sort(stacks, {}, &CallStack::thread);
+  for (const CallStack& calls : stacks) {
+    const trace::Stack stack = stack_of(calls);
+    if (explain::users_frame(stack) == nullptr) continue;
+    explanation.stacks.push_back({who(calls) + " is stuck here", explain::readable_frames(stack)});
+    explanation.waits.push_back(fmt::format("{} is stuck at {}", who(calls), explain::place_of(stack)));
+  }
+}
+
+void explain_exit(const Job& job, const Remains& remains, Explanation& explanation) {
+  if (WIFSIGNALED(remains.status)) {
+    const int signal = WTERMSIG(remains.status);
+    if (signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP) {
+      explanation.unknown = "an execution was ended from outside by " + signal_name(signal);
+    } else {
+      explain_signal(signal, remains.output, explanation);
+    }
+  } else if (const std::size_t at = remains.output.find("ThreadSanitizer: CHECK failed");
+             at != std::string::npos) {
+    explanation.unknown = "ThreadSanitizer gave up: " + rest_of_line(remains.output, ": ", at);
+  } else if (WEXITSTATUS(remains.status) != 0 || job.target->is_object()) {
+    explanation.kind = Failure::assertion;
+    explanation.sentence = fmt::format("the target exited with status {}", WEXITSTATUS(remains.status));
+    explanation.place = "exit status";
+  }
+}
+
+bool is_tolerated(const trace::Stack& stack, const std::vector<std::string>& texts) {
+  const auto matches = [&](const Frame& frame) {
+    const std::string place = fmt::format("{}:{}", frame.file, frame.line);
+    return std::ranges::any_of(texts, [&](const std::string& text) {
+      return frame.function.find(text) != std::string::npos || place.find(text) != std::string::npos;
+    });
+  };
+  // From the access out to the user's innermost frame: the callers of that are not party to the race.
+  for (const trace::RawFrame& raw : stack) {
+    const std::vector<Frame>& frames = explain::frames_at(raw.pc);
+    if (std::ranges::any_of(frames, matches)) return true;
+    if (std::ranges::any_of(frames, explain::is_users)) break;
+  }
+  return false;
+}
+
+}  // namespace
+
+Explanation explain_ending(const Job& job, const Board& board, const Remains& remains) {
+  Explanation explanation = remains.story.value_or(Explanation{});
+  if (board.incident.claimed && !remains.cut_short) {
+    explain_incident(board.incident, remains, explanation);
+  } else if (remains.stall != Stall::none) {
+    explain_stall(job, board, remains.stall, explanation);
+  } else if (!board.stopped_in_order && !remains.cut_short) {
+    explain_exit(job, remains, explanation);
+  }
+  if (explanation.kind && board.phase == Phase::modelling) {
+    explanation.notes.emplace_back(
+        "This happened while one thread ran these calls alone, to learn what they should return.");
+  } else if (explanation.kind && !remains.story && board.phase == Phase::harness) {
+    return {.unknown = "snag itself failed between executions: " + explanation.sentence};
+  }
+  return explanation;
+}
+
+std::optional<Explanation> explain_report(const Job& job, const Report& report) {
+  Explanation explanation{.kind = report.kind, .sentence = report.message.text()};
+  std::vector<std::string> places;
+  for (const Report::Side& side : std::span(report.sides.data(), report.side_count)) {
+    const trace::Stack stack = stack_of(side.stack);
+    if (report.kind == Failure::data_race && is_tolerated(stack, job.options.tolerated)) return std::nullopt;
+    const std::string deed = who(side.stack) + " " + side.action.text();
+    places.push_back(stack.empty() ? "a place now forgotten" : explain::place_of(stack));
+    explanation.sentence +=
+        fmt::format("{} {} at {}", places.size() == 1 ? ":" : ", and", deed, places.back());
+    explanation.stacks.push_back({deed, explain::readable_frames(stack)});
+  }
+  std::ranges::sort(places);
+  for (const std::string& place : places)
+    explanation.place += (explanation.place.empty() ? "" : " and ") + place;
+  return explanation;
+}
+
+void add_circumstances(const Job& job, Board& board, const Remains& remains, Explanation& explanation) {
+  const Target& target = *job.target;
+  const Scenario& scenario = job.batches[board.batch].scenario;
+  explanation.target = target.name;
+  explanation.engine = backend().engine;
+  explanation.output = remains.output;
+  if (!job.options.soak) explanation.scenario = to_text(target, scenario);
+  explanation.operations = scenario.size();
+  explanation.threads = static_cast<int>(scenario.threads.size());
+  if (!target.is_object()) {
+    explanation.threads =
+        static_cast<int>(std::ranges::count_if(board.thread_ids, [](pid_t id) { return id != 0; }));
+  } else if (explanation.history.empty()) {
+    Recording recording(target, scenario);
+    board.copy_calls_to(recording);
+    for (Record& record : recording.records()) {
+      const bool stuck = record.state == Record::State::pending && explanation.kind == Failure::deadlock;
+      if (stuck) record.state = Record::State::blocked;
+    }
+    Judge(target, {}).explain(recording, false, explanation);
+  }
+  explain::attach_sources(explanation);
+}
+
+}  // namespace snag::engines

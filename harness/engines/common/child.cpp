@@ -1,0 +1,260 @@
+#include "harness/engines/common/child.hpp"
+
+#include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "harness/model/random.hpp"
+#include "harness/scenario/judge.hpp"
+
+// A sanitizer puts off the signals of handlers that it knows of; this name gets past it.
+extern "C" int __sigaction(int signal, const struct sigaction* action, struct sigaction* old);
+
+namespace snag::engines {
+
+Board* board = nullptr;
+
+namespace {
+
+// Targets leak, so a process is not kept for ever.
+constexpr std::uint64_t most_runs_in_a_process = 1 << 18;
+
+[[noreturn]] void end_process(int status) {
+  for (;;) syscall(SYS_exit_group, status);
+}
+
+[[noreturn]] void sleep_for_ever() {
+  for (;;) syscall(SYS_ppoll, nullptr, 0, nullptr, nullptr, 0);
+}
+
+void capture(CallStack& stack) {
+  std::array<trace::RawFrame, std::tuple_size_v<decltype(stack.pcs)>> frames;
+  stack.thread = board->thread_of(gettid());
+  const std::size_t depth = unwind(frames);
+  for (std::size_t i = 0; i < depth; ++i) stack.pcs[i] = frames[i].pc;
+  stack.depth = depth;
+}
+
+class Child {
+ public:
+  Child(const Job& job, int story_file)
+      : job_(job),
+        target_(*job.target),
+        story_file_(story_file),
+        judge_(target_, [this](int threads, std::span<Record> calls) { run_model(threads, calls); }) {}
+
+  [[noreturn]] void run() {
+    executor_ = backend().make_executor(job_);
+    for (std::size_t batch = 0; batch < job_.batches.size(); ++batch) run_batch(batch);
+    stop();
+  }
+
+  [[noreturn]] void end(bool is_failure, Failure kind, std::string_view message, std::string_view place,
+                        int signal) {
+    Incident& incident = board->incident;
+    if (incident.claimed.exchange(true)) {
+      if (teller_ == gettid()) end_process(0);  // It crashed while telling.
+      sleep_for_ever();
+    }
+    teller_ = gettid();
+    incident.kind = kind;
+    incident.is_failure = is_failure;
+    incident.signal = signal;
+    incident.message.append(message);
+    incident.place.append(place);
+    capture(incident.stack);
+    if (job_.trap) raise(SIGTRAP);
+    if (job_.tracing && board->phase == Phase::executing) {
+      board->phase = Phase::harness;
+      tell({});
+    }
+    end_process(0);
+  }
+
+  [[noreturn]] void stop() {
+    if (job_.tracing) tell({});
+    board->stopped_in_order = true;
+    end_process(0);
+  }
+
+  std::optional<int> modelled_index;
+
+ private:
+  void run_batch(std::size_t number) {
+    const Batch& batch = job_.batches[number];
+    recording_.assign(target_, batch.scenario);
+    for (std::uint64_t index = number == 0 ? job_.first_index : 0; index < batch.count; ++index) {
+      const bool worn = !job_.exhaustive() && board->runs >= most_runs_in_a_process;
+      if (board->runs > 0 && (worn || board->runs >= job_.most_runs || now() >= job_.deadline)) stop();
+      recording_.clear();
+      board->clear_calls(recording_);
+      board->batch = number;
+      board->index = index;
+      board->concurrent = false;
+      ++board->runs;
+      board->phase = Phase::executing;
+      const Ending ending = executor_->run(recording_, batch.seed + (job_.exhaustive() ? 0 : index));
+      board->phase = Phase::harness;
+      count_successes();
+      if (target_.is_object() && target_.judged && ending.judgeable) judge();
+      board->exhausted_batches += ending.exhausted;
+      if (!ending.reusable || board->report_count > 0) stop();
+      if (ending.exhausted) return;
+    }
+  }
+
+  void count_successes() {
+    for (const Record& record : recording_.records()) {
+      const bool succeeded = record.state == Record::State::returned && !record.result.is_refusal();
+      board->successes[record.invocation.operation] += succeeded;
+    }
+  }
+
+  void judge() {
+    // Ordering a long history takes quadratic time, and it never repeats.
+    if (!job_.options.soak) recording_.derive_order();
+    const std::uint64_t hash =
+        job_.options.soak ? hash_pair(recording_.hash(), board->runs) : recording_.hash();
+    count_history(hash);
+    try {
+      const Judgement judgement = judge_.judge(recording_, hash);
+      if (!judgement.unknown.empty()) give_up("a history could not be judged: " + judgement.unknown);
+      ++board->checked_histories;
+      if (!judgement.failure) return;
+      Explanation explanation{.kind = judgement.failure};
+      judge_.explain(recording_, true, explanation);
+      if (job_.trap) raise(SIGTRAP);
+      tell(std::move(explanation));
+    } catch (const BadInput& mistake) {
+      write_story({.error = mistake.what()});
+    }
+    board->stopped_in_order = true;
+    end_process(0);
+  }
+
+  void count_history(std::uint64_t hash) {
+    const std::size_t count = histories_.smallest.size();
+    const std::uint32_t largest = count > 0 ? histories_.smallest.back() : 0;
+    histories_.add(hash);
+    if (histories_.smallest.size() == count && histories_.smallest.back() == largest) return;
+    std::ranges::copy(histories_.smallest, board->histories.begin());
+    board->history_count = histories_.smallest.size();
+  }
+
+  void run_model(int threads, std::span<Record> calls) {
+    const auto work = [&] {
+      const detail::Factory& factory = target_.model.create ? target_.model : target_.factory;
+      modelled_index = 0;
+      void* object = factory.create(threads);
+      for (Record& call : calls) {
+        modelled_index = call.thread_index;
+        call.result.clear();
+        const detail::Call& function =
+            target_.model.create ? call.operation->on_model : call.operation->functions.on_object;
+        function(object, call.invocation.arguments.data(), &call.result);
+        call.state = Record::State::returned;
+      }
+      // The calls may stop between a lock and its unlock, where a destructor has a right to object.
+      if (calls.back().operation->then < 0) factory.destroy(object);
+      modelled_index.reset();
+    };
+    ++board->clock;
+    board->phase = Phase::modelling;
+    executor_->run_alone({[](const void* self) { (*static_cast<decltype(&work)>(self))(); }, &work});
+    board->phase = Phase::harness;
+  }
+
+  void tell(Explanation explanation) {
+    if (job_.tracing) executor_->explain(explanation);
+    write_story({.replay = ReplayReply{.explanation = std::move(explanation)}});
+  }
+
+  void write_story(const Reply& reply) const {
+    const std::string line = encode(reply);
+    for (std::size_t done = 0; done < line.size();) {
+      const ssize_t count = write(story_file_, line.data() + done, line.size() - done);
+      if (count <= 0) end_process(2);
+      done += count;
+    }
+  }
+
+  const Job& job_;
+  const Target& target_;
+  int story_file_;
+  Judge judge_;
+  std::unique_ptr<Executor> executor_;
+  Recording recording_;
+  DistinctCount histories_;
+  std::atomic<pid_t> teller_ = 0;
+};
+
+Child* child = nullptr;
+
+void on_fatal_signal(int signal) { child->end(true, Failure::crash, "", "", signal); }
+
+void on_stack_signal(int) {
+  if (const std::size_t index = board->stacks_begun++; index < board->stacks.size())
+    capture(board->stacks[index]);
+  ++board->stacks_done;
+  sleep_for_ever();  // To return would wake a futex's waiter, and spoil the evidence.
+}
+
+void catch_signals() {
+  struct sigaction action {};
+  action.sa_flags = SA_ONSTACK | SA_RESTART | SA_NODEFER;
+  action.sa_handler = on_fatal_signal;
+  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT}) __sigaction(signal, &action, nullptr);
+  action.sa_handler = on_stack_signal;
+  __sigaction(stack_signal, &action, nullptr);
+}
+
+// Registered before the suite's destructors, so it runs after them, and before a sanitizer's own ending,
+// which would sleep for a second and change the status.
+const int exit_hook = on_exit(
+    [](int status, void*) {
+      if (child == nullptr) return;
+      std::fflush(nullptr);
+      end_process(status);
+    },
+    nullptr);
+
+}  // namespace
+
+void run_job(const Job& job, Board& shared, int story_file) {
+  board = &shared;
+  child = new Child(job, story_file);
+  catch_signals();
+  // On a thread of its own, no handler of snag's lies above the target's exceptions.
+  const auto start = [](void*) -> void* {
+    const SignalStack stack;
+    child->run();
+  };
+  pthread_t thread;
+  if (pthread_create(&thread, nullptr, start, nullptr) != 0) give_up("a thread could not be started");
+  pthread_join(thread, nullptr);
+  for (;;) syscall(SYS_exit, 0);  // The target's main() called pthread_exit: its other threads go on.
+}
+
+void fail_execution(Failure kind, std::string_view message, std::string_view place) {
+  if (child != nullptr) child->end(true, kind, message, place, 0);
+  dprintf(STDERR_FILENO, "%.*s: %.*s\n", int(place.size()), place.data(), int(message.size()),
+          message.data());
+  std::abort();
+}
+
+void give_up(std::string_view why) { child->end(false, Failure::misuse, why, "", 0); }
+
+void abandon_execution() { child->stop(); }
+
+void perform(Recording& recording, Record& record, void* object) {
+  const std::size_t slot = &record - recording.records().data();
+  board->stamp_call(record, slot);
+  record.operation->functions.on_object(object, record.invocation.arguments.data(), &record.result);
+  board->stamp_return(record, slot);
+}
+
+std::optional<int> modelled_thread_index() { return child != nullptr ? child->modelled_index : std::nullopt; }
+
+}  // namespace snag::engines

@@ -1,0 +1,133 @@
+#include "harness/engines/common/session.hpp"
+
+#include "harness/worker/worker.hpp"
+
+namespace snag::engines {
+namespace {
+
+std::size_t most_records(const Target& target, std::span<const Batch> batches) {
+  std::size_t calls = 0;
+  for (const Batch& batch : batches) calls = std::max<std::size_t>(calls, batch.scenario.size());
+  const auto followers = std::ranges::count_if(target.operations, &OperationInfo::only_follows);
+  return calls * (1 + followers);
+}
+
+}  // namespace
+
+SearchOptions options_for(const Target& target, SearchOptions options) {
+  options.sequential_memory |= target.sequential_memory;
+  options.tolerate_races |= target.tolerate_all_races;
+  options.atomic_volatiles |= target.atomic_volatiles;
+  options.leaks |= target.leaks;
+  options.tolerated.insert(options.tolerated.end(), target.tolerated.begin(), target.tolerated.end());
+  return options;
+}
+
+Session::Session(const Target& target, const SearchOptions& options)
+    : options_(options), job_{.target = &target, .options = options_for(target, options)} {}
+
+bool Session::run(std::span<const Batch> batches, const OnFailure& on_failure) {
+  job_.batches = batches;
+  job_.first_index = 0;
+  const std::size_t slots = most_records(*job_.target, batches);
+  while (!job_.batches.empty()) {
+    if (summary.runs >= most_runs || (summary.runs > 0 && now() >= deadline)) return false;
+    job_.deadline = deadline;
+    job_.most_runs = most_runs - summary.runs;
+    const SharedBoard board(slots);
+    const Remains remains = supervise(job_, *board, cut_off);
+    add_up(*board, remains);
+    const bool go_on = report(*board, remains, on_failure);
+    if (board->runs == 0 && summary.unknown.empty() && !remains.cut_short) {
+      summary.unknown = "the process for executions ended before its first: " + remains.output;
+    }
+    if (!go_on || remains.cut_short || !summary.unknown.empty()) return false;
+    // A tree search lives in its process, and cannot be taken up by another.
+    if (job_.exhaustive()) return board->exhausted_batches == batches.size();
+
+    job_.first_index = board->index + 1;
+    job_.batches = job_.batches.subspan(board->batch);
+    if (job_.first_index == job_.batches.front().count) {
+      job_.first_index = 0;
+      job_.batches = job_.batches.subspan(1);
+    }
+  }
+  return true;
+}
+
+Explanation Session::trace(const Recipe& recipe, bool trap) {
+  const Batch batch{recipe.scenario, recipe.seed};
+  job_.batches = {&batch, 1};
+  job_.choices = recipe.choices;
+  job_.tracing = true;
+  job_.trap = trap;
+  const SharedBoard board(most_records(*job_.target, job_.batches));
+  const Remains remains = supervise(job_, *board, HUGE_VAL);
+  Explanation explanation = sight(*board, remains, explain_ending(job_, *board, remains)).explanation;
+  job_.batches = {};
+  return explanation;
+}
+
+void Session::add_up(const Board& board, const Remains& remains) {
+  summary.runs += board.runs - (remains.cut_short && board.runs > 0);
+  summary.steps += board.steps;
+  summary.concurrent_runs += board.concurrent_runs;
+  summary.checked_histories += board.checked_histories;
+  summary.histories.merge({{board.histories.begin(), board.histories.begin() + board.history_count}});
+  for (std::size_t batch = 0; board.runs > 0 && batch <= board.batch; ++batch) {
+    summary.scenarios.add(job_.batches[batch].scenario.hash());
+  }
+  const std::vector<OperationInfo>& operations = job_.target->operations;
+  for (std::size_t i = 0; i < operations.size(); ++i) {
+    if (operations[i].may_fail) summary.successes[operations[i].name] += board.successes[i];
+  }
+  for (std::size_t i = 0; i < board.outcomes.size() && board.has_outcomes; ++i) {
+    const OutcomeCount& outcome = board.outcomes[i];
+    if (outcome.count > 0) summary.outcomes[outcome.json.text()] += outcome.count;
+  }
+  if (board.outcomes_overflowed) add_note(summary, "outcomes past 1024 kinds or 232 bytes are not counted");
+  if (board.saw_invariant || !job_.target->invariants.empty())
+    add_note(summary, "invariants are checked only by sim");
+}
+
+Sighting Session::sight(Board& board, const Remains& remains, Explanation explanation) const {
+  const Batch& batch = job_.batches[board.batch];
+  Recipe recipe{.options = options_, .seed = batch.seed + (job_.exhaustive() ? 0 : board.index)};
+  if (options_.soak) {
+    recipe.seed = batch.seed;
+    recipe.soak_calls = batch.scenario.size();
+  } else {
+    recipe.scenario = batch.scenario;
+  }
+  recipe.choices.assign(board.choices.begin(), board.choices.begin() + board.choice_count);
+  while (!recipe.choices.empty() && recipe.choices.back() == 0) recipe.choices.pop_back();
+  recipe.expect(explanation);
+  add_circumstances(job_, board, remains, explanation);
+  explanation.seed = recipe.word();
+  return {std::move(explanation), std::move(recipe),
+          job_.exhaustive() ? board.runs - 1 : batch.first_run + board.index};
+}
+
+bool Session::report(Board& board, const Remains& remains, const OnFailure& on_failure) {
+  bool go_on = true;
+  const std::size_t reports = std::min<std::size_t>(board.report_count, board.reports.size());
+  for (const Report& each : std::span(board.reports.data(), reports)) {
+    for (const Report::Side& side : each.sides)
+      backend().on_report({side.stack.pcs.data(), side.stack.depth});
+    std::optional<Explanation> explanation = explain_report(job_, each);
+    if (!explanation || (each.doubt.size > 0 && !repeat_doubts)) job_.known.insert(each.identity);
+    if (!explanation) continue;
+    Sighting sighting = sight(board, remains, std::move(*explanation));
+    sighting.doubt = each.doubt.text();
+    go_on = go_on && on_failure(std::move(sighting));
+  }
+  Explanation ending = explain_ending(job_, board, remains);
+  if (!go_on || (!ending.kind && ending.unknown.empty())) return go_on;
+  Sighting sighting = sight(board, remains, std::move(ending));
+  if (sighting.explanation.kind) return on_failure(std::move(sighting));
+  summary.unknown = sighting.explanation.unknown;
+  summary.unknown_seed = sighting.explanation.seed;
+  return false;
+}
+
+}  // namespace snag::engines

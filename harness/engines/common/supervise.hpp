@@ -1,0 +1,27 @@
+#pragma once
+
+#include "harness/engines/common/backend.hpp"
+#include "harness/engines/common/board.hpp"
+#include "harness/engines/common/watchdog.hpp"
+
+namespace snag::engines {
+
+/// How a child ended. The rest is on its board.
+struct Remains {
+  int status = 0;  ///< As waitpid gives it.
+  Stall stall = Stall::none;
+  bool cut_short = false;  ///< It was stopped because time ran out.
+  std::optional<Explanation> story;
+  std::string output;  ///< Its end, at least.
+};
+
+/// CPU seconds without progress that make a hang.
+double cpu_allowance(const Job& job);
+/// Seconds asleep without progress after which there is no verdict.
+double sleep_allowance(const Job& job);
+
+/// Runs the job in a child process, until it ends, stalls, or now() reaches `cut_off`.
+/// Throws BadInput if the child met a mistake of the user's.
+Remains supervise(const Job& job, Board& board, double cut_off);
+
+}  // namespace snag::engines

@@ -1,0 +1,28 @@
+// The native engine: real threads and no instrumentation.
+#include "harness/engines/threads/threads.hpp"
+
+namespace snag::engines {
+namespace {
+
+std::string why_not(const Target& target, const SearchOptions& options) {
+  if (options.sequential_memory)
+    return "it asks for sequentially consistent memory, which the hardware does not give";
+  if (expects_only(target, {Failure::data_race, Failure::use_after_free})) {
+    return "uninstrumented code shows a race or a use after free only if it happens to do harm";
+  }
+  return "";
+}
+
+}  // namespace
+
+const Backend& backend() {
+  static constexpr Backend native{Engine::native, 32, why_not, make_thread_executor};
+  return native;
+}
+
+void begin_execution() {}
+void announce_release(void*) {}
+void announce_acquire(void*) {}
+bool overlap_is_needless() { return false; }
+
+}  // namespace snag::engines

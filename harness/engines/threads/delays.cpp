@@ -1,0 +1,66 @@
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <ctime>
+
+#include "harness/engines/common/child.hpp"
+#include "harness/engines/threads/team.hpp"
+#include "harness/engines/threads/threads.hpp"
+#include "harness/model/random.hpp"
+#include "snag/detail/probes.hpp"
+
+namespace snag {
+namespace engines {
+namespace {
+
+std::atomic<std::uint64_t> draws;
+
+}  // namespace
+
+CurrentExecution current;
+
+bool is_executing() {
+  return board != nullptr && board->phase.load(std::memory_order_relaxed) == Phase::executing;
+}
+
+std::uint64_t draw() { return hash_pair(current.seed, draws.fetch_add(1, std::memory_order_relaxed)); }
+
+void restart_draws() { draws.store(0, std::memory_order_relaxed); }
+
+void spin_for(std::uint64_t nanoseconds) {
+  // A turn takes from a quarter of a nanosecond to two, which is near enough and finer than any clock.
+  for (std::uint64_t turn = 0; turn < nanoseconds * 2; ++turn) asm volatile("");
+}
+
+void nap(std::uint64_t nanoseconds) {
+  const int error = errno;
+  const timespec time{.tv_nsec = static_cast<long>(nanoseconds)};
+  syscall(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &time, nullptr);
+  errno = error;
+}
+
+void dawdle(std::uint64_t random) {
+  if (random % 16 == 0) return nap(2'000 + (random >> 8) % 30'000);
+  spin_for((random >> 8) % (std::uint64_t{32} << (random >> 4) % 8));
+}
+
+}  // namespace engines
+
+int detail::choose(int count) {
+  if (count < 1) fail(Failure::misuse, "snag::choose() needs a count of 1 or more", "", 0);
+  if (!engines::is_executing() || count == 1) return 0;
+  engines::board->note_concurrency();
+  return static_cast<int>(engines::draw() % count);
+}
+
+int detail::thread_index() { return engines::modelled_thread_index().value_or(engines::lane_index()); }
+
+void detail::step() {
+  if (!engines::is_executing() || engines::current.seed % 2 == 0) return;
+  // A soak passes here millions of times.
+  const std::uint64_t random = engines::draw();
+  if (!engines::current.job->options.soak || random >> 56 == 0) engines::dawdle(random);
+}
+
+}  // namespace snag

@@ -1,0 +1,126 @@
+#include <dlfcn.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include <cstdlib>
+
+#include "harness/engines/common/child.hpp"
+#include "harness/engines/threads/team.hpp"
+#include "harness/engines/threads/threads.hpp"
+
+namespace snag::engines {
+namespace {
+
+template <class Work>
+void on_a_new_thread(const Work& work) {
+  const auto start = [](void* argument) -> void* {
+    const SignalStack stack;
+    Lane lane(0);
+    (*static_cast<const Work*>(argument))(lane);
+    return nullptr;
+  };
+  pthread_join(start_thread(start, const_cast<Work*>(&work)), nullptr);
+}
+
+/// Whether some static seems to point into the heap, where a change would go unnoticed.
+bool statics_hold_memory() {
+  const std::uintptr_t page = sysconf(_SC_PAGESIZE);
+  for (const Bytes region : static_storage()) {
+    const auto begin = reinterpret_cast<std::uintptr_t>(region.data());
+    for (std::uintptr_t at = (begin + 7) & ~std::uintptr_t{7}; at + 8 <= begin + region.size(); at += 8) {
+      const std::uintptr_t word = *reinterpret_cast<const std::uintptr_t*>(at);
+      Dl_info library;
+      unsigned char resident = 0;
+      if (word < page || word % 8 != 0 || word == reinterpret_cast<std::uintptr_t>(environ)) continue;
+      const bool mapped = mincore(reinterpret_cast<void*>(word & ~(page - 1)), 1, &resident) == 0;
+      if (mapped && dladdr(reinterpret_cast<void*>(word), &library) == 0) return true;
+    }
+  }
+  return false;
+}
+
+bool threads_overlapped(Recording& recording) {
+  std::vector<std::pair<std::uint64_t, std::uint64_t>> spans;
+  for (int thread = 0; thread < recording.threads(); ++thread) {
+    auto& [begin, end] = spans.emplace_back(recording.thread(thread).front().call_time, 0);
+    for (const Record& record : recording.thread(thread)) {
+      if (record.state == Record::State::returned) end = record.return_time;
+    }
+  }
+  std::ranges::sort(spans);
+  return std::ranges::adjacent_find(spans, [](const auto& a, const auto& b) { return b.first < a.second; }) !=
+         spans.end();
+}
+
+class ThreadExecutor : public Executor {
+ public:
+  explicit ThreadExecutor(const Job& job) : target_(*job.target) {
+    current.job = &job;
+    prctl(PR_SET_TIMERSLACK, 1);  // Else no nap is shorter than 50 microseconds.
+  }
+
+  Ending run(Recording& recording, std::uint64_t seed) override {
+    current.seed = seed;
+    restart_draws();
+    begin_execution();
+    if (target_.is_program) std::exit(run_program());
+    if (!target_.is_object()) return run_test();
+
+    if (uses_thread_locals_) {
+      on_a_new_thread([&](Lane& lane) { run_scenario(recording, lane); });
+    } else {
+      run_scenario(recording, lane_);
+    }
+    if (recording.threads() > 1 && (overlap_is_needless() || threads_overlapped(recording)))
+      board->note_concurrency();
+    return {};
+  }
+
+  void run_alone(detail::Closure<void> work) override {
+    if (uses_thread_locals_) return on_a_new_thread([&](Lane&) { work(); });
+    work();
+    uses_thread_locals_ = lane_.used_thread_locals();
+  }
+
+ private:
+  // A test may count on its statics being as new. If they might not be, the next execution gets a new
+  // process.
+  Ending run_test() {
+    if (!statics_) statics_.emplace(static_storage());
+    reset_target_threads();
+    on_a_new_thread([&](Lane&) { target_.body(); });
+    if (statics_->changed() || target_threads_remain()) return {.reusable = false};
+    return {.reusable = board->runs > 1 || !statics_hold_memory()};
+  }
+
+  void run_scenario(Recording& recording, Lane& lane) {
+    lane.index = 0;
+    void* object = target_.factory.create(recording.threads());
+    lane.run(recording, recording.prefix(), object);
+    if (uses_thread_locals_) {
+      team_.run_on_new_threads(recording, object);
+    } else if (!team_.run(recording, object, lane)) {
+      uses_thread_locals_ = true;
+    }
+    lane.run(recording, recording.suffix(), object);
+    for (const detail::Action& check : target_.final_checks) check(object);
+    target_.factory.destroy(object);
+    uses_thread_locals_ |= lane.used_thread_locals();
+  }
+
+  const Target& target_;
+  Lane lane_{0};
+  Team team_;
+  /// Threads are kept from one execution to the next only while the target leaves no mark on them.
+  bool uses_thread_locals_ = false;
+  std::optional<Snapshot> statics_;
+};
+
+}  // namespace
+
+std::unique_ptr<Executor> make_thread_executor(const Job& job) {
+  return std::make_unique<ThreadExecutor>(job);
+}
+
+}  // namespace snag::engines

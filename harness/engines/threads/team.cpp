@@ -1,0 +1,161 @@
+#include "harness/engines/threads/team.hpp"
+
+#include <linux/futex.h>
+#include <sched.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "harness/engines/common/child.hpp"
+#include "harness/engines/threads/threads.hpp"
+#include "harness/model/random.hpp"
+
+namespace snag::engines {
+namespace {
+
+// Each about as long as waking a thread takes. To spin longer would keep the awaited thread off a busy
+// machine.
+constexpr double seconds_before_sleeping = 30e-6;
+constexpr double seconds_to_line_up = 60e-6;
+
+thread_local Lane* this_lane = nullptr;
+
+int cores() {
+  static const int count = [] {
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 2;
+  }();
+  return count;
+}
+
+template <class Ready>
+bool spin_until(Ready ready, double seconds) {
+  for (double limit = 0;;) {
+    for (int turn = 0; turn < 512; ++turn) {
+      if (ready()) return true;
+    }
+    const double time = now();
+    if (limit == 0) limit = time + seconds;
+    if (time >= limit) return false;
+  }
+}
+
+Bytes enter(Lane* lane) {
+  this_lane = lane;
+  return thread_local_storage();
+}
+
+}  // namespace
+
+int lane_index() { return this_lane != nullptr ? this_lane->index : 0; }
+
+Lane::Lane(int number) : thread_locals_({enter(this)}) { board->thread_ids[number] = gettid(); }
+
+Lane::~Lane() { this_lane = nullptr; }
+
+void Lane::run(Recording& recording, std::span<Record> records, void* object) {
+  for_each_due(
+      records,
+      [&](Record& record) {
+        index = record.thread_index;
+        perform(recording, record, object);
+      },
+      [&](const detail::Action& hold) { hold(object); });
+}
+
+void Turnstile::raise() {
+  ++count_;
+  if (sleeping_) syscall(SYS_futex, &count_, FUTEX_WAKE_PRIVATE, 1, nullptr);
+}
+
+void Turnstile::await(std::uint32_t count, bool spin) {
+  if (spin && spin_until([&] { return count_ == count; }, seconds_before_sleeping)) return;
+  sleeping_ = true;
+  for (std::uint32_t seen = 0; (seen = count_) != count;)
+    syscall(SYS_futex, &count_, FUTEX_WAIT_PRIVATE, seen, nullptr);
+  sleeping_ = false;
+}
+
+void Team::prepare(Recording& recording, void* object) {
+  recording_ = &recording;
+  object_ = object;
+  threads_ = recording.threads();
+  arrived_ = 0;
+}
+
+void Team::play(Lane& lane, int index) {
+  // Operations take nanoseconds, so they overlap only if threads set off together, give or take a little.
+  const int quorum = std::min(threads_, cores());
+  ++arrived_;
+  spin_until([&] { return arrived_ >= quorum; }, seconds_to_line_up);
+  const std::uint64_t random = hash_pair(current.seed, ~index);
+  spin_for((random >> 8) % (std::uint64_t{16} << random % 6));
+  lane.run(*recording_, recording_->thread(index), object_);
+}
+
+bool Team::run(Recording& recording, void* object, Lane& leader) {
+  const auto serve = [](void* argument) -> void* {
+    Member& member = *static_cast<Member*>(argument);
+    const SignalStack stack;
+    Lane lane(member.index + 1);
+    bool spin = true;
+    for (std::uint32_t turn = 1;; ++turn) {
+      member.start.await(turn, spin);
+      announce_acquire(&member.start);
+      member.team->play(lane, member.index);
+      member.used_thread_locals = lane.used_thread_locals();
+      spin = member.team->threads_ <= cores();
+      announce_release(&member.done);
+      member.done.raise();
+    }
+  };
+  prepare(recording, object);
+  if (threads_ == 0) return true;
+  const int others = threads_ - 1;
+  while (std::ssize(members_) < others) {
+    Member& member = members_.emplace_back();
+    member.team = this;
+    member.index = static_cast<int>(members_.size());
+    member.thread = start_thread(serve, &member);
+  }
+  if (board->thread_ids[1] == 0) board->thread_ids[1] = gettid();
+
+  // With more threads than cores, those woken first are the ones that overlap.
+  for (int i = 0; i < others; ++i) {
+    Member& member = members_[(i + current.seed / 2) % others];
+    announce_release(&member.start);
+    member.start.raise();
+  }
+  play(leader, 0);
+  bool as_new = true;
+  for (int i = 0; i < others; ++i) {
+    Member& member = members_[i];
+    member.done.await(++member.turns, threads_ <= cores());
+    announce_acquire(&member.done);
+    as_new &= !member.used_thread_locals;
+  }
+  return as_new;
+}
+
+void Team::run_on_new_threads(Recording& recording, void* object) {
+  const auto serve = [](void* argument) -> void* {
+    Member& member = *static_cast<Member*>(argument);
+    const SignalStack stack;
+    Lane lane(member.index + 1);
+    member.done.raise();
+    member.start.await(1, true);
+    member.team->play(lane, member.index);
+    return nullptr;
+  };
+  prepare(recording, object);
+  std::deque<Member> members(threads_);
+  for (int index = 0; index < threads_; ++index) {
+    members[index].team = this;
+    members[index].index = index;
+    members[index].thread = start_thread(serve, &members[index]);
+  }
+  for (Member& member : members) member.done.await(1, false);
+  for (int i = 0; i < threads_; ++i) members[(i + current.seed / 2) % threads_].start.raise();
+  for (Member& member : members) pthread_join(member.thread, nullptr);
+}
+
+}  // namespace snag::engines
