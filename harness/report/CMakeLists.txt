@@ -8,3 +8,5 @@ else()
 std::string snag::report::failure_page(const Explanation&, std::string_view) { return \"Built without pages.\"; }\n")
   target_sources(snag_report PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/no_page.cpp")
 endif()
+
+snag_add_tests(report_test SOURCES terminal_test.cpp LIBRARIES snag_report)
