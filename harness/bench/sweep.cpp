@@ -74,9 +74,9 @@ class FileRelay : public Relay {
 /// Counts the benchmarks that --benchmark_filter leaves, so that the time is shared among those alone.
 class Filter {
  public:
-  explicit Filter(std::string pattern) : negative_(pattern.starts_with('-')) {
-    if (negative_) pattern.erase(0, 1);
-    if (regcomp(&compiled_, pattern.empty() || pattern == "all" ? "." : pattern.c_str(), REG_EXTENDED | REG_NOSUB) != 0) {
+  explicit Filter(const std::string& pattern) : negative_(pattern.starts_with('-')) {
+    const char* expression = pattern.empty() || pattern == "all" ? "." : pattern.c_str() + (negative_ ? 1 : 0);
+    if (regcomp(&compiled_, expression, REG_EXTENDED | REG_NOSUB) != 0) {
       throw std::runtime_error("--benchmark_filter: '" + pattern + "' is not a regular expression");
     }
   }
