@@ -54,7 +54,8 @@ void model_lock(campaign::Worker& worker, const campaign::Plan& plan, Contender&
 
 void stress_locks(campaign::Plan plan, std::vector<Contender>& locks) {
   plan.shrink_seconds = 0;
-  const std::vector<TargetInfo>& known = (plan.engines[Engine::sim] = plan.suite.describe(Engine::sim)).targets;
+  if (plan.suite.has(Engine::sim)) plan.engines[Engine::sim] = plan.suite.describe(Engine::sim);
+  const std::vector<TargetInfo>& known = plan.engines[Engine::sim].targets;
   std::vector<campaign::Result> targets;
   for (Contender& lock : locks) {
     const auto same = [&](const TargetInfo& target) { return target.name == lock.name; };
@@ -62,7 +63,7 @@ void stress_locks(campaign::Plan plan, std::vector<Contender>& locks) {
     if (lock.reference) {
       lock.why = "it is only here to compare with";
     } else if (target == known.end()) {
-      lock.why = "it is not in the suite's sim build";
+      lock.why = "built for real threads only";
     } else if (!target->skipped.empty()) {
       lock.why = target->skipped;
     } else {
@@ -83,6 +84,7 @@ void stress_locks(campaign::Plan plan, std::vector<Contender>& locks) {
 }
 
 void model_locks(const campaign::Plan& plan, std::vector<Contender>& locks) {
+  if (!plan.suite.has(Engine::sim)) return;
   Progress progress("modelling", locks.size());
   std::atomic<std::size_t> next = 0;
   const auto serve = [&](bool shows_progress) {

@@ -4,8 +4,8 @@ endif()
 
 find_package(CLI11 2.1 REQUIRED)
 
-add_library(snag_cli STATIC build.cpp cluster.cpp console.cpp quantities.cpp replay.cpp run.cpp)
-target_link_libraries(snag_cli PUBLIC snag_campaign)
+add_library(snag_cli STATIC bench.cpp build.cpp cluster.cpp console.cpp quantities.cpp replay.cpp run.cpp)
+target_link_libraries(snag_cli PUBLIC snag_campaign PRIVATE snag_bench)
 target_compile_options(snag_cli PRIVATE -O1)
 
 add_executable(snag main.cpp)

@@ -7,6 +7,7 @@
 
 #include "harness/campaign/process.hpp"
 #include "harness/campaign/wording.hpp"
+#include "harness/cli/bench.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/console.hpp"
 #include "harness/cli/quantities.hpp"
@@ -104,6 +105,7 @@ class CommandLine {
     add_run();
     add_replay("replay", "Repeat one execution and explain it");
     add_replay("shrink", "Make a failure smaller than `run` did");
+    app_.add_subcommand("bench", "Compare locks");  // For the help alone: it reads its own flags.
     add_merge();
   }
 
@@ -301,6 +303,7 @@ int dispatch(const std::string& program, Words words) {
     words.erase(dashes, words.end());
   }
   if (command != "check" && command != "list") campaign::catch_interrupts();
+  if (command == "bench") return bench({words.begin() + 1, words.end()});
   return CommandLine(program, std::move(compiler_flags)).execute(std::move(words));
 }
 
