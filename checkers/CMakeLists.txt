@@ -1,5 +1,8 @@
 add_library(snag_checkers STATIC
   blocking.cpp budget.cpp check.cpp definition.cpp explain.cpp judge.cpp search.cpp split.cpp window.cpp
+  monitors/collection.cpp monitors/conflicts.cpp monitors/counter.cpp monitors/lives.cpp monitors/monitors.cpp
+  monitors/priority_queue.cpp monitors/queue.cpp monitors/register.cpp monitors/set.cpp monitors/stack.cpp
+  monitors/timeline.cpp
   specs/cells.cpp specs/collection.cpp specs/counter.cpp specs/custom.cpp specs/lock.cpp specs/set.cpp
   specs/waiting.cpp)
 add_library(snag::checkers ALIAS snag_checkers)

@@ -125,12 +125,26 @@ Result explained(Violation violation, const Problem& problem, const History& his
   return result;
 }
 
+// What is linearizable is sequentially consistent, and far easier to confirm.
+bool is_plainly_linearizable(const History& history, const Definition& spec, Limits& limits) {
+  Budget budget(limits, 200 * std::ssize(history.operations));
+  try {
+    const Parts parts(history, spec, Consistency::linearizable, budget);
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+      if (judge({spec, parts[part]}, budget)) return false;
+    }
+  } catch (const OutOfSteps&) {
+    return false;
+  }
+  return true;
+}
+
 Result check_within(const History& history, const Definition& spec, const Options& options, Limits& limits) {
+  if (history.operations.empty()) return {.reason = "the history has no operations"};
   Budget budget(limits);
   const Parts parts(history, spec, options.consistency, budget);
-  const Items all = parts.all();
-  if (std::all_of(all.begin(), all.end(), [](const Item& item) { return item.need == Need::optional; })) {
-    return {.reason = all.empty() ? "the history has no operations" : "no operation in the history returned"};
+  if (options.consistency == Consistency::sequential && is_plainly_linearizable(history, spec, limits)) {
+    return {.verdict = Verdict::pass};
   }
 
   Rounds rounds(parts, spec, options, limits);

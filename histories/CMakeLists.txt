@@ -1,7 +1,10 @@
-add_library(snag_histories STATIC decimal.cpp history.cpp json_parser.cpp memory.cpp scanner.cpp text.cpp value.cpp)
+add_library(snag_histories STATIC
+  decimal.cpp edn_parser.cpp history.cpp jepsen.cpp jepsen_events.cpp json_lines.cpp json_parser.cpp memory.cpp
+  read.cpp recorder.cpp scanner.cpp source.cpp text.cpp value.cpp)
 add_library(snag::histories ALIAS snag_histories)
 set_target_properties(snag_histories PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME histories)
 target_compile_features(snag_histories PUBLIC cxx_std_20)
 target_compile_options(snag_histories PRIVATE -fno-semantic-interposition)
 target_include_directories(snag_histories PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
                            PRIVATE "${PROJECT_SOURCE_DIR}")
+target_link_libraries(snag_histories PUBLIC Threads::Threads)

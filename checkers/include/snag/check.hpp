@@ -62,7 +62,7 @@ struct Result {
 };
 
 // Throws InputError for an operation that the spec does not have, or that returns before its call.
-// A history with no finished or blocked operation is unknown.
+// A history with no operations is unknown.
 Result check(const History& history, const Spec& spec, const Options& options = {});
 
 // Whether some interleaving of `threads`, after `prefix`, leaves a thread stuck. Only names, arguments and

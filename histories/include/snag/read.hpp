@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <iosfwd>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include <snag/history.hpp>
+
+namespace snag::histories {
+
+struct ReadOptions {
+  // For Jepsen's formats, which do not say what they are a history of.
+  std::string spec;          // With "map", a key is the operation's first argument.
+  Value initial;             // What a read of nil stands for.
+  bool independent = false;  // Each value is a pair: [key value].
+
+  double seconds = 0;          // 0: no limit.
+  std::size_t max_memory = 0;  // Bytes that the process may grow by. 0: half of what the machine has free.
+};
+
+// Reading was given up; the input may well be good.
+class LimitReached : public std::runtime_error {
+ public:
+  using runtime_error::runtime_error;
+};
+
+// Reads snag's JSON Lines, or Jepsen's EDN, JSON or console log, in UTF-8 or UTF-16. The content tells which.
+// Threads are numbered from 0, and History::thread_names keeps what the input called them.
+// Throws InputError or LimitReached.
+History read_history(std::istream& in, const ReadOptions& options = {});
+History parse_history(std::string_view text, const ReadOptions& options = {});
+
+}  // namespace snag::histories
