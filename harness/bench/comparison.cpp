@@ -47,9 +47,14 @@ std::vector<Placing> ranking(const Comparison& comparison, const Setting& settin
   std::vector<Estimate> all(placings.size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = placings[i].cell->throughput();
   for (std::size_t i = 0; i < all.size(); ++i) {
-    placings[i].rank = rank_among(all[i], all);
-    for (std::size_t j = i + 1; j < all.size(); ++j) {
-      if (!clearly_above(all[i], all[j])) placings[i].tied = placings[j].tied = true;
+    for (std::size_t j = 0; j < all.size(); ++j) {
+      if (j == i || clearly_above(all[i], all[j])) continue;
+      ++placings[i].worst_rank;
+      if (clearly_above(all[j], all[i])) {
+        ++placings[i].best_rank;
+      } else {
+        placings[i].ties.push_back(placings[j].lock->name);
+      }
     }
   }
   return placings;

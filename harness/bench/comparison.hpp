@@ -87,8 +87,9 @@ Setting headline_setting(const std::vector<Setting>& workload, int cores);
 struct Placing {
   const Contender* lock;
   const Cell* cell;
-  int rank = 0;
-  bool tied = false;  ///< Some other lock cannot be told from it.
+  /// Being tied is not transitive, so a rank is a range: as high and as low as the noise allows.
+  int best_rank = 1, worst_rank = 1;
+  std::vector<std::string> ties;  ///< The locks that cannot be told from it.
 };
 /// The locks that have figures at a setting, fastest first.
 std::vector<Placing> ranking(const Comparison& comparison, const Setting& setting);

@@ -71,7 +71,7 @@ Value lock_json(const Comparison& comparison, const Contender& lock) {
     for (const Placing& placing : ranking(comparison, setting)) {
       if (placing.lock != &lock) continue;
       ranks.push_back(Value::object(
-          {{"benchmark", benchmark_name(lock.name, setting)}, {"rank", placing.rank}, {"tied", placing.tied}}));
+          {{"benchmark", benchmark_name(lock.name, setting)}, {"rank", placing.best_rank}, {"ties", list_of(placing.ties)}}));
     }
   }
   return Value::object({{"target", lock.name},
@@ -119,7 +119,7 @@ std::string csv_text(const Comparison& comparison) {
         if (point.threads == setting.threads && point.unknown.empty() && setting.readers == 0) transfers = point.transfers;
       }
       text += start;
-      for (const int number : {setting.threads, setting.inside, setting.outside, setting.readers, own->rank}) {
+      for (const int number : {setting.threads, setting.inside, setting.outside, setting.readers, own->best_rank}) {
         text += "," + std::to_string(number);
       }
       for (const double number : {rate.mean, rate.low, rate.high, wait(&Sample::p50), wait(&Sample::p99), wait(&Sample::p999),

@@ -36,8 +36,11 @@ TEST(BenchRanking, TiesShareARankAndBrokenLocksHaveNone) {
   comparison.locks[3].stress = Stress::broken;
   comparison.locks[3].seed = "the-seed";
   std::string order;
-  for (const Placing& one : ranking(comparison, two_threads)) order += one.lock->name + std::to_string(one.rank) + (one.tied ? "= " : " ");
-  EXPECT_EQ(order, "a1= b1= slow3 ");
+  for (const Placing& one : ranking(comparison, two_threads)) {
+    order += one.lock->name + std::to_string(one.best_rank) + std::to_string(one.worst_rank) + " ";
+  }
+  EXPECT_EQ(order, "a12 b12 slow33 ");
+  EXPECT_THAT(terminal_text(comparison, false), HasSubstr("First place is a tie: a and b."));
   EXPECT_THAT(terminal_text(comparison, false), testing::AllOf(HasSubstr("wrong is broken"), HasSubstr("the-seed")));
   EXPECT_THAT(csv_text(comparison), HasSubstr("\"wrong\",broken,,"));
 }

@@ -32,11 +32,6 @@ bool clearly_above(const Estimate& a, const Estimate& b, double margin) {
   return a.low > b.high && a.mean * (1 - margin) > b.mean;
 }
 
-int rank_among(const Estimate& one, const std::vector<Estimate>& all) {
-  const auto above = [&](const Estimate& other) { return clearly_above(other, one); };
-  return 1 + static_cast<int>(std::count_if(all.begin(), all.end(), above));
-}
-
 double median(std::vector<double> samples) {
   if (samples.empty()) return 0;
   std::sort(samples.begin(), samples.end());

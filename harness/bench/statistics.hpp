@@ -17,9 +17,6 @@ inline constexpr double smallest_difference = 0.05;
 /// Whether the intervals are apart, and the means by more than `margin`.
 bool clearly_above(const Estimate& a, const Estimate& b, double margin = smallest_difference);
 
-/// One more than the number that are clearly above it. Being a tie is not transitive, so nothing simpler is true.
-int rank_among(const Estimate& one, const std::vector<Estimate>& all);
-
 double median(std::vector<double> samples);
 
 /// 1 if all threads were served alike; 1/n if only one of n was.

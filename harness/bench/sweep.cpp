@@ -23,7 +23,7 @@ Measurement ask(campaign::Worker& worker, const Contender& lock, MeasureRequest 
   return decode<Measurement>(worker.ask(message, request.seconds + watchdog).payload);
 }
 
-/// Passes each report on to several reporters, with the worker's CPU time in place of this process's.
+/// Passes each report on to several reporters, with the worker's threads and CPU time in place of this process's.
 class Relay : public benchmark::BenchmarkReporter {
  public:
   std::vector<benchmark::BenchmarkReporter*> reporters;
@@ -35,6 +35,8 @@ class Relay : public benchmark::BenchmarkReporter {
   void ReportRuns(const std::vector<Run>& given) override {
     std::vector<Run> runs = given;
     for (Run& run : runs) {
+      const std::string& name = run.run_name.function_name;
+      run.threads = std::atoi(name.c_str() + name.rfind("/threads:") + std::size("/threads"));
       const auto cpu = run.counters.find("cpu_ns");
       if (cpu == run.counters.end()) continue;
       const bool is_time = run.aggregate_unit == benchmark::kTime;

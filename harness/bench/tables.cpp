@@ -31,17 +31,37 @@ std::string interval_text(const Estimate& estimate) {
   return factor < 2 ? fixed((factor - 1) * 100, 0) + "%" : factor < 100 ? "x" + fixed(factor, 1) : "x99+";
 }
 
-Table ranked_table(const Comparison& comparison, const Setting& setting) {
+std::string rank_text(const Placing& placing) {
+  const std::string best = std::to_string(placing.best_rank);
+  return placing.ties.empty() ? best : best + "-" + std::to_string(placing.worst_rank);
+}
+
+/// A figure that varies more than twofold ties with everything, which is no merit.
+char mark_for(const Placing& placing) {
+  const Estimate rate = placing.cell->throughput();
+  return rate.high > 2 * rate.mean ? '?' : placing.best_rank == 1 ? '*' : ' ';
+}
+
+std::string verdict_on(const std::vector<Placing>& placings) {
+  constexpr std::size_t most_named = 3;
+  if (placings.size() < 2) return "There is nothing to compare with.";
+  const Placing& first = placings.front();
+  if (first.ties.empty()) return first.lock->name + " is fastest.";
+  std::string others = first.ties.size() > most_named ? counted(first.ties.size(), "other") : "";
+  for (std::size_t i = 0; first.ties.size() <= most_named && i < first.ties.size(); ++i) others += (i == 0 ? "" : ", ") + first.ties[i];
+  return "First place is a tie: " + first.lock->name + " and " + others + ".";
+}
+
+Table ranked_table(const Comparison& comparison, const Setting& setting, bool with_key) {
+  const std::vector<Placing> placings = ranking(comparison, setting);
   Table table{counted(setting.threads, "thread") + ", " + workload_text(setting),
-              "Rank is 1 more than the number of clearly faster locks; = marks a tie with another. Alone is an "
-              "uncontended lock and unlock. p50 to p99.9 are times to acquire. Least is the least-served thread's part "
-              "of an equal share.",
+              verdict_on(placings) + (with_key ? " A range of ranks is a tie. Alone is an uncontended lock and unlock. p50 to p99.9 are times to acquire. Least is the least-served thread's part of an equal share. CPU is for each acquisition." : ""),
               {{"lock", "rank", "alone", "per s", "noise", "p50", "p99", "p99.9", "Jain", "least", "CPU"}}};
-  for (const Placing& placing : ranking(comparison, setting)) {
+  for (const Placing& placing : placings) {
     const Cell& cell = *placing.cell;
     const Cell* alone = placing.lock->measured(uncontended);
     const auto wait = [&](double Sample::*quantile) { return setting.threads > 1 ? time_text(cell.typical(quantile)) : "-"; };
-    table.rows.push_back({placing.lock->name, std::to_string(placing.rank) + (placing.tied ? "=" : ""),
+    table.rows.push_back({placing.lock->name, rank_text(placing),
                           alone != nullptr ? time_text(1e9 / alone->throughput().mean) : "-",
                           rate_text(cell.throughput().mean), interval_text(cell.throughput()), wait(&Sample::p50),
                           wait(&Sample::p99), wait(&Sample::p999), fixed(cell.typical(&Sample::jain), 2),
@@ -52,7 +72,7 @@ Table ranked_table(const Comparison& comparison, const Setting& setting) {
 
 /// Workloads stand side by side, each with a column for each number of threads.
 Table sweep_table(const Comparison& comparison, const std::vector<std::vector<Setting>>& workloads) {
-  Table table{"Acquisitions a second, by threads", "* ties for first. ", {{"lock"}}};
+  Table table{"Acquisitions a second, by threads", "* is first or ties for it; ? varies more than twofold. ", {{"lock"}}};
   std::map<const Contender*, std::map<std::size_t, std::string>> cells;
   for (std::size_t i = 0; i < workloads.size(); ++i) {
     const std::string label(1, static_cast<char>('A' + i));
@@ -64,7 +84,7 @@ Table sweep_table(const Comparison& comparison, const std::vector<std::vector<Se
         if (lock.stress != Stress::broken && lock.cells.contains(setting)) cells[&lock][column] = "stalled";
       }
       for (const Placing& placing : ranking(comparison, setting)) {
-        cells[placing.lock][column] = rate_text(placing.cell->throughput().mean) + (placing.rank == 1 ? "*" : " ");
+        cells[placing.lock][column] = rate_text(placing.cell->throughput().mean) + mark_for(placing);
       }
     }
   }
@@ -85,6 +105,7 @@ Table model_table(const Comparison& comparison) {
               {{"lock", "stress", "steps", "overtakes"}}};
   for (int threads = 2; threads <= most_modelled_threads; threads *= 2) table.rows[0].push_back(std::to_string(threads));
   for (const Contender& lock : comparison.locks) {
+    if (lock.stress == Stress::not_run) continue;
     std::vector<std::string>& row = table.rows.emplace_back(table.rows[0].size(), "-");
     row[0] = lock.name;
     row[1] = word_for(lock.stress);
@@ -105,7 +126,9 @@ Table model_table(const Comparison& comparison) {
 
 std::string rate_text(double per_second) { return scaled(per_second, {"", "k", "M", "G"}); }
 
-std::string time_text(double nanoseconds) { return scaled(nanoseconds, {"ns", "us", "ms", "s"}); }
+std::string time_text(double nanoseconds) {
+  if (nanoseconds >= 9.995 && nanoseconds < 100) return fixed(nanoseconds, 0) + "ns";
+  return scaled(nanoseconds, {"ns", "us", "ms", "s"}); }
 
 std::string_view word_for(Stress stress) {
   constexpr std::string_view words[] = {"not run", "pass", "unknown", "broken"};
@@ -120,10 +143,9 @@ std::vector<Table> tables_of(const Comparison& comparison) {
   std::set<int> shares;
   for (const std::vector<Setting>& workload : workloads) {
     if (!shares.insert(workload.front().readers).second) continue;
-    tables.push_back(ranked_table(comparison, headline_setting(workload, comparison.machine.cores)));
-    if (tables.size() > 1) tables.back().note.clear();
+    tables.push_back(ranked_table(comparison, headline_setting(workload, comparison.machine.cores), tables.empty()));
   }
-  if (workloads.empty()) tables.push_back(ranked_table(comparison, uncontended));
+  if (workloads.empty()) tables.push_back(ranked_table(comparison, uncontended, true));
 
   std::vector<std::vector<Setting>> together;
   std::size_t columns = 0;

@@ -181,6 +181,10 @@ int exit_code(const Comparison& comparison, bool undecided) {
   for (const Contender& lock : comparison.locks) {
     if (lock.stress == Stress::broken && !lock.planted) return 1;
     undecided = undecided || lock.stress == Stress::unknown;
+    // Spin locks may well collapse when threads outnumber cores. Stalling with a core each looks like a bug.
+    for (const auto& [setting, cell] : lock.cells) {
+      undecided = undecided || (cell.stalled && setting.threads <= comparison.machine.cores);
+    }
   }
   return !comparison.regressions.empty() ? 1 : undecided ? 3 : 0;
 }
