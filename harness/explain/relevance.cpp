@@ -97,7 +97,7 @@ class Relevance {
     if (event.kind == Kind::finish) return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
     if (event.kind == Kind::wake) return std::string_view(event.name) != "woken";
     if (event.kind == Kind::block && event.address == 0 && awaited_.contains(event.other_thread)) return false;
-    if (!is_plain(event)) return true;
+    if (!is_plain(event) || std::string_view(event.name) == "volatile") return true;
 
     const Block* block = names_.heap().block_at(event.address, index);
     if (block != nullptr && block->is_thread_state()) return false;

@@ -33,6 +33,7 @@ std::string unsigned_text(std::uint64_t number) {
 
 std::string Names::value(__uint128_t bits, int event, int seen) {
   const std::size_t size = trace_.events[event].size;
+  if (size > sizeof bits) return "(" + digits(size) + " bytes)";
   const auto type = type_accessed(event);
   const int when = seen >= 0 ? seen : event;
   return type ? typed(low_bits(bits, size * 8), size * 8, *type, when) : untyped(low_bits(bits, size * 8), size, when);
