@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "harness/bench/tables.hpp"
+#include "harness/page/html.hpp"
 #include "harness/report/text.hpp"
 
 namespace snag::bench {
@@ -40,12 +41,12 @@ std::string line(std::string_view style, double x1, double y1, double x2, double
 }
 
 std::string label(double x, double y, std::string_view anchor, std::string_view text, std::string_view style = "") {
-  return fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", style, x, y, anchor, escaped(text));
+  return fmt::format(R"(<text class="{}" x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", style, x, y, anchor, page::escape(text));
 }
 
 std::string dot(std::string_view style, double x, double y, double radius, std::string_view title) {
   return fmt::format(R"(<circle class="{}" cx="{:.1f}" cy="{:.1f}" r="{}"><title>{}</title></circle>)", style, x, y, radius,
-                     escaped(title));
+                     page::escape(title));
 }
 
 /// "10M" for "10.0M".
@@ -61,14 +62,6 @@ std::string curve(std::string_view style, const Series& series, const Axis& x, c
 }
 
 }  // namespace
-
-std::string escaped(std::string_view text) {
-  std::string html;
-  for (const char c : report::printable(text)) {
-    html += c == '<' ? "&lt;" : c == '>' ? "&gt;" : c == '&' ? "&amp;" : c == '"' ? "&quot;" : std::string(1, c);
-  }
-  return html;
-}
 
 std::string panels(const std::vector<Series>& all, int cores) {
   Axis x{42, 188}, y{108, 8};
@@ -98,7 +91,7 @@ std::string panels(const std::vector<Series>& all, int cores) {
   std::string html = R"(<div class="panels">)";
   for (const Series& series : all) {
     html += fmt::format(R"(<figure><figcaption>{0}</figcaption><svg viewBox="0 0 200 126" role="img" aria-label="{0}">)",
-                        escaped(series.name));
+                        page::escape(series.name));
     html += backdrop + curve("own", series, x, y);
     for (const auto& [count, value] : series.points) {
       html += line("interval", x(count), y(value.low), x(count), y(value.high));

@@ -5,8 +5,6 @@
 
 namespace snag::bench {
 
-std::string escaped(std::string_view text);
-
 struct Point {
   int threads = 1;
   Estimate value;

@@ -1,17 +1,15 @@
+#include "embedded/bench_css.hpp"
 #include "harness/bench/charts.hpp"
 #include "harness/bench/formats.hpp"
 #include "harness/bench/tables.hpp"
+#include "harness/page/html.hpp"
 #include "harness/report/text.hpp"
 
 namespace snag::bench {
 namespace {
 
-constexpr std::string_view style =
-#include "page.css.inc"
-    ;
-
 std::string element(const std::string& tag, std::string_view text, const std::string& style_class = "") {
-  return "<" + tag + (style_class.empty() ? "" : " class=\"" + style_class + "\"") + ">" + escaped(text) + "</" + tag + ">\n";
+  return page::tag(tag, style_class.empty() ? "" : "class=\"" + style_class + "\"", page::escape(text)) + "\n";
 }
 
 std::string table_html(const Table& table) {
@@ -65,12 +63,7 @@ std::string model_html(const Comparison& comparison) {
 }  // namespace
 
 std::string page_text(const Comparison& comparison) {
-  std::string html =
-      "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
-      "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
-      "<title>Locks compared</title>\n<style>\n";
-  html.append(style).append("</style></head><body>\n").append(element("h1", "Locks compared"));
+  std::string html = element("h1", "Locks compared");
   for (const std::string& line : preamble_of(comparison)) html += element("p", line, "note");
   for (const std::string& line : comparison.warnings) html += element("p", line, "warning");
   for (const std::string& line : caveats_of(comparison)) html += element("p", line, "warning");
@@ -90,7 +83,7 @@ std::string page_text(const Comparison& comparison) {
   }
   html += model_html(comparison);
   for (std::size_t i = 1; i < tables.size(); ++i) html += table_html(tables[i]);
-  return html + "</body></html>\n";
+  return page::document("Locks compared", embedded::bench_css, html);
 }
 
 }  // namespace snag::bench

@@ -8,7 +8,7 @@
 
 namespace snag::report {
 
-/// Its threads are named as the steps name them. Throws histories::InputError.
+/// Thread n is the one that the steps call Tn. Throws histories::InputError.
 histories::History history_of(const Explanation& explanation);
 
 /// What went wrong, or that nothing did.

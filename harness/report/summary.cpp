@@ -1,23 +1,19 @@
 #include <algorithm>
+#include <cstdlib>
+#include <snag/read.hpp>
 
 #include "harness/report/sections.hpp"
 
 namespace snag::report {
 
 histories::History history_of(const Explanation& explanation) {
-  histories::History history;
-  for (std::string_view rest = explanation.history; !rest.empty();) {
-    const std::string_view text = rest.substr(0, rest.find('\n'));
-    rest.remove_prefix(std::min(text.size() + 1, rest.size()));
-    const histories::Value line = histories::Value::parse(text);
-    const auto field = [&](const char* name) { return line.find(name) != nullptr ? *line.find(name) : histories::Value(); };
-    if (field("op").is_null()) continue;
-    const histories::Value args = field("args");
-    auto& operation = history.add(static_cast<int>(field("thread").integer().value_or(0)), field("op"), histories::Arguments(args.items()),
-                                  field("result"), field("call").integer().value_or(0), field("return").integer().value_or(0));
-    operation.blocked = field("blocked").is_true();
-    operation.pending = field("return").is_null() && !operation.blocked;
+  if (explanation.history.find('\n') + 1 >= explanation.history.size()) return {};  // No more than a header.
+  histories::History history = histories::parse_history(explanation.history);
+  // The reader numbers threads as it meets them.
+  for (histories::Operation& operation : history.operations) {
+    operation.thread = std::max(0, std::atoi(history.thread_name(operation.thread).c_str()));
   }
+  history.thread_names.clear();
   return history;
 }
 
