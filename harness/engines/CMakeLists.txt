@@ -12,3 +12,16 @@ target_link_libraries(snag_real_threads PUBLIC snag_worker)
 
 snag_add_runtime(native SOURCES native/native.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)
 snag_add_runtime(tsan SOURCES tsan/delays.cpp tsan/tsan.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)
+
+find_path(SNAG_RELACY_INCLUDE relacy/context.hpp)
+if(SNAG_RELACY_INCLUDE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  snag_add_runtime(relacy PARTS snag_supervised LIBRARIES snag_explain SOURCES
+    relacy/atomics.cpp relacy/conflicts.cpp relacy/execution.cpp relacy/executor.cpp relacy/heap.cpp relacy/layout.cpp
+    relacy/lock_hooks.cpp relacy/machine.cpp relacy/memory_hooks.cpp relacy/plain.cpp relacy/thread_hooks.cpp
+    relacy/wait_hooks.cpp)
+  target_include_directories(snag_relacy_objects SYSTEM PRIVATE "${SNAG_RELACY_INCLUDE}")
+  # Relacy switches fibers by longjmp, which a fortified one takes for a smashed stack.
+  target_compile_options(snag_relacy_objects PRIVATE -U_FORTIFY_SOURCE)
+else()
+  message(STATUS "The relacy engine is not built: it needs x86-64 and the package relacy-dev")
+endif()

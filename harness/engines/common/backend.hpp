@@ -51,6 +51,8 @@ class Executor {
   virtual Ending run(Recording& recording, std::uint64_t seed) = 0;
   /// Calls `work` where it finds no thread-local state left by earlier calls.
   virtual void run_alone(detail::Closure<void> work) = 0;
+  /// Called on a thread that is about to end the process, perhaps from within the target's code.
+  virtual void interrupt() {}
   /// Adds the steps of the latest execution, which may have been cut short by a failure.
   virtual void explain(Explanation& /*explanation*/) {}
 };

@@ -53,6 +53,7 @@ class Child {
 
   [[noreturn]] void end(bool is_failure, Failure kind, std::string_view message, std::string_view place,
                         int signal) {
+    interrupt();
     Incident& incident = board->incident;
     if (incident.claimed.exchange(true)) {
       if (teller_ == gettid()) end_process(0);  // It crashed while telling.
@@ -77,6 +78,10 @@ class Child {
     if (job_.tracing) tell({});
     board->stopped_in_order = true;
     end_process(0);
+  }
+
+  void interrupt() {
+    if (executor_) executor_->interrupt();
   }
 
   std::optional<int> modelled_index;
@@ -195,6 +200,7 @@ Child* child = nullptr;
 void on_fatal_signal(int signal) { child->end(true, Failure::crash, "", "", signal); }
 
 void on_stack_signal(int) {
+  child->interrupt();
   if (const std::size_t index = board->stacks_begun++; index < board->stacks.size())
     capture(board->stacks[index]);
   ++board->stacks_done;

@@ -112,8 +112,9 @@ bool Session::report(Board& board, const Remains& remains, const OnFailure& on_f
   bool go_on = true;
   const std::size_t reports = std::min<std::size_t>(board.report_count, board.reports.size());
   for (const Report& each : std::span(board.reports.data(), reports)) {
-    for (const Report::Side& side : each.sides)
-      backend().on_report({side.stack.pcs.data(), side.stack.depth});
+    for (const Report::Side& side : each.sides) {
+      if (backend().on_report != nullptr) backend().on_report({side.stack.pcs.data(), side.stack.depth});
+    }
     std::optional<Explanation> explanation = explain_report(job_, each);
     if (!explanation || (each.doubt.size > 0 && !repeat_doubts)) job_.known.insert(each.identity);
     if (!explanation) continue;

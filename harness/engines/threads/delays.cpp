@@ -64,3 +64,21 @@ void detail::step() {
 }
 
 }  // namespace snag
+
+// On a busy machine a yield hands a whole time slice to some other process, and a spin lock that yields
+// would crawl. Once one has taken that long, the next many are naps.
+extern "C" int __wrap_sched_yield() {
+  using namespace snag::engines;
+  constexpr double slow_yield = 300e-6;
+  static std::atomic<int> naps_left;
+  if (!is_executing()) return static_cast<int>(syscall(SYS_sched_yield));
+  if (naps_left.load(std::memory_order_relaxed) > 0) {
+    --naps_left;
+    nap(3'000);
+    return 0;
+  }
+  const double start = now();
+  syscall(SYS_sched_yield);
+  if (now() - start > slow_yield) naps_left = 2000;
+  return 0;
+}
