@@ -15,7 +15,7 @@
 namespace snag {
 namespace {
 
-const std::string markup = "<b>\"x\" & 'y' | `z`</b> $(id) \033[2J";
+const std::string markup = "<b>\"x\" & 'y' | `z`</b> $(id)";
 Engine engine = Engine::sim;
 std::string build = "1";
 
@@ -74,7 +74,7 @@ std::optional<Fault> execute(const std::string& target, std::uint64_t seed, std:
     return Fault{Failure::assertion, luck % 7 < 3 ? "a.cpp:1" : "b.cpp:2"};
   if (target == "bad/exits" && run % 1000 == 600) return Fault{Failure::crash, "null"};
   if (target == "bad/aborts" && run == 600) return Fault{Failure::assertion, "before"};
-  if (target == "bad/" + markup) return Fault{Failure::assertion, markup};
+  if (target == "bad/" + markup) return Fault{Failure::assertion, markup + "\033[2J"};
   const bool early = target == "bad/kills-shrinker" || target == "bad/unrepeatable" ||
                      target == "doubt/fence" || target == "planted/outcome" || target == "planted/sim-only" ||
                      (target == "bad/only-on-threads" && engine != Engine::sim);

@@ -14,5 +14,6 @@ std::optional<std::string> differing_option(const SearchOptions& one, const Sear
 
 std::string junit_xml(const Report& report);
 std::string summary_markdown(const Report& report);
+std::string index_page(const Report& report);
 
 }  // namespace snag::campaign

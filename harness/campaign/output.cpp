@@ -74,6 +74,7 @@ void Output::save_report(const Report& report) const {
   write_atomically(folder_ / "report.json", report_json(report));
   write_atomically(folder_ / "junit.xml", junit_xml(report));
   write_atomically(folder_ / "summary.md", summary_markdown(report));
+  write_atomically(folder_ / "index.html", index_page(report));
 }
 
 }  // namespace snag::campaign

@@ -1,11 +1,7 @@
-if(NOT TARGET snag_report)
-  return()
-endif()
-
 find_package(CLI11 2.1 REQUIRED)
 
-add_library(snag_cli STATIC bench.cpp build.cpp cluster.cpp console.cpp quantities.cpp replay.cpp run.cpp)
-target_link_libraries(snag_cli PUBLIC snag_campaign PRIVATE snag_bench)
+add_library(snag_cli STATIC bench.cpp build.cpp check.cpp cluster.cpp console.cpp quantities.cpp replay.cpp run.cpp)
+target_link_libraries(snag_cli PUBLIC snag_campaign PRIVATE snag_bench snag_page)
 target_compile_options(snag_cli PRIVATE -O1)
 
 add_executable(snag main.cpp)

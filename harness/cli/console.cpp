@@ -98,7 +98,7 @@ std::string Console::seed_command(const Result& result, Engine engine, const std
   if (engine != Engine::sim) command += fmt::format(" --engine {}", name_of(engine));
   if (plan.options.hang_seconds != SearchOptions{}.hang_seconds)
     command += fmt::format(" --hang-time {}s", plan.options.hang_seconds);
-  return like_a_flag ? command + " -- " + words : command;
+  return printable(like_a_flag ? command + " -- " + words : command);
 }
 
 void Console::begin(const Report& report) const {

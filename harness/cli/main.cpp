@@ -8,6 +8,7 @@
 #include "harness/campaign/process.hpp"
 #include "harness/campaign/wording.hpp"
 #include "harness/cli/bench.hpp"
+#include "harness/cli/check.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/console.hpp"
 #include "harness/cli/quantities.hpp"
@@ -105,6 +106,7 @@ class CommandLine {
     add_run();
     add_replay("replay", "Repeat one execution and explain it");
     add_replay("shrink", "Make a failure smaller than `run` did");
+    add_check();
     app_.add_subcommand("bench", "Compare locks");  // For the help alone: it reads its own flags.
     add_merge();
   }
@@ -274,6 +276,32 @@ class CommandLine {
     });
   }
 
+  void add_check() {
+    Flags flags(app_, "check", "Judge recorded histories");
+    flags.words("FILE", check_.files, "JSON Lines, or Jepsen's EDN, JSON or log; - is standard input")
+        ->required();
+    flags.text("--spec", "NAME", check_.spec,
+               "Such as register, queue or map (default: the one in the file's header)");
+    flags.text("--initial", "JSON", check_.initial, "The first value");
+    flags.count("--capacity", check_.capacity, 0, INT64_MAX,
+                "Room in a collection, or a semaphore's permits");
+    flags.choice("--consistency", {"linearizable", "window", "sequential"}, "The promise to check",
+                 [this](const std::string& name) { check_.consistency = name; });
+    flags.flag("--independent", check_.independent, "Values are Jepsen's [key value] pairs");
+    flags.time("--time", check_.seconds, "For all files together; past it the verdict is unknown");
+    flags.value("--max-memory", "SIZE", "Likewise, as 512M or 2G (default: half of what is free)",
+                [this](const std::string& text) { check_.max_memory = parse_bytes(text); });
+    add_jobs(flags);
+    add_out(flags);
+    add_json(flags);
+    flags->callback([this] {
+      check_.jobs = common_.plan.jobs;
+      check_.json = common_.json;
+      check_.out = common_.out_or_default();
+      status_ = check(check_);
+    });
+  }
+
   void add_merge() {
     Flags flags(app_, "merge", "Join the output of shards");
     flags.words("DIR", words_, "Each shard's --out folder")->required();
@@ -289,6 +317,7 @@ class CommandLine {
   Path suite_to_build_;
   CommonOptions common_;
   RunOptions run_;
+  CheckOptions check_;
   ReplayOptions replay_;
   double shrink_seconds_ = 60;
   int status_ = 0;

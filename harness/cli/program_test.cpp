@@ -100,6 +100,14 @@ TEST_F(Program, BadInputIsExitTwoWithTheCause) {
   expect_refused("snag merge nowhere", "no report.json in nowhere");
 }
 
+TEST_F(Program, PassesItsFlagsToTheChecker) {
+  write("[a,b].jsonl", R"({"thread": 0, "op": "read", "args": [], "call": 1, "return": 2, "result": 5})");
+  EXPECT_EQ(shell("snag check '[a,b].jsonl' --spec register --json"), 1) << err;
+  EXPECT_EQ(json::parse(out)["results"][0]["file"], "[a,b].jsonl");
+  EXPECT_EQ(shell("snag check - --spec register --initial 5 --time 1m --max-memory 1G <'[a,b].jsonl'"), 0)
+      << err;
+}
+
 TEST_F(Program, HasHelpAndAVersion) {
   EXPECT_EQ(shell("snag --version"), 0);
   EXPECT_THAT(out, testing::StartsWith("snag "));
