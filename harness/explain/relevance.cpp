@@ -20,7 +20,7 @@ class Relevance {
       if (event.kind == Kind::spawn) started_.try_emplace(event.other_thread, i);
       if (event.kind == Kind::join) awaited_.insert(event.other_thread);
       if (event.kind == Kind::call && first_call_ < 0) first_call_ = i;
-      if (event.kind == Kind::returns) last_return_ = i;
+      if (event.kind == Kind::call || event.kind == Kind::returns) last_return_ = i;
       if (is_access(event)) for_each_word(i, [&](Word& word) { word.threads.insert(event.thread); });
     }
     for (int i = 0; i < count(); ++i) {
@@ -76,15 +76,16 @@ class Relevance {
   /// A write made before any of the other threads that use the word had started.
   bool sets_up(int index, const Word& word) {
     const Event& event = trace_.events[index];
+    if (first_call_ >= 0) return index < first_call_;
     const auto later = [&](int thread) { return thread == event.thread || started_[thread] > index; };
-    return event.operation < 0 && std::all_of(word.threads.begin(), word.threads.end(), later);
+    return std::all_of(word.threads.begin(), word.threads.end(), later);
   }
 
   /// The object's constructor, and its destructor unless that is what failed.
   [[nodiscard]] bool outside_scenario(int index) const {
-    const Event& event = trace_.events[index];
-    if (first_call_ < 0 || event.thread != 0 || event.operation >= 0) return false;
-    return index < first_call_ || (index > last_return_ && trace_.failing_thread != 0);
+    if (first_call_ < 0 || trace_.events[index].thread != 0) return false;
+    const bool main_is_done = trace_.events[last_return_].kind == Kind::returns || trace_.events[last_return_].thread != 0;
+    return index < first_call_ || (index > last_return_ && main_is_done && trace_.failing_thread != 0);
   }
 
   bool tells(int index) {
@@ -92,8 +93,8 @@ class Relevance {
     if (event.kind == Kind::note || event.kind == Kind::choose || event.stale) return true;
     if (event.kind == Kind::allocate || event.kind == Kind::free || outside_scenario(index)) return false;
     // A scenario's threads are started and joined by snag, not by the user.
-    const bool by_snag = first_call_ >= 0 && event.operation < 0 && event.address == 0 && event.kind != Kind::fence;
-    if (by_snag && users_frame(event.stack) == nullptr) return false;
+    const bool is_about_a_thread = event.other_thread >= 0 || event.kind == Kind::finish;
+    if (first_call_ >= 0 && is_about_a_thread && users_frame(event.stack) == nullptr) return false;
     if (event.kind == Kind::finish) return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
     if (event.kind == Kind::wake) return std::string_view(event.name) != "woken";
     if (event.kind == Kind::block && event.address == 0 && awaited_.contains(event.other_thread)) return false;

@@ -13,7 +13,16 @@ bool is_boundary(const ExplainedStep& step) {
   return step.line == 0 && (step.text.starts_with("call ") || step.text == "return" || step.text.starts_with("return "));
 }
 
-std::size_t indent_of(const ExplainedStep& step) { return step.operation >= 0 && !is_boundary(step) ? 2 : 0; }
+/// The steps between a call and its return are indented.
+std::vector<std::size_t> indents_of(const std::vector<ExplainedStep>& steps) {
+  std::map<std::string, bool> in_call;
+  std::vector<std::size_t> indents;
+  for (const ExplainedStep& step : steps) {
+    if (is_boundary(step)) in_call[step.thread] = step.text.starts_with("call ");
+    indents.push_back(!is_boundary(step) && (in_call[step.thread] || step.operation >= 0) ? 2 : 0);
+  }
+  return indents;
+}
 
 std::string place_of(const ExplainedStep& step) {
   if (step.line == 0) return "";
@@ -30,12 +39,12 @@ std::string source_of(const ExplainedStep& step) {
 
 class Table {
  public:
-  Table(const std::vector<ExplainedStep>& steps, Screen& screen) : steps_(steps), screen_(screen) {
+  Table(const std::vector<ExplainedStep>& steps, Screen& screen) : steps_(steps), indents_(indents_of(steps)), screen_(screen) {
     std::size_t thread_width = 0, text_width = 0, place_width = 0;
     for (const ExplainedStep& step : steps) {
       thread_width = std::max(thread_width, width_of(thread_of(step)));
       place_width = std::max(place_width, width_of(place_of(step)));
-      const std::size_t width = indent_of(step) + width_of(printable(step.text));
+      const std::size_t width = indents_[&step - steps.data()] + width_of(printable(step.text));
       if (step.line != 0 && width <= widest_text) text_width = std::max(text_width, width);
     }
     number_end_ = 2 + std::to_string(steps.size()).size();
@@ -77,7 +86,7 @@ class Table {
     screen_.put(step.failing ? ">" : "", Ink::red).tab(number_end_ - number.size()).put(number, Ink::dim);
     screen_.tab(number_end_ + 1).put(thread, ink_for(thread));
 
-    const std::size_t column = text_column_ + indent_of(step);
+    const std::size_t column = text_column_ + indents_[index];
     const Ink ink = step.failing ? Ink::red : is_boundary(step) ? Ink::bold : Ink::plain;
     const std::vector<std::string> lines = wrapped(printable(step.text), Screen::columns - column);
     for (std::size_t i = 0; i < lines.size(); ++i) (i > 0 ? screen_.end_line() : screen_).tab(column).put(lines[i], ink);
@@ -100,6 +109,7 @@ class Table {
   }
 
   const std::vector<ExplainedStep>& steps_;
+  std::vector<std::size_t> indents_;
   Screen& screen_;
   std::size_t number_end_, text_column_, place_column_, source_column_;
   std::map<std::pair<std::string, int>, const ExplainedStep*> cut_;

@@ -88,7 +88,7 @@ Explanation hostile_explanation(Random& random) {
   Explanation failure{.target = text(), .kind = Failure::assertion, .sentence = text(), .history = header};
   const int threads = random.between(1, 12);
   for (int i = 0; i < 12; ++i) {
-    const int call = random.between(0, 30);
+    const int call = i / threads * 20 + random.between(0, 9);
     failure.history += operation_line(i % threads, std::string(random.between(1, 70), 'o') + "\\u001b", call, call + random.between(0, 9), "[1,2]");
     failure.steps.push_back({thread_name(i), text(), text(), text(), random.between(0, 99999), text(), random.between(-1, 20), random.one_in(4)});
   }
