@@ -66,7 +66,7 @@ std::optional<Fault> execute(const std::string& target, std::uint64_t seed, std:
   }
   if (const char* mark = std::getenv("FAKE_MARK");
       target == "bad/dies-once" && mark && !std::filesystem::exists(mark)) {
-    std::ofstream{mark};
+    std::ofstream(mark).close();
     std::raise(std::atoi(std::getenv("FAKE_SIGNAL")));
   }
   if (std::getenv("FAKE_FIXED") != nullptr) return std::nullopt;

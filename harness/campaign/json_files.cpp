@@ -31,7 +31,9 @@ void take(const json& object, const char* key, T& value) {
   try {
     if (object.contains(key) && !object[key].is_null()) object[key].get_to(value);
   } catch (const std::exception& error) {
-    throw std::runtime_error(fmt::format("in \"{}\": {}", key, error.what()));
+    std::string_view cause = error.what();
+    if (cause.starts_with("[json.")) cause.remove_prefix(cause.find(' ') + 1);
+    throw std::runtime_error(fmt::format("in \"{}\": {}", key, cause));
   }
 }
 
@@ -71,6 +73,7 @@ auto read_document(const Path& file, const char* marker, const char* what, Read 
     const auto line = 1 + std::count(text.begin(), text.begin() + std::min(error.byte, text.size()), '\n');
     cause = error.byte > text.size() ? fmt::format("it is cut off at line {}", line)
                                      : fmt::format("line {} is not valid JSON", line);
+    if (text.empty()) cause = "it is empty";
   } catch (const std::exception& error) {
     cause = error.what();
   }

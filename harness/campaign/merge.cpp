@@ -129,8 +129,7 @@ Report merge_shards(const std::vector<Path>& folders, const Output& output) {
   }
   whole.shard = {};
   whole.is_shard = false;
-  std::ranges::stable_partition(whole.results,
-                                [](const Result& result) { return !result.regression.empty(); });
+  std::ranges::stable_sort(whole.results, {}, [](const Result& result) { return result.regression.empty(); });
 
   for (Result& result : whole.results) {
     if (!whole.keep_going) drop_later_failures(result);

@@ -1,22 +1,16 @@
 // The command line: every flag, and nothing else.
 #include <fcntl.h>
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
-
 #include "harness/campaign/process.hpp"
 #include "harness/campaign/wording.hpp"
 #include "harness/cli/bench.hpp"
 #include "harness/cli/check.hpp"
 #include "harness/cli/commands.hpp"
 #include "harness/cli/console.hpp"
-#include "harness/cli/quantities.hpp"
+#include "harness/cli/flags.hpp"
 
 namespace snag::cli {
 namespace {
-
-using Words = std::vector<std::string>;
 
 constexpr const char* overview = R"(Examples:
   snag run my_queue_test.cpp          build a test and stress it
@@ -26,71 +20,6 @@ constexpr const char* overview = R"(Examples:
 
 Exit codes: 0 all as expected, 1 an unexpected failure or a missed planted bug, 2 bad usage or input,
 3 nothing failed but something is undecided. `snag COMMAND --help` lists a command's flags.)";
-
-// Adds flags to one subcommand. Values pass through our own parsers, whose errors say what is accepted.
-class Flags {
- public:
-  Flags(CLI::App& app, const char* name, const char* help) : command_(*app.add_subcommand(name, help)) {}
-
-  CLI::App* operator->() { return &command_; }
-
-  CLI::Option* value(const std::string& name, const std::string& type, const std::string& help,
-                     const std::function<void(const std::string&)>& take) {
-    const auto checked = [=](const std::string& text) {
-      try {
-        take(text);
-      } catch (const std::invalid_argument& error) {
-        throw CLI::ValidationError(name, error.what());
-      }
-    };
-    return command_.add_option_function<std::string>(name, checked, help)->type_name(type)->take_last();
-  }
-  template <class Text>
-  CLI::Option* text(const std::string& name, const std::string& type, Text& into, const std::string& help) {
-    return value(name, type, help, [&](const std::string& given) {
-      if (given.empty()) throw std::invalid_argument("it is empty");
-      into = given;
-    });
-  }
-  template <class Number>
-  void count(const std::string& name, Number& into, std::uint64_t least, std::uint64_t most,
-             const std::string& help) {
-    value(name, "N", help, [=, &into](const std::string& given) { into = parse_count(given, least, most); });
-  }
-  template <class Seconds>
-  void time(const std::string& name, Seconds& into, const std::string& help) {
-    value(name, "TIME", help, [&](const std::string& given) { into = parse_seconds(given); });
-  }
-  void choice(const std::string& name, const Words& choices, const std::string& help,
-              const std::function<void(const std::string&)>& take) {
-    const std::string listed = CLI::detail::join(choices, "|");
-    value(name, listed, help, [=](const std::string& given) {
-      if (std::ranges::count(choices, given) == 0)
-        throw std::invalid_argument("'" + given + "' is not one of " + listed);
-      take(given);
-    });
-  }
-  void either(const std::string& name, const std::string& off, const std::string& on, bool& into,
-              const std::string& help) {
-    choice(name, {off, on}, help, [on, &into](const std::string& given) { into = given == on; });
-  }
-  CLI::Option* flag(const std::string& name, bool& into, const std::string& help) {
-    return command_.add_flag_callback(
-        name, [&] { into = true; }, help);
-  }
-  CLI::Option* words(const std::string& name, Words& into, const std::string& help) {
-    // Not add_option on the vector, which would read "[a,b]" as two words.
-    return command_
-        .add_option(
-            name, [&](const Words& given) { return into = given, true; }, help)
-        ->expected(0, CLI::detail::expected_max_vector_size)
-        ->allow_extra_args()
-        ->type_name("");
-  }
-
- private:
-  CLI::App& command_;
-};
 
 class CommandLine {
  public:
