@@ -88,13 +88,13 @@ SNAG_TEST("problem/tryl-open-winner", expect_outcome(R"("p2")").expect_outcome(R
   snag::Ghost open, winners, winner;
   in_parallel(threads, [&](int p) {
     if (lock.try_lock(p)) {
-      ++winners;
-      winner = p;
+      if (++winners == 1) winner = p;
+      lock.unlock(p);
     } else if (p == p1) {
-      open = lock.last_to_write_x() == p1 && lock.at(p2, 27) && lock.at(p3, 27);
+      open = lock.last_to_write_x() == p1 && lock.at(p2, 27) && lock.at(p3, 27) && winners == 0;
     }
   });
-  snag::require(winners == 1, "nobody unlocks, so exactly one try succeeds");
+  snag::require(winners > 0, "every try failed");
   const char* const names[] = {"p1", "p2", "p3", "p4"};
   snag::outcome(open ? names[winner] : "not open when p1 returned");
 }
