@@ -8,8 +8,8 @@
 
 namespace snag::bench {
 
-/// Each thread has a core with an endless cache of 64-byte lines. A line is held by its readers, or by the one
-/// thread that last wrote it.
+/// Each thread has a core with an endless cache of 64-byte lines. A line is held by its readers, or by the
+/// one thread that last wrote it.
 class Coherence {
  public:
   /// Threads count from 0 to 63. A read-modify-write is a write, even if it fails.
@@ -45,7 +45,8 @@ class Overtakes {
     const std::uint64_t called = threads_[thread].called;
     threads_[thread] = {};
     for (State& other : threads_) {
-      if (other.waiting_since != 0 && other.waiting_since < called) most_ = std::max(most_, ++other.overtaken);
+      if (other.waiting_since != 0 && other.waiting_since < called)
+        most_ = std::max(most_, ++other.overtaken);
     }
   }
 

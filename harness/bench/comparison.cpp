@@ -10,14 +10,17 @@ std::string benchmark_name(const std::string& lock, const Setting& setting) {
 }
 
 std::string workload_text(const Setting& setting) {
-  const std::string work = std::to_string(setting.inside) + " inside, " + std::to_string(setting.outside) + " outside";
+  const std::string work =
+      std::to_string(setting.inside) + " inside, " + std::to_string(setting.outside) + " outside";
   return setting.readers == 0 ? work : work + ", " + std::to_string(setting.readers) + "% readers";
 }
 
 std::vector<std::vector<Setting>> workloads_of(const Comparison& comparison) {
   std::map<std::tuple<int, int, int>, std::vector<Setting>> groups;
   for (const Setting& setting : std::set(comparison.settings.begin(), comparison.settings.end())) {
-    const auto has_it = [&](const Contender& lock) { return lock.stress != Stress::broken && lock.cells.contains(setting); };
+    const auto has_it = [&](const Contender& lock) {
+      return lock.stress != Stress::broken && lock.cells.contains(setting);
+    };
     if (std::any_of(comparison.locks.begin(), comparison.locks.end(), has_it)) {
       groups[{setting.readers, setting.inside, setting.outside}].push_back(setting);
     }

@@ -41,7 +41,7 @@ struct Contender {
   bool shared = false;
 
   Stress stress = Stress::not_run;
-  std::string why;     ///< The failure, or why there is no verdict.
+  std::string why;  ///< The failure, or why there is no verdict.
   std::string seed;
   std::string replay;  ///< The command.
 

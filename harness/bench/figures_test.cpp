@@ -19,11 +19,13 @@ TEST(BenchHistogram, QuantilesAreWithinFourPercentOfASortedList) {
   for (int round = 0; round < 200; ++round) {
     Histogram halves[2];
     std::vector<std::uint64_t> values(random.between(1, 2000));
-    for (std::uint64_t& value : values) halves[random.below(2)].add(value = random.next() >> random.below(64));
+    for (std::uint64_t& value : values)
+      halves[random.below(2)].add(value = random.next() >> random.below(64));
     halves[0].merge(halves[1]);
     std::sort(values.begin(), values.end());
     for (const double share : {0.5, 0.99, 0.999}) {
-      const auto exact = static_cast<double>(values[static_cast<std::size_t>(std::ceil(share * values.size())) - 1]);
+      const auto exact =
+          static_cast<double>(values[static_cast<std::size_t>(std::ceil(share * values.size())) - 1]);
       ASSERT_NEAR(halves[0].quantile(share), exact, exact * 0.04);
     }
   }
@@ -85,7 +87,8 @@ TEST(BenchCoherence, AgreesWithACacheForEachCore) {
     const bool writes = random.one_in(3);
     bool elsewhere = false;
     for (int other = 0; other < 64; ++other) {
-      if (other != thread && (writes ? caches[other].erase(line) : caches[other].count(line)) != 0) elsewhere = true;
+      if (other != thread && (writes ? caches[other].erase(line) : caches[other].count(line)) != 0)
+        elsewhere = true;
     }
     const bool missed = caches[thread].insert(line).second;
     transfers += elsewhere && (writes || missed) ? 1 : 0;
@@ -144,7 +147,8 @@ TEST(BenchMeasure, TakesTheAskedShareOfReadsAndTimesOnlyWhenAsked) {
 TEST(BenchMeasure, SeesUpdatesLostByALockThatDoesNothing) {
   const auto loses_updates = [](bool reference) {
     for (int attempt = 0; attempt < (reference ? 5 : 500); ++attempt) {
-      const MeasureRequest request{.setting = {.inside = 1000, .threads = 2}, .seconds = 0.02, .reference = reference};
+      const MeasureRequest request{
+          .setting = {.inside = 1000, .threads = 2}, .seconds = 0.02, .reference = reference};
       if (!measure(counting_lock, request).excluded) return true;
     }
     return false;

@@ -23,11 +23,17 @@ Cell cell_of(std::initializer_list<double> throughputs) {
 }
 
 Contender lock_with(const std::string& name, std::initializer_list<double> throughputs) {
-  return {.name = name, .stress = Stress::pass, .modelled = {{2, 3.5, 0, 4}}, .cells = {{two_threads, cell_of(throughputs)}}};
+  return {.name = name,
+          .stress = Stress::pass,
+          .modelled = {{2, 3.5, 0, 4}},
+          .cells = {{two_threads, cell_of(throughputs)}}};
 }
 
 Comparison comparison_of(std::vector<Contender> locks) {
-  return {.machine = {"A processor", "Linux", "GCC", 2}, .locks = std::move(locks), .settings = {two_threads}, .seconds_each = 0.1};
+  return {.machine = {"A processor", "Linux", "GCC", 2},
+          .locks = std::move(locks),
+          .settings = {two_threads},
+          .seconds_each = 0.1};
 }
 
 TEST(BenchRanking, TiesShareARankAndBrokenLocksHaveNone) {
@@ -41,7 +47,8 @@ TEST(BenchRanking, TiesShareARankAndBrokenLocksHaveNone) {
   }
   EXPECT_EQ(order, "a12 b12 slow33 ");
   EXPECT_THAT(terminal_text(comparison, false), HasSubstr("First place is a tie: a and b."));
-  EXPECT_THAT(terminal_text(comparison, false), testing::AllOf(HasSubstr("wrong is broken"), HasSubstr("the-seed")));
+  EXPECT_THAT(terminal_text(comparison, false),
+              testing::AllOf(HasSubstr("wrong is broken"), HasSubstr("the-seed")));
   EXPECT_THAT(csv_text(comparison), HasSubstr("\"wrong\",broken,,"));
 }
 
@@ -50,7 +57,9 @@ TEST(BenchFormats, NamesStayText) {
   const Comparison comparison = comparison_of({lock_with(name, {1e7, 2e7})});
   EXPECT_THAT(page_text(comparison), testing::AllOf(Not(HasSubstr("<script")), HasSubstr(";script")));
   EXPECT_THAT(csv_text(comparison), HasSubstr("\n\"'=<script>\"\"x\"\""));
-  EXPECT_EQ(histories::Value::parse(json_text(comparison, "")).find("locks")->items()[0].find("target")->text(), name);
+  EXPECT_EQ(
+      histories::Value::parse(json_text(comparison, "")).find("locks")->items()[0].find("target")->text(),
+      name);
   std::istringstream terminal(terminal_text(comparison, false));
   for (std::string line; std::getline(terminal, line);) {
     EXPECT_LE(report::width_of(line), 100);
@@ -63,7 +72,8 @@ TEST(BenchFormats, EveryCsvRowHasTheHeadersColumns) {
   comparison.locks[1].stress = Stress::broken;
   std::istringstream csv(csv_text(comparison));
   std::vector<long> commas;
-  for (std::string line; std::getline(csv, line);) commas.push_back(std::count(line.begin(), line.end(), ','));
+  for (std::string line; std::getline(csv, line);)
+    commas.push_back(std::count(line.begin(), line.end(), ','));
   EXPECT_THAT(commas, testing::ElementsAre(16, 16, 16));
 }
 
@@ -78,7 +88,8 @@ std::string baseline_json(std::initializer_list<const char*> throughputs) {
   std::string runs;
   for (const char* throughput : throughputs) {
     runs += R"({"run_name": ")" + benchmark_name("a", two_threads) +
-            R"(/iterations:1/manual_time", "run_type": "iteration", "items_per_second": )" + throughput + "},";
+            R"(/iterations:1/manual_time", "run_type": "iteration", "items_per_second": )" + throughput +
+            "},";
   }
   return "{\"benchmarks\": [" + runs + "{\"run_type\": \"aggregate\", \"jain\": NaN\n}]}";
 }
@@ -105,7 +116,8 @@ TEST(BenchBaseline, NothingInCommonIsNotAPass) {
 
 TEST(BenchBaseline, ErrorsNameTheFileAndTheCause) {
   const auto refuses = [](const std::string& json, const char* message) {
-    EXPECT_THAT([&] { parse_baseline(json, "old.json"); }, testing::ThrowsMessage<std::runtime_error>(HasSubstr(message)));
+    EXPECT_THAT([&] { parse_baseline(json, "old.json"); },
+                testing::ThrowsMessage<std::runtime_error>(HasSubstr(message)));
   };
   refuses("{\n\"benchmarks\": [", "old.json:2: ");
   refuses("[]", "no \"benchmarks\"");

@@ -26,7 +26,9 @@ std::string processor_name() {
 std::string compilers_of(const campaign::Path& program) {
   std::ifstream file(program, std::ios::binary);
   const auto read = [&](auto& into, std::uint64_t offset) {
-    return !file.seekg(static_cast<std::streamoff>(offset)).read(reinterpret_cast<char*>(&into), sizeof into).fail();
+    return !file.seekg(static_cast<std::streamoff>(offset))
+                .read(reinterpret_cast<char*>(&into), sizeof into)
+                .fail();
   };
   const auto text_at = [&](std::uint64_t offset) {
     std::string text;
@@ -41,7 +43,8 @@ std::string compilers_of(const campaign::Path& program) {
     if (text_at(names.sh_offset + section.sh_name) != ".comment") continue;
     for (std::uint64_t at = 0; at < section.sh_size && file;) {
       const std::string signature = text_at(section.sh_offset + at);
-      if (compilers.find(signature) == std::string::npos) compilers += (compilers.empty() ? "" : "; ") + signature;
+      if (compilers.find(signature) == std::string::npos)
+        compilers += (compilers.empty() ? "" : "; ") + signature;
       at += signature.size() + 1;
     }
   }

@@ -57,7 +57,8 @@ class Trial {
       : functions_(functions),
         request_(request),
         // A lock that is built for one thread may have nothing to do.
-        lock_(functions.factory.create(std::max(request.setting.threads, functions.max_threads == 1 ? 1 : 2))),
+        lock_(
+            functions.factory.create(std::max(request.setting.threads, functions.max_threads == 1 ? 1 : 2))),
         tallies_(request.setting.threads) {
     sched_getaffinity(0, sizeof allowed_, &allowed_);
   }

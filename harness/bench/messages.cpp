@@ -10,13 +10,16 @@ using histories::Value;
 
 // A message is a JSON array of its fields, in this order.
 void each_field(MeasureRequest& m, auto visit) {
-  visit(m.setting.threads, m.setting.inside, m.setting.outside, m.setting.readers, m.seconds, m.timed, m.reference);
+  visit(m.setting.threads, m.setting.inside, m.setting.outside, m.setting.readers, m.seconds, m.timed,
+        m.reference);
 }
 void each_field(Measurement& m, auto visit) {
   visit(m.max_threads, m.shared, m.acquisitions, m.seconds, m.cpu_seconds, m.p50, m.p99, m.p999, m.excluded);
 }
 void each_field(ModelRequest& m, auto visit) { visit(m.threads); }
-void each_field(Modelled& m, auto visit) { visit(m.threads, m.transfers, m.overtakes, m.steps_alone, m.unknown); }
+void each_field(Modelled& m, auto visit) {
+  visit(m.threads, m.transfers, m.overtakes, m.steps_alone, m.unknown);
+}
 
 Value to_value(const auto& field) { return field; }
 Value to_value(const std::vector<std::uint64_t>& field) { return Value::array({field.begin(), field.end()}); }

@@ -31,8 +31,8 @@ struct MeasureRequest {
 };
 
 struct Measurement {
-  int max_threads = 0;  ///< The lock's own limit; 0 for none.
-  bool shared = false;  ///< It has a reader's side.
+  int max_threads = 0;                      ///< The lock's own limit; 0 for none.
+  bool shared = false;                      ///< It has a reader's side.
   std::vector<std::uint64_t> acquisitions;  ///< By thread.
   double seconds = 0, cpu_seconds = 0;
   double p50 = 0, p99 = 0, p999 = 0;  ///< Nanoseconds, if timed.

@@ -34,7 +34,8 @@ class Meter : public sim::Observer {
     const bool reads = event.kind == Kind::read || event.kind == Kind::load;
     if (event.kind == Kind::block || (event.repeat && event.kind != Kind::read)) overtakes.waits(thread);
 
-    // A primitive that the simulator stands in for, such as a pthread mutex, is one word that each call writes.
+    // A primitive that the simulator stands in for, such as a pthread mutex, is one word that each call
+    // writes.
     const bool is_primitive = event.kind == Kind::sync || event.kind == Kind::block;
     if (event.address == 0 || (event.kind > Kind::compare_exchange && !is_primitive)) return;
     coherence.access(thread, event.address, !reads);
@@ -62,8 +63,8 @@ Modelled model(const Target& target, int threads) {
   std::string unknown = sim::observe(target, alone, 1, uncontended);
   if (unknown.empty()) unknown = sim::observe(target, crowd, 1, contended);
   if (!unknown.empty()) return {.threads = threads, .unknown = unknown};
-  return {threads, static_cast<double>(contended.coherence.transfers()) / (threads * turns), contended.overtakes.most(),
-          static_cast<double>(uncontended.steps)};
+  return {threads, static_cast<double>(contended.coherence.transfers()) / (threads * turns),
+          contended.overtakes.most(), static_cast<double>(uncontended.steps)};
 }
 
 const bool added = add_command(model_command, [](const Target& target, const std::string& payload) {

@@ -9,7 +9,8 @@ namespace snag::bench {
 namespace {
 
 std::string element(const std::string& tag, std::string_view text, const std::string& style_class = "") {
-  return page::tag(tag, style_class.empty() ? "" : "class=\"" + style_class + "\"", page::escape(text)) + "\n";
+  return page::tag(tag, style_class.empty() ? "" : "class=\"" + style_class + "\"", page::escape(text)) +
+         "\n";
 }
 
 std::string table_html(const Table& table) {
@@ -18,7 +19,10 @@ std::string table_html(const Table& table) {
     html += "<tr>";
     for (const std::string& text : row) {
       const bool is_name = &text == &row[0];
-      const char* style_class = is_name ? "" : text == "broken" ? "broken" : text.ends_with('*') ? "first" : "";
+      const char* style_class = is_name               ? ""
+                                : text == "broken"    ? "broken"
+                                : text.ends_with('*') ? "first"
+                                                      : "";
       html += element(&row == &table.rows[0] ? "th" : "td", text, style_class);
     }
     html += "</tr>\n";
@@ -31,19 +35,25 @@ std::string throughput_html(const Comparison& comparison, const std::vector<Sett
   for (const Contender& lock : comparison.locks) {
     Series series{lock.name};
     for (const Setting& setting : workload) {
-      if (const Cell* cell = lock.measured(setting)) series.points.push_back({setting.threads, cell->throughput()});
+      if (const Cell* cell = lock.measured(setting))
+        series.points.push_back({setting.threads, cell->throughput()});
     }
     if (!series.points.empty()) all.push_back(std::move(series));
   }
   return element("h2", "Throughput against threads: " + workload_text(workload.front())) +
-         element("p", "Acquisitions a second, with 95% intervals. The other locks are grey. In the shaded part there are more threads than cores.", "note") +
+         element("p",
+                 "Acquisitions a second, with 95% intervals. The other locks are grey. In the shaded part "
+                 "there are more threads than cores.",
+                 "note") +
          panels(all, comparison.machine.cores);
 }
 
 std::string latency_html(const Comparison& comparison, const Setting& setting) {
   const std::string chart = setting.threads > 1 ? latency_chart(ranking(comparison, setting)) : "";
   if (chart.empty()) return "";
-  return element("h2", "Time to acquire: " + report::counted(setting.threads, "thread") + ", " + workload_text(setting)) + chart;
+  return element("h2", "Time to acquire: " + report::counted(setting.threads, "thread") + ", " +
+                           workload_text(setting)) +
+         chart;
 }
 
 std::string model_html(const Comparison& comparison) {
@@ -51,7 +61,8 @@ std::string model_html(const Comparison& comparison) {
   for (const Contender& lock : comparison.locks) {
     Series series{lock.name};
     for (const Modelled& point : lock.modelled) {
-      if (point.transfers > 0) series.points.push_back({point.threads, {point.transfers, point.transfers, point.transfers}});
+      if (point.transfers > 0)
+        series.points.push_back({point.threads, {point.transfers, point.transfers, point.transfers}});
     }
     if (!series.points.empty()) all.push_back(std::move(series));
   }

@@ -18,13 +18,15 @@ using testing::Not;
 class Bench : public testing::Test {
  protected:
   int shell(const std::string& command) {
-    const int status = std::system(("cd " + shell_quote(folder_.path().string()) + " && " + command + " >stdout 2>stderr").c_str());
+    const int status = std::system(
+        ("cd " + shell_quote(folder_.path().string()) + " && " + command + " >stdout 2>stderr").c_str());
     out_ = file("stdout");
     errors_ = file("stderr");
     return WEXITSTATUS(status);
   }
   int bench(const std::string& arguments, const std::string& environment = "") {
-    return shell(environment + " " + shell_quote(SNAG_PROGRAM) + " bench --suite " + shell_quote(FIXTURE_SUITE) +
+    return shell(environment + " " + shell_quote(SNAG_PROGRAM) + " bench --suite " +
+                 shell_quote(FIXTURE_SUITE) +
                  " --runs 500 --threads 2 --inside 20 --benchmark_min_time=0.01 " + arguments);
   }
   std::string file(const std::string& name) { return campaign::read_text(folder_.path() / name); }
@@ -48,7 +50,8 @@ TEST_F(Bench, AUsersLockAppearsBesideStdMutex) {
   EXPECT_EQ(lock("spin").find("modelled")->items().size(), 6);
   EXPECT_THAT(file("snag-out/bench.csv"), HasSubstr("\n\"spin\",pass,2,20,40,0,"));
   for (const char* name : {"own.json", "snag-out/bench.json"}) {
-    EXPECT_EQ(parse_baseline(file(name), name).throughputs.at(benchmark_name("spin", {20, 40, 0, 2})).size(), 2);
+    EXPECT_EQ(parse_baseline(file(name), name).throughputs.at(benchmark_name("spin", {20, 40, 0, 2})).size(),
+              2);
   }
 }
 
@@ -59,7 +62,8 @@ TEST_F(Bench, ABrokenLockHasASeedAndNoRank) {
   EXPECT_EQ(broken.find("stress")->text(), "broken");
   EXPECT_TRUE(broken.find("ranks")->items().empty());
   EXPECT_EQ(shell(shell_quote(SNAG_PROGRAM) + " replay --suite " + shell_quote(FIXTURE_SUITE) + " broken " +
-                  shell_quote(broken.find("seed")->text())), 1);
+                  shell_quote(broken.find("seed")->text())),
+            1);
 }
 
 TEST_F(Bench, TheWatchdogEndsALockThatHangs) {
@@ -104,10 +108,12 @@ TEST_F(Bench, BadInputIsNamed) {
 TEST_F(Bench, ThePageHasItsChartsInChromiumAndNamesStayText) {
   if (shell("command -v chromium") != 0) GTEST_SKIP() << "chromium is not installed";
   ASSERT_EQ(bench("'twin/*' --threads 1,2 --benchmark_repetitions=2"), 0) << errors_;
-  ASSERT_EQ(shell("chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile --dump-dom \"file://$PWD/snag-out/bench.html\""), 0);
+  ASSERT_EQ(shell("chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile --dump-dom "
+                  "\"file://$PWD/snag-out/bench.html\""),
+            0);
   EXPECT_THAT(out_, AllOf(HasSubstr("<polyline class=\"own\""), HasSubstr("<circle class=\"p999\""),
-                          HasSubstr("<figcaption>twin/&lt;i id=\"markup\"&gt;two</figcaption>"), Not(HasSubstr("</i>")),
-                          Not(HasSubstr("nan"))));
+                          HasSubstr("<figcaption>twin/&lt;i id=\"markup\"&gt;two</figcaption>"),
+                          Not(HasSubstr("</i>")), Not(HasSubstr("nan"))));
 }
 
 Modelled modelled(const std::string& lock, int threads) {
@@ -135,12 +141,14 @@ TEST(BenchModel, TransfersGrowWithThreadsIfAllSpinOnOneLine) {
 }
 
 TEST(BenchModel, LamportsFastLockTakesSevenStepsAloneForAnyN) {
-  for (const int threads : {2, 8, 32}) EXPECT_EQ(modelled("lock/lamport-fast", threads).steps_alone, 7) << threads;
+  for (const int threads : {2, 8, 32})
+    EXPECT_EQ(modelled("lock/lamport-fast", threads).steps_alone, 7) << threads;
   EXPECT_GT(modelled("lock/tournament", 8).steps_alone, modelled("lock/tournament", 2).steps_alone);
 }
 
 TEST(BenchModel, OnlyUnfairLocksAreOvertaken) {
-  for (const char* lock : {"lock/ticket", "lock/mcs", "lock/clh"}) EXPECT_EQ(modelled(lock, 8).overtakes, 0) << lock;
+  for (const char* lock : {"lock/ticket", "lock/mcs", "lock/clh"})
+    EXPECT_EQ(modelled(lock, 8).overtakes, 0) << lock;
   EXPECT_GT(modelled("lock/tas", 8).overtakes, 8);
 }
 

@@ -23,8 +23,8 @@ class Progress {
     const double now = campaign::now();
     if (now < next_) return;
     next_ = now + (on_terminal_ ? 0.2 : 5);
-    std::fprintf(stderr, on_terminal_ ? "\r%s: %zu of %zu, %.0f s\x1b[K" : "%s: %zu of %zu, %.0f s\n", stage_.c_str(),
-                 done, total_, now - start_);
+    std::fprintf(stderr, on_terminal_ ? "\r%s: %zu of %zu, %.0f s\x1b[K" : "%s: %zu of %zu, %.0f s\n",
+                 stage_.c_str(), done, total_, now - start_);
   }
 
  private:

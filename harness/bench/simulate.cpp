@@ -14,13 +14,15 @@ namespace snag::bench {
 namespace {
 
 std::string replay_command(const campaign::Suite& suite, const Contender& lock) {
-  const std::string where = suite.path().empty() ? "" : " --suite " + report::shell_quote(suite.path().string());
-  return "snag replay" + where + (lock.name.starts_with('-') ? " -- " : " ") + report::shell_quote(lock.name) + " " +
-         report::shell_quote(lock.seed);
+  const std::string where =
+      suite.path().empty() ? "" : " --suite " + report::shell_quote(suite.path().string());
+  return "snag replay" + where + (lock.name.starts_with('-') ? " -- " : " ") +
+         report::shell_quote(lock.name) + " " + report::shell_quote(lock.seed);
 }
 
 void take_verdict(const campaign::Result& result, const campaign::Plan& plan, Contender& lock) {
-  const campaign::Judgement judgement = campaign::judge(result, {.seed = plan.seed, .runs = plan.runs, .finished = true});
+  const campaign::Judgement judgement =
+      campaign::judge(result, {.seed = plan.seed, .runs = plan.runs, .finished = true});
   const auto counts = [&](const campaign::FailureGroup& group) { return result.counts(group); };
   const auto failure = std::find_if(result.groups.begin(), result.groups.end(), counts);
   if (failure != result.groups.end()) {
@@ -39,9 +41,11 @@ void take_verdict(const campaign::Result& result, const campaign::Plan& plan, Co
 }
 
 void model_lock(campaign::Worker& worker, const campaign::Plan& plan, Contender& lock) {
-  for (int threads = 2; threads <= most_modelled_threads && lock.can_run({.threads = threads}); threads *= 2) {
+  for (int threads = 2; threads <= most_modelled_threads && lock.can_run({.threads = threads});
+       threads *= 2) {
     try {
-      const Request request{.target = lock.target, .command = model_command, .payload = encode(ModelRequest{threads})};
+      const Request request{
+          .target = lock.target, .command = model_command, .payload = encode(ModelRequest{threads})};
       lock.modelled.push_back(decode<Modelled>(worker.ask(request, plan.patience(0)).payload));
     } catch (const campaign::WorkerLost& lost) {
       lock.modelled.push_back({.threads = threads, .unknown = lost.what()});
@@ -73,7 +77,8 @@ void stress_locks(campaign::Plan plan, std::vector<Contender>& locks) {
   if (targets.empty()) return;
   Progress progress("stressing", targets.size());
   const auto observe = [&](const std::vector<campaign::Result>& results) {
-    progress.show(std::count_if(results.begin(), results.end(), [](const auto& result) { return result.finished; }));
+    progress.show(
+        std::count_if(results.begin(), results.end(), [](const auto& result) { return result.finished; }));
   };
   for (const campaign::Result& result : campaign::run_campaign(plan, targets, observe)) {
     for (Contender& lock : locks) {
@@ -96,7 +101,8 @@ void model_locks(const campaign::Plan& plan, std::vector<Contender>& locks) {
     }
   };
   std::vector<std::future<void>> jobs(std::min<std::size_t>(plan.jobs, locks.size()));
-  for (std::size_t job = 0; job < jobs.size(); ++job) jobs[job] = std::async(std::launch::async, serve, job == 0);
+  for (std::size_t job = 0; job < jobs.size(); ++job)
+    jobs[job] = std::async(std::launch::async, serve, job == 0);
   for (std::future<void>& job : jobs) job.get();
 }
 

@@ -49,7 +49,9 @@ double jain_index(const std::vector<std::uint64_t>& served) {
 
 double least_share(const std::vector<std::uint64_t>& served) {
   const double sum = std::accumulate(served.begin(), served.end(), 0.0);
-  return sum == 0 ? 0 : static_cast<double>(*std::min_element(served.begin(), served.end()) * served.size()) / sum;
+  return sum == 0
+             ? 0
+             : static_cast<double>(*std::min_element(served.begin(), served.end()) * served.size()) / sum;
 }
 
 }  // namespace snag::bench

@@ -2,10 +2,10 @@
 
 #include <benchmark/benchmark.h>
 
+#include <regex.h>
 #include <algorithm>
 #include <fstream>
 #include <numeric>
-#include <regex.h>
 #include <sstream>
 
 #include "harness/bench/progress.hpp"
@@ -23,7 +23,8 @@ Measurement ask(campaign::Worker& worker, const Contender& lock, MeasureRequest 
   return decode<Measurement>(worker.ask(message, request.seconds + watchdog).payload);
 }
 
-/// Passes each report on to several reporters, with the worker's threads and CPU time in place of this process's.
+/// Passes each report on to several reporters, with the worker's threads and CPU time in place of this
+/// process's.
 class Relay : public benchmark::BenchmarkReporter {
  public:
   std::vector<benchmark::BenchmarkReporter*> reporters;
@@ -40,7 +41,8 @@ class Relay : public benchmark::BenchmarkReporter {
       const auto cpu = run.counters.find("cpu_ns");
       if (cpu == run.counters.end()) continue;
       const bool is_time = run.aggregate_unit == benchmark::kTime;
-      run.cpu_accumulated_time = cpu->second.value * (is_time ? 1e-9 * static_cast<double>(run.iterations) : 1);
+      run.cpu_accumulated_time =
+          cpu->second.value * (is_time ? 1e-9 * static_cast<double>(run.iterations) : 1);
     }
     for (auto* reporter : reporters) reporter->ReportRuns(runs);
   }
@@ -77,7 +79,8 @@ class FileRelay : public Relay {
 class Filter {
  public:
   explicit Filter(const std::string& pattern) : negative_(pattern.starts_with('-')) {
-    const char* expression = pattern.empty() || pattern == "all" ? "." : pattern.c_str() + (negative_ ? 1 : 0);
+    const char* expression =
+        pattern.empty() || pattern == "all" ? "." : pattern.c_str() + (negative_ ? 1 : 0);
     if (regcomp(&compiled_, expression, REG_EXTENDED | REG_NOSUB) != 0) {
       throw std::runtime_error("--benchmark_filter: '" + pattern + "' is not a regular expression");
     }
@@ -87,7 +90,8 @@ class Filter {
   ~Filter() { regfree(&compiled_); }
 
   [[nodiscard]] bool keeps(const std::string& name) const {
-    return (regexec(&compiled_, (name + "/iterations:1/manual_time").c_str(), 0, nullptr, 0) == 0) != negative_;
+    return (regexec(&compiled_, (name + "/iterations:1/manual_time").c_str(), 0, nullptr, 0) == 0) !=
+           negative_;
   }
 
  private:
@@ -105,7 +109,8 @@ class Sweep::Implementation {
     for (const char* name : {"format", "out_format"}) {
       const std::string format = flag(name, "json");
       if (format == "json" || format == "csv" || format == "console") continue;
-      throw std::runtime_error("--benchmark_" + std::string(name) + ": '" + format + "' is not one of console|json|csv");
+      throw std::runtime_error("--benchmark_" + std::string(name) + ": '" + format +
+                               "' is not one of console|json|csv");
     }
     repetitions_ = static_cast<int>(number("repetitions", 1, 10'000));
     if (has("min_time")) comparison.seconds_each = number("min_time", 1e-4, 3600);
@@ -172,7 +177,8 @@ class Sweep::Implementation {
     const double value = std::strtod(text.c_str(), &end);
     if (*end == '\0' && value >= least && value <= most) return value;
     std::ostringstream message;
-    message << "--benchmark_" << name << ": '" << text << "' is not a number from " << least << " to " << most;
+    message << "--benchmark_" << name << ": '" << text << "' is not a number from " << least << " to "
+            << most;
     throw std::runtime_error(message.str());
   }
 
@@ -197,8 +203,10 @@ class Sweep::Implementation {
     if (cells == 0 && any_sound) throw std::runtime_error("--benchmark_filter matches no benchmark");
     if (comparison_.seconds_each == 0 && cells > 0) {
       // The default time is a ceiling that small comparisons need not fill.
-      const double longest = options_.seconds == SweepOptions{}.seconds ? longest_measurement : options_.seconds;
-      comparison_.seconds_each = std::max(std::min(options_.seconds / (shares * repetitions_), longest), shortest_measurement);
+      const double longest =
+          options_.seconds == SweepOptions{}.seconds ? longest_measurement : options_.seconds;
+      comparison_.seconds_each =
+          std::max(std::min(options_.seconds / (shares * repetitions_), longest), shortest_measurement);
     }
     return cells;
   }
@@ -210,7 +218,8 @@ class Sweep::Implementation {
       progress_->show(done_++);
       try {
         // After a stall, more threads would only stall again.
-        for (const auto& [other, figures] : lock.cells) cell.stalled |= figures.stalled && other.threads <= setting.threads;
+        for (const auto& [other, figures] : lock.cells)
+          cell.stalled |= figures.stalled && other.threads <= setting.threads;
         if (!error_ && !cell.stalled && lock.stress != Stress::broken) sample(lock, setting, cell);
       } catch (...) {
         error_ = std::current_exception();
@@ -221,8 +230,12 @@ class Sweep::Implementation {
       }
       const Sample& last = cell.samples.back();
       state.SetIterationTime(1 / last.throughput);
-      state.counters = {{"items_per_second", last.throughput}, {"cpu_ns", last.cpu}, {"jain", last.jain},
-                        {"least_share", last.least},           {"p50_ns", last.p50}, {"p99_ns", last.p99},
+      state.counters = {{"items_per_second", last.throughput},
+                        {"cpu_ns", last.cpu},
+                        {"jain", last.jain},
+                        {"least_share", last.least},
+                        {"p50_ns", last.p50},
+                        {"p99_ns", last.p99},
                         {"p999_ns", last.p999}};
     }
   }
@@ -236,12 +249,15 @@ class Sweep::Implementation {
       const double seconds = comparison_.seconds_each;
       const Measurement plain = ask(worker_, lock, {setting, seconds}, options_.watchdog);
       const Measurement timed =
-          setting.threads > 1 ? ask(worker_, lock, {setting, seconds * timed_share, true}, options_.watchdog) : Measurement{};
+          setting.threads > 1 ? ask(worker_, lock, {setting, seconds * timed_share, true}, options_.watchdog)
+                              : Measurement{};
       if (!plain.excluded || !timed.excluded) return condemn("updates made under the lock were lost");
       // None in the time allowed counts as one: an upper bound, and one that has a logarithm.
-      const double count = std::max(std::accumulate(plain.acquisitions.begin(), plain.acquisitions.end(), 0.0), 1.0);
-      cell.samples.push_back({count / plain.seconds, plain.cpu_seconds * 1e9 / count, jain_index(plain.acquisitions),
-                              least_share(plain.acquisitions), timed.p50, timed.p99, timed.p999});
+      const double count =
+          std::max(std::accumulate(plain.acquisitions.begin(), plain.acquisitions.end(), 0.0), 1.0);
+      cell.samples.push_back({count / plain.seconds, plain.cpu_seconds * 1e9 / count,
+                              jain_index(plain.acquisitions), least_share(plain.acquisitions), timed.p50,
+                              timed.p99, timed.p999});
     } catch (const campaign::WorkerLost& lost) {
       if (lost.cause == campaign::WorkerLost::Cause::killed) throw;
       if (lost.cause == campaign::WorkerLost::Cause::crashed) return condemn("it crashed");
@@ -252,7 +268,8 @@ class Sweep::Implementation {
   campaign::Worker& worker_;
   Comparison& comparison_;
   SweepOptions options_;
-  std::vector<std::string> flags_{"snag", "--benchmark_repetitions=5", "--benchmark_enable_random_interleaving=true"};
+  std::vector<std::string> flags_{"snag", "--benchmark_repetitions=5",
+                                  "--benchmark_enable_random_interleaving=true"};
   int repetitions_ = 0;
   std::optional<Filter> filter_;
   std::optional<Progress> progress_;

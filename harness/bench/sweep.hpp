@@ -1,4 +1,5 @@
-// Google Benchmark runs in `snag` and decides what is measured when; the suite's native worker does the measuring.
+// Google Benchmark runs in `snag` and decides what is measured when; the suite's native worker does the
+// measuring.
 #pragma once
 
 #include <memory>

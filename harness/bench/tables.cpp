@@ -48,31 +48,41 @@ std::string verdict_on(const std::vector<Placing>& placings) {
   const Placing& first = placings.front();
   if (first.ties.empty()) return first.lock->name + " is fastest.";
   std::string others = first.ties.size() > most_named ? counted(first.ties.size(), "other") : "";
-  for (std::size_t i = 0; first.ties.size() <= most_named && i < first.ties.size(); ++i) others += (i == 0 ? "" : ", ") + first.ties[i];
+  for (std::size_t i = 0; first.ties.size() <= most_named && i < first.ties.size(); ++i)
+    others += (i == 0 ? "" : ", ") + first.ties[i];
   return "First place is a tie: " + first.lock->name + " and " + others + ".";
 }
 
 Table ranked_table(const Comparison& comparison, const Setting& setting, bool with_key) {
   const std::vector<Placing> placings = ranking(comparison, setting);
   Table table{counted(setting.threads, "thread") + ", " + workload_text(setting),
-              verdict_on(placings) + (with_key ? " A range of ranks is a tie. Alone is an uncontended lock and unlock. p50 to p99.9 are times to acquire. Least is the least-served thread's part of an equal share. CPU is for each acquisition." : ""),
+              verdict_on(placings) +
+                  (with_key ? " A range of ranks is a tie. Alone is an uncontended lock and unlock. p50 to "
+                              "p99.9 are times to acquire. Least is the least-served thread's part of an "
+                              "equal share. CPU is for each acquisition."
+                            : ""),
               {{"lock", "rank", "alone", "per s", "noise", "p50", "p99", "p99.9", "Jain", "least", "CPU"}}};
   for (const Placing& placing : placings) {
     const Cell& cell = *placing.cell;
     const Cell* alone = placing.lock->measured(uncontended);
-    const auto wait = [&](double Sample::*quantile) { return setting.threads > 1 ? time_text(cell.typical(quantile)) : "-"; };
-    table.rows.push_back({placing.lock->name, rank_text(placing),
-                          alone != nullptr ? time_text(1e9 / alone->throughput().mean) : "-",
-                          rate_text(cell.throughput().mean), interval_text(cell.throughput()), wait(&Sample::p50),
-                          wait(&Sample::p99), wait(&Sample::p999), fixed(cell.typical(&Sample::jain), 2),
-                          fixed(cell.typical(&Sample::least) * 100, 0) + "%", time_text(cell.typical(&Sample::cpu))});
+    const auto wait = [&](double Sample::*quantile) {
+      return setting.threads > 1 ? time_text(cell.typical(quantile)) : "-";
+    };
+    table.rows.push_back(
+        {placing.lock->name, rank_text(placing),
+         alone != nullptr ? time_text(1e9 / alone->throughput().mean) : "-",
+         rate_text(cell.throughput().mean), interval_text(cell.throughput()), wait(&Sample::p50),
+         wait(&Sample::p99), wait(&Sample::p999), fixed(cell.typical(&Sample::jain), 2),
+         fixed(cell.typical(&Sample::least) * 100, 0) + "%", time_text(cell.typical(&Sample::cpu))});
   }
   return table;
 }
 
 /// Workloads stand side by side, each with a column for each number of threads.
 Table sweep_table(const Comparison& comparison, const std::vector<std::vector<Setting>>& workloads) {
-  Table table{"Acquisitions a second, by threads", "* is first or ties for it; ? varies more than twofold. ", {{"lock"}}};
+  Table table{"Acquisitions a second, by threads",
+              "* is first or ties for it; ? varies more than twofold. ",
+              {{"lock"}}};
   std::map<const Contender*, std::map<std::size_t, std::string>> cells;
   for (std::size_t i = 0; i < workloads.size(); ++i) {
     const std::string label(1, static_cast<char>('A' + i));
@@ -99,11 +109,14 @@ Table sweep_table(const Comparison& comparison, const std::vector<std::vector<Se
 
 Table model_table(const Comparison& comparison) {
   Table table{"Modelled by the simulator, the same on any machine",
-              "Steps are the shared accesses of an uncontended lock and unlock, if the lock is built for 2 threads and for "
-              "its most. Overtakes are the most seen. Under 2 to 64 are cache-line transfers for each acquisition, with "
+              "Steps are the shared accesses of an uncontended lock and unlock, if the lock is built for 2 "
+              "threads and for "
+              "its most. Overtakes are the most seen. Under 2 to 64 are cache-line transfers for each "
+              "acquisition, with "
               "that many threads.",
               {{"lock", "stress", "steps", "overtakes"}}};
-  for (int threads = 2; threads <= most_modelled_threads; threads *= 2) table.rows[0].push_back(std::to_string(threads));
+  for (int threads = 2; threads <= most_modelled_threads; threads *= 2)
+    table.rows[0].push_back(std::to_string(threads));
   for (const Contender& lock : comparison.locks) {
     if (lock.stress == Stress::not_run) continue;
     std::vector<std::string>& row = table.rows.emplace_back(table.rows[0].size(), "-");
@@ -128,7 +141,8 @@ std::string rate_text(double per_second) { return scaled(per_second, {"", "k", "
 
 std::string time_text(double nanoseconds) {
   if (nanoseconds >= 9.995 && nanoseconds < 100) return fixed(nanoseconds, 0) + "ns";
-  return scaled(nanoseconds, {"ns", "us", "ms", "s"}); }
+  return scaled(nanoseconds, {"ns", "us", "ms", "s"});
+}
 
 std::string_view word_for(Stress stress) {
   constexpr std::string_view words[] = {"not run", "pass", "unknown", "broken"};
@@ -143,7 +157,8 @@ std::vector<Table> tables_of(const Comparison& comparison) {
   std::set<int> shares;
   for (const std::vector<Setting>& workload : workloads) {
     if (!shares.insert(workload.front().readers).second) continue;
-    tables.push_back(ranked_table(comparison, headline_setting(workload, comparison.machine.cores), tables.empty()));
+    tables.push_back(
+        ranked_table(comparison, headline_setting(workload, comparison.machine.cores), tables.empty()));
   }
   if (workloads.empty()) tables.push_back(ranked_table(comparison, uncontended, true));
 
@@ -170,8 +185,8 @@ std::vector<Table> tables_of(const Comparison& comparison) {
 
 std::vector<std::string> preamble_of(const Comparison& comparison) {
   const Machine& machine = comparison.machine;
-  std::vector<std::string> lines{machine.processor + ", " + counted(machine.cores, "core") + ", " + machine.system + ", " +
-                                 machine.compiler + "."};
+  std::vector<std::string> lines{machine.processor + ", " + counted(machine.cores, "core") + ", " +
+                                 machine.system + ", " + machine.compiler + "."};
   std::size_t repetitions = 0;
   for (const Contender& lock : comparison.locks) {
     for (const auto& [setting, cell] : lock.cells) repetitions = std::max(repetitions, cell.samples.size());
@@ -188,22 +203,27 @@ std::vector<std::string> caveats_of(const Comparison& comparison) {
   std::map<std::string, std::string> unstressed;
   for (const Contender& lock : comparison.locks) {
     if (lock.stress == Stress::broken) {
-      lines.push_back(lock.name + " is broken, and is not ranked: " + lock.why + (lock.seed.empty() ? "." : ", seed " + lock.seed));
+      lines.push_back(lock.name + " is broken, and is not ranked: " + lock.why +
+                      (lock.seed.empty() ? "." : ", seed " + lock.seed));
     } else if (lock.stress != Stress::pass && !lock.reference) {
       std::string& names = unstressed[lock.why];
       names += (names.empty() ? "" : ", ") + lock.name;
     }
     int stalls_from = most_threads + 1;
-    for (const auto& [setting, cell] : lock.cells) stalls_from = cell.stalled ? std::min(stalls_from, setting.threads) : stalls_from;
+    for (const auto& [setting, cell] : lock.cells)
+      stalls_from = cell.stalled ? std::min(stalls_from, setting.threads) : stalls_from;
     if (stalls_from <= most_threads) {
-      lines.push_back(lock.name + " stalled with " + counted(stalls_from, "thread") + ": the watchdog stopped it.");
+      lines.push_back(lock.name + " stalled with " + counted(stalls_from, "thread") +
+                      ": the watchdog stopped it.");
     }
     if (!lock.modelled.empty() && !lock.modelled.back().unknown.empty()) {
       const Modelled& last = lock.modelled.back();
-      lines.push_back(lock.name + " is not modelled from " + counted(last.threads, "thread") + " on: " + last.unknown + ".");
+      lines.push_back(lock.name + " is not modelled from " + counted(last.threads, "thread") +
+                      " on: " + last.unknown + ".");
     }
   }
-  for (const auto& [why, names] : unstressed) lines.push_back(std::string("No stress verdict for ").append(names) + ": " + why + ".");
+  for (const auto& [why, names] : unstressed)
+    lines.push_back(std::string("No stress verdict for ").append(names) + ": " + why + ".");
   return lines;
 }
 

@@ -95,7 +95,9 @@ Options parse(const Words& arguments) {
     } else if (const auto flag = flags.find(name); flag == flags.end()) {
       throw std::runtime_error("bench has no flag " + *word + "\nSee `snag bench --help`.");
     } else {
-      const std::string value = name != *word ? word->substr(name.size() + 1) : word + 1 != arguments.end() ? *++word : "";
+      const std::string value = name != *word                 ? word->substr(name.size() + 1)
+                                : word + 1 != arguments.end() ? *++word
+                                                              : "";
       try {
         if (value.empty()) throw std::invalid_argument("it needs a value");
         flag->second(value);
@@ -115,7 +117,8 @@ std::vector<Setting> settings_for(Options options, int cores) {
     if (options.outside.empty()) options.outside = {work[0].second};
     work.clear();
   }
-  if (options.threads.size() * options.readers.size() * options.inside.size() * options.outside.size() > most_settings) {
+  if (options.threads.size() * options.readers.size() * options.inside.size() * options.outside.size() >
+      most_settings) {
     throw std::runtime_error("--threads, --inside, --outside and --readers make more than 2,000 settings");
   }
   for (const int inside : options.inside) {
@@ -165,12 +168,14 @@ void add_warnings(Comparison& comparison, double free_share) {
   constexpr double quiet = 0.85, shortest_useful = 0.02;
   const int cores = comparison.machine.cores;
   if (free_share < quiet) {
-    comparison.warnings.push_back("The machine is busy or throttled: only " + std::to_string(static_cast<int>(free_share * 100)) +
+    comparison.warnings.push_back("The machine is busy or throttled: only " +
+                                  std::to_string(static_cast<int>(free_share * 100)) +
                                   "% of its CPU time was free, so the measured figures are unreliable.");
   }
   if (cores < 4) {
-    comparison.warnings.push_back("With " + report::counted(cores, "core") +
-                                  ", more threads measure oversubscription, not scaling. For scaling, see the modelled transfers.");
+    comparison.warnings.push_back(
+        "With " + report::counted(cores, "core") +
+        ", more threads measure oversubscription, not scaling. For scaling, see the modelled transfers.");
   }
   if (comparison.seconds_each > 0 && comparison.seconds_each < shortest_useful) {
     comparison.warnings.emplace_back("Each measurement is only a few time slices long: give more --time.");
@@ -196,7 +201,8 @@ int bench(std::vector<std::string> arguments) {  // NOLINT(performance-unnecessa
   if (options.help) return std::fputs(usage, stdout), 0;
   std::optional<bench::Baseline> baseline;
   if (!options.baseline.empty()) {
-    const Path file = std::filesystem::is_directory(options.baseline) ? options.baseline / "bench.json" : options.baseline;
+    const Path file =
+        std::filesystem::is_directory(options.baseline) ? options.baseline / "bench.json" : options.baseline;
     baseline = bench::parse_baseline(campaign::read_text(file), file.string());
   }
   Comparison comparison{.settings = settings_for(options, campaign::available_cores())};
@@ -205,7 +211,8 @@ int bench(std::vector<std::string> arguments) {  // NOLINT(performance-unnecessa
   comparison.machine = bench::describe_machine(native);
   campaign::Worker worker(native);
   bench::Sweep sweep(worker, comparison, options.sweep);
-  if (options.json && sweep.prints_itself()) throw std::runtime_error("give --json or --benchmark_format, not both");
+  if (options.json && sweep.prints_itself())
+    throw std::runtime_error("give --json or --benchmark_format, not both");
   comparison.locks = choose_locks(worker, options);
   if (sweep.only_lists()) return sweep.run(), 0;
   campaign::make_folder(options.out);
@@ -215,7 +222,9 @@ int bench(std::vector<std::string> arguments) {  // NOLINT(performance-unnecessa
   const double free_before = bench::free_share(comparison.machine.cores);
   const std::string benchmark_json = sweep.run();
   add_warnings(comparison, std::min(free_before, bench::free_share(comparison.machine.cores)));
-  const auto measure_again = [&](Contender& lock, const Setting& setting) { return sweep.repeat(lock, setting); };
+  const auto measure_again = [&](Contender& lock, const Setting& setting) {
+    return sweep.repeat(lock, setting);
+  };
   const bool undecided = baseline && !bench::compare_with(*baseline, comparison, measure_again);
 
   const std::string json = bench::json_text(comparison, benchmark_json);

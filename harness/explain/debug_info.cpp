@@ -64,9 +64,11 @@ struct Unit {
     if (dwarf_getlocation(&location, &ops, &count) != 0 || count == 0) return;
     Dwarf_Addr address = ops[0].number;
     if (Dwarf_Attribute indexed; ops[0].atom == DW_OP_addrx) {
-      if (dwarf_getlocation_attr(&location, ops, &indexed) != 0 || dwarf_formaddr(&indexed, &address) != 0) return;
+      if (dwarf_getlocation_attr(&location, ops, &indexed) != 0 || dwarf_formaddr(&indexed, &address) != 0)
+        return;
     }
-    if (count == 1 && (ops[0].atom == DW_OP_addr || ops[0].atom == DW_OP_addrx)) statics.emplace(address, die);
+    if (count == 1 && (ops[0].atom == DW_OP_addr || ops[0].atom == DW_OP_addrx))
+      statics.emplace(address, die);
     if (count == 2 && (ops[1].atom == DW_OP_form_tls_address || ops[1].atom == DW_OP_GNU_push_tls_address)) {
       thread_locals.emplace(address, die);
     }
@@ -83,9 +85,9 @@ class Process {
  public:
   Process() {
     // Looking for separate debug files could reach a debuginfod server.
-    static const Dwfl_Callbacks callbacks = {
-        .find_debuginfo = [](Dwfl_Module*, void**, const char*, Dwarf_Addr, const char*, const char*, GElf_Word,
-                             char**) { return -1; }};
+    static const Dwfl_Callbacks callbacks = {.find_debuginfo = [](Dwfl_Module*, void**, const char*,
+                                                                  Dwarf_Addr, const char*, const char*,
+                                                                  GElf_Word, char**) { return -1; }};
     session_ = dwfl_begin(&callbacks);
     if (session_ == nullptr) return;
     dl_iterate_phdr(
@@ -190,7 +192,8 @@ std::vector<Die> children_of(Die die) {
 std::optional<Die> reference_in(Die die, unsigned attribute) {
   Dwarf_Attribute found;
   Die target;
-  if (dwarf_formref_die(dwarf_attr_integrate(&die, attribute, &found), &target) == nullptr) return std::nullopt;
+  if (dwarf_formref_die(dwarf_attr_integrate(&die, attribute, &found), &target) == nullptr)
+    return std::nullopt;
   return target;
 }
 

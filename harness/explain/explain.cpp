@@ -18,7 +18,9 @@ std::string at_place(const trace::Stack& stack) {
   return users_frame(stack) != nullptr ? " at " + place_of(stack) : "";
 }
 
-void add_note(ExplainedStep& step, const std::string& note) { step.note += (step.note.empty() ? "" : "; ") + note; }
+void add_note(ExplainedStep& step, const std::string& note) {
+  step.note += (step.note.empty() ? "" : "; ") + note;
+}
 
 ExplainedStep step_at(int thread, std::string text, const trace::Stack& stack) {
   ExplainedStep step{thread_name(thread), std::move(text)};
@@ -62,8 +64,8 @@ class Narrator {
       }
       const Event& event = trace_.events[one.event];
       const bool is_boundary = event.kind == Kind::call || event.kind == Kind::returns;
-      ExplainedStep step =
-          step_at(event.thread, step_text(trace_, one.event, names_), is_boundary ? trace::Stack{} : event.stack);
+      ExplainedStep step = step_at(event.thread, step_text(trace_, one.event, names_),
+                                   is_boundary ? trace::Stack{} : event.stack);
       step.operation = event.operation;
       step.failing = one.event == trace_.failing_event || one.event == trace_.earlier_event;
       annotate(step, one);
@@ -74,7 +76,8 @@ class Narrator {
 
   /// "step 4", or where it was if it is not shown.
   std::string mention(int event) {
-    if (const auto step = step_of_.find(event); step != step_of_.end()) return "step " + std::to_string(step->second + 1);
+    if (const auto step = step_of_.find(event); step != step_of_.end())
+      return "step " + std::to_string(step->second + 1);
     const std::string place = exists(event) ? at_place(trace_.events[event].stack) : "";
     return place.empty() ? "an earlier step" : "the step" + place;
   }
@@ -87,9 +90,11 @@ class Narrator {
   void annotate(ExplainedStep& step, const Shown& shown) {
     const Event& event = trace_.events[shown.event];
     if (event.stale) {
-      const std::string seen = exists(event.read_from) ? "an old store" + store_by(event.read_from) : "the initial value";
+      const std::string seen =
+          exists(event.read_from) ? "an old store" + store_by(event.read_from) : "the initial value";
       add_note(step, "stale: reads " + seen + " and misses the newer " +
-                         names_.value(event.missed_value, shown.event, event.missed) + store_by(event.missed));
+                         names_.value(event.missed_value, shown.event, event.missed) +
+                         store_by(event.missed));
     }
     if (event.overwritten) add_note(step, "takes effect before an earlier store" + store_by(event.missed));
     if (event.spurious && event.kind != Kind::wake) add_note(step, "spurious, as the standard allows");
@@ -104,14 +109,16 @@ class Narrator {
     const std::string times = std::to_string(shown.times) + " times";
     const std::string steps = "the last " + std::to_string(shown.loop_length) + " steps";
     if (shown.loop_length == 1) return add_note(step, (shown.spin ? "spins: " : "repeats: ") + times);
-    add_note(step, shown.spin ? "spins: " + steps + " of " + step.thread + ", " + times : "repeats: " + steps + ", " + times);
+    add_note(step, shown.spin ? "spins: " + steps + " of " + step.thread + ", " + times
+                              : "repeats: " + steps + ", " + times);
   }
 
   /// The note goes on the last step shown of the thread that was stopped, if another's step follows it.
   void mark_preemptions() {
     int last_shown = -1;
     for (int i = 0; i < end(); ++i) {
-      if (trace_.events[i].preempted && last_shown >= 0 && trace_.events[last_shown].thread == trace_.events[i - 1].thread) {
+      if (trace_.events[i].preempted && last_shown >= 0 &&
+          trace_.events[last_shown].thread == trace_.events[i - 1].thread) {
         const std::size_t at = step_of_[last_shown];
         ExplainedStep& step = out_.steps[at];
         const bool switches = at + 1 == out_.steps.size() || out_.steps[at + 1].thread != step.thread;
@@ -146,7 +153,8 @@ class Narrator {
     } else {
       say_message();
     }
-    for (const int event : {later, earlier}) add_stack(deed(event, event == earlier), trace_.events[event].stack);
+    for (const int event : {later, earlier})
+      add_stack(deed(event, event == earlier), trace_.events[event].stack);
   }
 
   void mark(int event, const std::string& note) {
@@ -160,16 +168,20 @@ class Narrator {
     const std::size_t hole = out_.sentence.find("{}");
     if (hole == std::string::npos || trace_.address == 0) return;
     Block* leaked = trace_.kind == Failure::leak ? names_.heap().block_at(trace_.address, end()) : nullptr;
-    out_.sentence.replace(hole, 2, leaked != nullptr ? names_.block_name(*leaked) : names_.location(trace_.address, 0, end()));
+    out_.sentence.replace(
+        hole, 2, leaked != nullptr ? names_.block_name(*leaked) : names_.location(trace_.address, 0, end()));
   }
 
   void tell_of_one_place() {
     say_message();
     if (!trace_.kind) return;
-    if (exists(trace_.failing_event)) return add_stack(deed(trace_.failing_event), trace_.events[trace_.failing_event].stack);
+    if (exists(trace_.failing_event))
+      return add_stack(deed(trace_.failing_event), trace_.events[trace_.failing_event].stack);
     if (trace_.failing_thread < 0 || trace_.failing_stack.empty() || !trace_.waits.empty()) return;
-    if (trace_.kind == Failure::leak) return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack);
-    ExplainedStep step = step_at(trace_.failing_thread, "fails here: " + std::string(name_of(*trace_.kind)), trace_.failing_stack);
+    if (trace_.kind == Failure::leak)
+      return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack);
+    ExplainedStep step = step_at(trace_.failing_thread, "fails here: " + std::string(name_of(*trace_.kind)),
+                                 trace_.failing_stack);
     step.failing = true;
     const auto own = [&](const Event& event) { return event.thread == trace_.failing_thread; };
     const auto last = std::find_if(trace_.events.rbegin(), trace_.events.rend(), own);
@@ -187,7 +199,8 @@ class Narrator {
     } else if (name == "spin") {
       text += subject.empty() ? " spins" : " spins on " + subject;
     } else if (subject.empty()) {
-      text += wait.for_thread >= 0 ? " waits for " + thread_name(wait.for_thread) + " to end" : " waits in " + name;
+      text += wait.for_thread >= 0 ? " waits for " + thread_name(wait.for_thread) + " to end"
+                                   : " waits in " + name;
     } else {
       text += (name.find("lock") != std::string::npos ? " waits for " : " waits on ") + subject;
     }
@@ -196,7 +209,8 @@ class Narrator {
     if (!subject.empty() || wait.for_thread < 0) add_stack(text, wait.stack);
     text += at_place(wait.stack);
     if (!subject.empty() && wait.for_thread >= 0) {
-      text += wait.for_thread == wait.thread ? ", which it holds itself" : ", held by " + thread_name(wait.for_thread);
+      text += wait.for_thread == wait.thread ? ", which it holds itself"
+                                             : ", held by " + thread_name(wait.for_thread);
     }
     out_.waits.push_back(text);
   }

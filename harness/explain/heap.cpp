@@ -66,7 +66,8 @@ std::vector<Die> variables_pointees(const Event& allocation, bool on_its_line) {
   for (auto scope = scopes.rbegin(); scope != scopes.rend(); ++scope) {
     std::vector<Die> candidates = children_of(*scope);
     std::erase_if(candidates, [&](Die die) {
-      if (tag_of(die) != DW_TAG_variable) return tag_of(die) != DW_TAG_formal_parameter || on_its_line || name_in(die) == "this";
+      if (tag_of(die) != DW_TAG_variable)
+        return tag_of(die) != DW_TAG_formal_parameter || on_its_line || name_in(die) == "this";
       return on_its_line && number_in(die, DW_AT_decl_line) != frames_at(pc).front().line;
     });
     const bool is_function = tag_of(*scope) != DW_TAG_lexical_block;
@@ -109,10 +110,12 @@ Heap::Heap(const trace::Trace& trace) {
     blocks_.emplace(event.address, Block{event.address, event.size, i, allocators_type(event)});
     largest_ = std::max(largest_, event.size);
   }
-  if (const std::vector<Die>& factory = scopes_at(trace.object_factory); trace.object != 0 && !factory.empty()) {
+  if (const std::vector<Die>& factory = scopes_at(trace.object_factory);
+      trace.object != 0 && !factory.empty()) {
     const auto type = first_template_argument(factory.front());
     const auto starts = [](const Event& event) { return event.kind == Kind::call; };
-    const auto first_call = std::find_if(trace.events.begin(), trace.events.end(), starts) - trace.events.begin();
+    const auto first_call =
+        std::find_if(trace.events.begin(), trace.events.end(), starts) - trace.events.begin();
     Block* object = block_at(trace.object, static_cast<int>(first_call));
     if (object == nullptr) {
       object = &blocks_.emplace(trace.object, Block{trace.object, type ? size_of(*type) : 0})->second;
@@ -125,7 +128,8 @@ Heap::Heap(const trace::Trace& trace) {
   for (int i = 0; i < count; ++i) {
     const Event& event = trace.events[i];
     Block* block = is_access(event) ? block_at(event.address, i) : nullptr;
-    if (block == nullptr || block->type || block->allocated < 0 || i - block->allocated > construction_steps) continue;
+    if (block == nullptr || block->type || block->allocated < 0 || i - block->allocated > construction_steps)
+      continue;
     const Event& allocation = trace.events[block->allocated];
     if (allocation.thread == event.thread) block->type = constructed_type(allocation, event);
   }

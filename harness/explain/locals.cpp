@@ -32,7 +32,8 @@ std::vector<Dwarf_Op> simple_locations(Die die, unsigned attribute) {
   Dwarf_Addr base = 0, low = 0, high = 0;
   Dwarf_Op* ops = nullptr;
   std::size_t count = 0;
-  for (std::ptrdiff_t at = 0; (at = dwarf_getlocations(&location, at, &base, &low, &high, &ops, &count)) > 0;) {
+  for (std::ptrdiff_t at = 0;
+       (at = dwarf_getlocations(&location, at, &base, &low, &high, &ops, &count)) > 0;) {
     if (count == 1) found.push_back(ops[0]);
   }
   return found;

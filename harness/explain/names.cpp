@@ -64,7 +64,8 @@ void Names::name_arrays_by_their_owners() {
     Block* block = heap_.block_at(static_cast<std::uintptr_t>(event.value), i);
     if (block == nullptr || block->begin != event.value || !block->is_array()) continue;
     const auto whole = whole_at(event.address, i);
-    if (!whole || (whole->block != nullptr && !whole->block->is_object) || whole->name.starts_with("__")) continue;
+    if (!whole || (whole->block != nullptr && !whole->block->is_object) || whole->name.starts_with("__"))
+      continue;
     if (!whole->type) continue;
     owners.push_back(join(*whole, part_in(*whole, event.address, event.size).users_path));
     held[owners.back()].insert(block);
@@ -96,7 +97,8 @@ std::optional<Names::Whole> Names::whole_at(std::uintptr_t address, int event) {
   if (Block* block = heap_.block_at(address, event)) return Whole{"", block->begin, block->type, block};
   for (const trace::Region& region : trace_.thread_locals) {
     const auto variable = holds(region, address) ? thread_local_at(address, region.end) : std::nullopt;
-    if (variable) return Whole{variable->name + "@" + thread_name(region.thread), variable->begin, variable->type};
+    if (variable)
+      return Whole{variable->name + "@" + thread_name(region.thread), variable->begin, variable->type};
   }
   for (const trace::Region& region : trace_.stacks) {
     if (!holds(region, address)) continue;
@@ -107,7 +109,8 @@ std::optional<Names::Whole> Names::whole_at(std::uintptr_t address, int event) {
   if (const auto symbol = symbol_at(address)) {
     const bool made_by_compiler = symbol->name.find(" for ") != std::string::npos;  // Guards and vtables.
     const auto variable = made_by_compiler ? std::nullopt : static_at(address);
-    entry->second = variable ? Whole{variable->name, variable->begin, variable->type} : Whole{symbol->name, symbol->begin};
+    entry->second = variable ? Whole{variable->name, variable->begin, variable->type}
+                             : Whole{symbol->name, symbol->begin};
   }
   return entry->second;
 }
@@ -115,9 +118,11 @@ std::optional<Names::Whole> Names::whole_at(std::uintptr_t address, int event) {
 Part Names::part_in(const Whole& whole, std::uintptr_t address, std::size_t size, bool outermost) {
   const std::size_t offset = address - whole.begin;
   if (!whole.type) return {offset == 0 ? "" : "+" + std::to_string(offset)};
-  if (whole.block == nullptr || !whole.block->is_array()) return part_of(*whole.type, offset, size, outermost);
+  if (whole.block == nullptr || !whole.block->is_array())
+    return part_of(*whole.type, offset, size, outermost);
   const std::size_t width = size_of(*whole.type), first = offset / width;
-  if (size > width) return {"[" + std::to_string(first) + ".." + std::to_string((offset + size - 1) / width) + "]"};
+  if (size > width)
+    return {"[" + std::to_string(first) + ".." + std::to_string((offset + size - 1) / width) + "]"};
   Part part = part_of(*whole.type, offset % width, size, outermost);
   for (std::string* path : {&part.path, &part.users_path}) path->insert(0, "[" + std::to_string(first) + "]");
   return part;

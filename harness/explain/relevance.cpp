@@ -32,7 +32,8 @@ class Relevance {
 
   std::vector<int> events() {
     std::vector<bool> kept(count());
-    for (int i = 0; i < count(); ++i) kept[i] = i == trace_.failing_event || i == trace_.earlier_event || tells(i);
+    for (int i = 0; i < count(); ++i)
+      kept[i] = i == trace_.failing_event || i == trace_.earlier_event || tells(i);
     keep_reads_of_the_failing_line(kept);
 
     // A block's birth and death matter if it is mentioned in between.
@@ -41,7 +42,8 @@ class Relevance {
       if (!kept[i]) continue;
       const Event& event = trace_.events[i];
       mentioned.insert(names_.heap().block_at(event.address, i));
-      for (const __uint128_t bits : {event.value, event.operand}) mentioned.insert(names_.block_behind(bits, i));
+      for (const __uint128_t bits : {event.value, event.operand})
+        mentioned.insert(names_.block_behind(bits, i));
     }
     std::vector<int> events;
     for (int i = 0; i < count(); ++i) {
@@ -84,7 +86,8 @@ class Relevance {
   /// The object's constructor, and its destructor unless that is what failed.
   [[nodiscard]] bool outside_scenario(int index) const {
     if (first_call_ < 0 || trace_.events[index].thread != 0) return false;
-    const bool main_is_done = trace_.events[last_return_].kind == Kind::returns || trace_.events[last_return_].thread != 0;
+    const bool main_is_done =
+        trace_.events[last_return_].kind == Kind::returns || trace_.events[last_return_].thread != 0;
     return index < first_call_ || (index > last_return_ && main_is_done && trace_.failing_thread != 0);
   }
 
@@ -95,9 +98,11 @@ class Relevance {
     // A scenario's threads are started and joined by snag, not by the user.
     const bool is_about_a_thread = event.other_thread >= 0 || event.kind == Kind::finish;
     if (first_call_ >= 0 && is_about_a_thread && users_frame(event.stack) == nullptr) return false;
-    if (event.kind == Kind::finish) return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
+    if (event.kind == Kind::finish)
+      return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
     if (event.kind == Kind::wake) return std::string_view(event.name) != "woken";
-    if (event.kind == Kind::block && event.address == 0 && awaited_.contains(event.other_thread)) return false;
+    if (event.kind == Kind::block && event.address == 0 && awaited_.contains(event.other_thread))
+      return false;
     if (!is_plain(event) || std::string_view(event.name) == "volatile") return true;
 
     const Block* block = names_.heap().block_at(event.address, index);
@@ -137,6 +142,8 @@ class Relevance {
 
 }  // namespace
 
-std::vector<int> relevant_events(const trace::Trace& trace, Names& names) { return Relevance(trace, names).events(); }
+std::vector<int> relevant_events(const trace::Trace& trace, Names& names) {
+  return Relevance(trace, names).events();
+}
 
 }  // namespace snag::explain

@@ -63,8 +63,8 @@ class Selection {
     const Frame* frame = users_frame(event.stack);
     std::uint64_t hash = hash_text(event.text, hash_text(event.name, frame != nullptr ? frame->line : 0));
     for (const __uint128_t part : std::initializer_list<__uint128_t>{
-             static_cast<unsigned>(event.kind), static_cast<unsigned>(event.thread), event.address, event.value,
-             event.operand, event.expected, event.succeeded, event.stale}) {
+             static_cast<unsigned>(event.kind), static_cast<unsigned>(event.thread), event.address,
+             event.value, event.operand, event.expected, event.succeeded, event.stale}) {
       hash = hash_pair(hash_pair(hash, part), part >> 64);
     }
     return hash;
@@ -73,14 +73,16 @@ class Selection {
   /// Keeps one round of each loop among these steps, and marks the other rounds for removal.
   void fold(const std::vector<std::size_t>& steps, bool spin) {
     std::vector<std::uint64_t> looks(steps.size());
-    std::transform(steps.begin(), steps.end(), looks.begin(), [&](std::size_t step) { return look_of(step); });
+    std::transform(steps.begin(), steps.end(), looks.begin(),
+                   [&](std::size_t step) { return look_of(step); });
     for (std::size_t begin = 0; begin < steps.size();) {
       std::size_t length = 1, rounds = 1;
       for (std::size_t period = 1; period <= longest_loop && begin + 2 * period <= steps.size(); ++period) {
         std::size_t end = begin + period;
         while (end < steps.size() && looks[end] == looks[end - period]) ++end;
         const std::size_t found = (end - begin) / period;
-        if (found >= (spin ? 2 : 3) && found * period > rounds * length) std::tie(length, rounds) = std::pair(period, found);
+        if (found >= (spin ? 2 : 3) && found * period > rounds * length)
+          std::tie(length, rounds) = std::pair(period, found);
       }
       if (rounds > 1) {
         Shown& last = steps_[steps[begin + length - 1]];
@@ -128,7 +130,8 @@ class Selection {
       if (step.event < 0) continue;
       const Event& event = trace_.events[step.event];
       if (event.kind == Kind::note) events.insert(step.event);
-      if (event.stale && ++stale_reads <= most_stale_reads) events.insert({step.event, event.read_from, event.missed});
+      if (event.stale && ++stale_reads <= most_stale_reads)
+        events.insert({step.event, event.read_from, event.missed});
     }
     events.erase(-1);
     return events;

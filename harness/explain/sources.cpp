@@ -27,7 +27,8 @@ std::vector<std::string> candidates_for(const std::string& file) {
 void read_source(const std::string& file, Explanation& explanation) {
   for (const std::string& path : candidates_for(file)) {
     struct stat source = {}, program = {};
-    if (stat(path.c_str(), &source) != 0 || !S_ISREG(source.st_mode) || source.st_size > largest_source) continue;
+    if (stat(path.c_str(), &source) != 0 || !S_ISREG(source.st_mode) || source.st_size > largest_source)
+      continue;
     std::FILE* stream = std::fopen(path.c_str(), "rb");
     if (stream == nullptr) continue;
     std::string& text = explanation.sources[file];
@@ -35,7 +36,8 @@ void read_source(const std::string& file, Explanation& explanation) {
     text.resize(std::fread(text.data(), 1, text.size(), stream));
     std::fclose(stream);
     if (stat("/proc/self/exe", &program) == 0 && source.st_mtime > program.st_mtime) {
-      explanation.notes.push_back(file + " is newer than the suite, so the source text shown may be out of step.");
+      explanation.notes.push_back(file +
+                                  " is newer than the suite, so the source text shown may be out of step.");
     }
     return;
   }

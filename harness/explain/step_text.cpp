@@ -15,7 +15,8 @@ std::string order_of(const Event& event) {
   return words.at(static_cast<std::size_t>(event.order));
 }
 
-std::string access_text(const Event& event, int index, bool failed, const std::string& subject, Names& names) {
+std::string access_text(const Event& event, int index, bool failed, const std::string& subject,
+                        Names& names) {
   const auto value = [&](__uint128_t bits) { return names.value(bits, index); };
   const auto read = [&] { return value(event.value); };
   if (is_plain(event)) {

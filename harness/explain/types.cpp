@@ -105,7 +105,8 @@ class Descent {
 
   void name(const Member& member) {
     if (member.name.starts_with("_vptr")) return append(".vptr");
-    const bool is_capture = name_in(type_).empty() && member.name.starts_with("__") && is_pointer(member.type);
+    const bool is_capture =
+        name_in(type_).empty() && member.name.starts_with("__") && is_pointer(member.type);
     if (is_capture) return append("." + std::string(member.name.substr(2)));
     if (!is_reserved(member.name)) return append(member.name.empty() ? "" : "." + std::string(member.name));
     if (size_ == 0 && !member.name.starts_with("_M_")) named_ = true;
@@ -180,7 +181,8 @@ std::vector<Member> members_of(Die type) {
   std::vector<Member> members;
   for (Die child : children_of(type)) {
     const bool is_base = tag_of(child) == DW_TAG_inheritance;
-    if ((!is_base && tag_of(child) != DW_TAG_member) || dwarf_hasattr(&child, DW_AT_declaration) != 0) continue;
+    if ((!is_base && tag_of(child) != DW_TAG_member) || dwarf_hasattr(&child, DW_AT_declaration) != 0)
+      continue;
     const auto member_type = type_of(child);
     const auto byte = number_in(child, DW_AT_data_member_location);
     // A virtual base has no fixed place, and an empty class holds nothing.

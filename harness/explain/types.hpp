@@ -27,8 +27,8 @@ struct Member {
 std::vector<Member> members_of(Die type);
 
 struct Part {
-  std::string path;        ///< ".slots[2].next", without the inner members of std::atomic and its like.
-  std::string users_path;  ///< The same without any member of a library's class.
+  std::string path;         ///< ".slots[2].next", without the inner members of std::atomic and its like.
+  std::string users_path;   ///< The same without any member of a library's class.
   std::optional<Die> type;  ///< Set if the bytes are exactly one value.
 };
 /// The innermost part of `type` that holds these bytes. A size of 0 asks for the innermost of the user's own

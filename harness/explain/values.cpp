@@ -36,11 +36,13 @@ std::string Names::value(__uint128_t bits, int event, int seen) {
   if (size > sizeof bits) return "(" + digits(size) + " bytes)";
   const auto type = type_accessed(event);
   const int when = seen >= 0 ? seen : event;
-  return type ? typed(low_bits(bits, size * 8), size * 8, *type, when) : untyped(low_bits(bits, size * 8), size, when);
+  return type ? typed(low_bits(bits, size * 8), size * 8, *type, when)
+              : untyped(low_bits(bits, size * 8), size, when);
 }
 
 std::string Names::untyped(__uint128_t bits, std::size_t size, int event) {
-  if (size > 8) return "{" + untyped(low_bits(bits, 64), 8, event) + ", " + untyped(bits >> 64, 8, event) + "}";
+  if (size > 8)
+    return "{" + untyped(low_bits(bits, 64), 8, event) + ", " + untyped(bits >> 64, 8, event) + "}";
   const auto word = static_cast<std::uint64_t>(bits);
   // A small number may equal a static's address by chance, so only members of arrays and structs count.
   const auto whole = size >= 6 ? whole_at(word & 0xffff'ffff'ffff, event) : std::nullopt;
@@ -64,7 +66,8 @@ std::string Names::typed(__uint128_t bits, std::size_t width, Die type, int even
     std::string text;
     for (const Member& member : members) {
       if (member.bits == 0 || member.first_bit >= 128) continue;
-      std::string field = typed(low_bits(bits >> member.first_bit, member.bits), member.bits, member.type, event);
+      std::string field =
+          typed(low_bits(bits >> member.first_bit, member.bits), member.bits, member.type, event);
       if (members.size() == 1) return field;
       text += (text.empty() ? "" : ", ") + field;
     }

@@ -17,7 +17,8 @@ checkers::Result result_of(const Explanation& explanation, std::size_t operation
   std::copy_if(verdict.core.begin(), verdict.core.end(), std::back_inserter(result.core), exists);
   for (std::size_t i = 0; i < verdict.longest_order.size(); ++i) {
     if (!exists(verdict.longest_order[i])) continue;
-    result.order.push_back({static_cast<std::size_t>(verdict.longest_order[i]), i < verdict.states.size() ? verdict.states[i] : ""});
+    result.order.push_back({static_cast<std::size_t>(verdict.longest_order[i]),
+                            i < verdict.states.size() ? verdict.states[i] : ""});
   }
   for (const HistoryVerdict::Window& window : verdict.windows) {
     if (!exists(window.operation)) continue;
@@ -47,7 +48,8 @@ std::string failure_page(const Explanation& explanation, std::string_view replay
     if (explanation.verdict) page.result = &(result = result_of(explanation, history.operations.size()));
   }
   for (const ExplainedStep& step : explanation.steps) {
-    page.steps.push_back({step.thread, step.text, step.note, step.file, step.line, step.source, step.operation, step.failing});
+    page.steps.push_back(
+        {step.thread, step.text, step.note, step.file, step.line, step.source, step.operation, step.failing});
   }
   for (const NamedStack& stack : explanation.stacks) {
     page::Stack& copy = page.stacks.emplace_back(page::Stack{stack.title});

@@ -27,14 +27,16 @@ class Table {
       if (!operation.result.is_null()) with_results_.emplace(operation.name.text());
     }
     for (const ExplainedStep& step : explanation.steps) {
-      if (step.text == "return null" && exists(step.operation)) with_results_.emplace(at(step.operation).name.text());
+      if (step.text == "return null" && exists(step.operation))
+        with_results_.emplace(at(step.operation).name.text());
     }
   }
 
   void draw() {
     if (history_.operations.empty()) return;
-    screen_.heading("History", core_.empty() ? "time runs down"
-                                             : "time runs down; no order of the calls marked * fits " + spec_phrase());
+    screen_.heading("History", core_.empty()
+                                   ? "time runs down"
+                                   : "time runs down; no order of the calls marked * fits " + spec_phrase());
     const std::vector<Row> rows = all_rows();
     const std::vector<bool> wanted = rows_to_show(rows);
     lay_out(rows, wanted);
@@ -66,7 +68,8 @@ class Table {
   /// The history cannot tell an empty result from none, but the other calls and the steps can.
   [[nodiscard]] std::string whole_text(int index) const {
     const Operation& operation = at(index);
-    const bool is_empty = operation.returned() && operation.result.is_null() && with_results_.contains(operation.name.text());
+    const bool is_empty =
+        operation.returned() && operation.result.is_null() && with_results_.contains(operation.name.text());
     return printable(histories::describe(operation)) + (is_empty ? " -> null" : "");
   }
 
@@ -158,18 +161,22 @@ class Table {
     const HistoryVerdict& verdict = *explanation_.verdict;
     for (const HistoryVerdict::Window& window : verdict.windows) {
       if (!exists(window.operation)) continue;
-      const std::string range = window.low == window.high ? "only " + window.low : window.low + " to " + window.high;
+      const std::string range =
+          window.low == window.high ? "only " + window.low : window.low + " to " + window.high;
       screen_.paragraph(thread_name(at(window.operation).thread) + "'s " + whole_text(window.operation) +
-                            ": its window allows " + printable(range) + ".", margin);
+                            ": its window allows " + printable(range) + ".",
+                        margin);
     }
     constexpr std::size_t most_calls = 8;
     const std::size_t length = verdict.longest_order.size(), first = length - std::min(length, most_calls);
     std::string order = first > 0 ? "..." : "";
     for (std::size_t i = first; i < length; ++i) {
-      if (exists(verdict.longest_order[i])) order += (order.empty() ? "" : "; ") + whole_text(verdict.longest_order[i]);
+      if (exists(verdict.longest_order[i]))
+        order += (order.empty() ? "" : "; ") + whole_text(verdict.longest_order[i]);
     }
     if (order.empty()) return;
-    if (!verdict.states.empty() && !verdict.states.back().empty()) order += ", leaving " + printable(verdict.states.back());
+    if (!verdict.states.empty() && !verdict.states.back().empty())
+      order += ", leaving " + printable(verdict.states.back());
     screen_.paragraph("Longest legal order: " + order, margin, Ink::dim);
   }
 

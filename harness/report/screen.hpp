@@ -9,7 +9,17 @@
 namespace snag::report {
 
 /// Each is the parameter of an ANSI escape.
-enum class Ink { plain = 0, bold = 1, dim = 2, red = 31, green = 32, yellow = 33, blue = 34, magenta = 35, cyan = 36 };
+enum class Ink {
+  plain = 0,
+  bold = 1,
+  dim = 2,
+  red = 31,
+  green = 32,
+  yellow = 33,
+  blue = 34,
+  magenta = 35,
+  cyan = 36
+};
 
 /// Lines of coloured text. Callers make text printable first, since they must measure it.
 class Screen {

@@ -10,7 +10,8 @@ namespace {
 constexpr std::size_t widest_text = 46, widest_place = 28, least_source = 12;
 
 bool is_boundary(const ExplainedStep& step) {
-  return step.line == 0 && (step.text.starts_with("call ") || step.text == "return" || step.text.starts_with("return "));
+  return step.line == 0 &&
+         (step.text.starts_with("call ") || step.text == "return" || step.text.starts_with("return "));
 }
 
 /// The steps between a call and its return are indented.
@@ -39,7 +40,8 @@ std::string source_of(const ExplainedStep& step) {
 
 class Table {
  public:
-  Table(const std::vector<ExplainedStep>& steps, Screen& screen) : steps_(steps), indents_(indents_of(steps)), screen_(screen) {
+  Table(const std::vector<ExplainedStep>& steps, Screen& screen)
+      : steps_(steps), indents_(indents_of(steps)), screen_(screen) {
     std::size_t thread_width = 0, text_width = 0, place_width = 0;
     for (const ExplainedStep& step : steps) {
       thread_width = std::max(thread_width, width_of(thread_of(step)));
@@ -56,7 +58,8 @@ class Table {
   void draw() {
     screen_.heading("Interleaving");
     for (std::size_t i = 0; i < steps_.size(); ++i) {
-      if (i > 0 && steps_[i].thread != steps_[i - 1].thread && !steps_[i].thread.empty() && !steps_[i - 1].thread.empty() && spaced()) {
+      if (i > 0 && steps_[i].thread != steps_[i - 1].thread && !steps_[i].thread.empty() &&
+          !steps_[i - 1].thread.empty() && spaced()) {
         screen_.end_line();
       }
       draw_step(i);
@@ -76,7 +79,8 @@ class Table {
   /// A blank line at each switch helps, unless the threads take turns step by step.
   [[nodiscard]] bool spaced() const {
     std::size_t switches = 0;
-    for (std::size_t i = 1; i < steps_.size(); ++i) switches += steps_[i].thread != steps_[i - 1].thread ? 1 : 0;
+    for (std::size_t i = 1; i < steps_.size(); ++i)
+      switches += steps_[i].thread != steps_[i - 1].thread ? 1 : 0;
     return switches <= 8 || switches * 4 <= steps_.size();
   }
 
@@ -89,7 +93,8 @@ class Table {
     const std::size_t column = text_column_ + indents_[index];
     const Ink ink = step.failing ? Ink::red : is_boundary(step) ? Ink::bold : Ink::plain;
     const std::vector<std::string> lines = wrapped(printable(step.text), Screen::columns - column);
-    for (std::size_t i = 0; i < lines.size(); ++i) (i > 0 ? screen_.end_line() : screen_).tab(column).put(lines[i], ink);
+    for (std::size_t i = 0; i < lines.size(); ++i)
+      (i > 0 ? screen_.end_line() : screen_).tab(column).put(lines[i], ink);
     if (step.line != 0) draw_source(index);
     screen_.end_line();
 
@@ -105,7 +110,8 @@ class Table {
     screen_.tab(std::max(place_column_, screen_.column() + 2)).put(place, Ink::dim);
     screen_.tab(std::max(source_column_, screen_.column() + 2));
     if (width_of(source) > screen_.room()) cut_.try_emplace({step.file, step.line}, &step);
-    if (screen_.room() >= least_source || width_of(source) <= screen_.room()) screen_.put(clipped(source, screen_.room()), Ink::dim);
+    if (screen_.room() >= least_source || width_of(source) <= screen_.room())
+      screen_.put(clipped(source, screen_.room()), Ink::dim);
   }
 
   const std::vector<ExplainedStep>& steps_;

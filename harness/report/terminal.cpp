@@ -31,12 +31,15 @@ bool adds_something(const NamedStack& stack, const Explanation& explanation) {
 
 void draw_stacks(const Explanation& explanation, Screen& screen) {
   const auto& stacks = explanation.stacks;
-  if (std::none_of(stacks.begin(), stacks.end(), [&](const auto& one) { return adds_something(one, explanation); })) return;
+  if (std::none_of(stacks.begin(), stacks.end(),
+                   [&](const auto& one) { return adds_something(one, explanation); }))
+    return;
   screen.heading("Stacks");
   for (const NamedStack& stack : stacks) {
     screen.paragraph(printable(stack.title), 2);
     for (const Frame& frame : stack.frames) {
-      const std::string place = frame.line == 0 ? "" : clipped(printable(short_place(frame.file, frame.line)), 40);
+      const std::string place =
+          frame.line == 0 ? "" : clipped(printable(short_place(frame.file, frame.line)), 40);
       screen.tab(4).put(clipped(printable(frame.function), screen.room() - width_of(place) - 2));
       screen.tab(screen.column() + 2).put(place, Ink::dim).end_line();
     }
@@ -52,7 +55,8 @@ void draw_output(std::string_view output, Screen& screen) {
   if (lines.empty()) return;
   const std::size_t first = lines.size() - std::min(lines.size(), most_lines);
   screen.heading("Output", first == 0 ? "" : "after " + counted(first, "earlier line"));
-  for (std::size_t i = first; i < lines.size(); ++i) screen.paragraph(clipped(printable(lines[i]), 3 * Screen::columns), 2);
+  for (std::size_t i = first; i < lines.size(); ++i)
+    screen.paragraph(clipped(printable(lines[i]), 3 * Screen::columns), 2);
 }
 
 }  // namespace

@@ -30,7 +30,8 @@ std::size_t bytes_that_fit(std::string_view text, std::size_t width) {
 }  // namespace
 
 std::string shell_quote(std::string_view word) {
-  constexpr std::string_view safe = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:=@%";
+  constexpr std::string_view safe =
+      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:=@%";
   if (!word.empty() && word.find_first_not_of(safe) == std::string_view::npos) return std::string(word);
   std::string quoted = "'";
   for (const char c : word) c == '\'' ? quoted += "'\\''" : quoted += c;
