@@ -11,3 +11,22 @@ target_compile_options(snag_checkers PRIVATE -fno-semantic-interposition)
 target_include_directories(snag_checkers PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
                            PRIVATE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(snag_checkers PUBLIC snag_histories Threads::Threads)
+
+if(SNAG_BUILD_TESTS)
+  add_library(snag_checkers_testing STATIC testing/oracle.cpp testing/workloads.cpp)
+  target_include_directories(snag_checkers_testing PUBLIC "${PROJECT_SOURCE_DIR}")
+  target_compile_options(snag_checkers_testing PRIVATE -O1)
+  target_link_libraries(snag_checkers_testing PUBLIC snag_checkers)
+  snag_add_tests(checkers_test SOURCES check_test.cpp oracle_test.cpp LIBRARIES snag_checkers_testing)
+  target_compile_options(checkers_test PRIVATE -O0)
+
+  find_package(benchmark REQUIRED)
+  add_executable(check_bench check_bench.cpp)
+  target_link_libraries(check_bench PRIVATE snag_checkers_testing benchmark::benchmark)
+endif()
+
+if(SNAG_BUILD_TESTS)
+  # ci/fuzz links this with libFuzzer. Compiling it here keeps it in step with the libraries.
+  add_library(read_fuzz OBJECT read_fuzz.cpp)
+  target_link_libraries(read_fuzz PRIVATE snag_checkers)
+endif()

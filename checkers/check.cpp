@@ -125,26 +125,37 @@ Result explained(Violation violation, const Problem& problem, const History& his
   return result;
 }
 
-// What is linearizable is sequentially consistent, and far easier to confirm.
-bool is_plainly_linearizable(const History& history, const Definition& spec, Limits& limits) {
-  Budget budget(limits, 200 * std::ssize(history.operations));
+Result failed(Violation violation, const Problem& problem, const History& history, Limits& limits) {
+  return problem.explain ? explained(std::move(violation), problem, history, limits)
+                         : Result{.verdict = Verdict::fail};
+}
+
+// Unknown if the effort, which is in proportion to the history, is not enough.
+Result try_parts(const Parts& parts, const History& history, Problem problem, Limits& limits) {
+  Budget budget(limits, 100'000 + 100 * std::ssize(history.operations));
   try {
-    const Parts parts(history, spec, Consistency::linearizable, budget);
     for (std::size_t part = 0; part < parts.size(); ++part) {
-      if (judge({spec, parts[part]}, budget)) return false;
+      problem.items = parts[part];
+      if (auto violation = judge(problem, budget))
+        return failed(std::move(*violation), problem, history, limits);
     }
   } catch (const OutOfSteps&) {
-    return false;
+    return {};
   }
-  return true;
+  return {.verdict = Verdict::pass};
 }
 
 Result check_within(const History& history, const Definition& spec, const Options& options, Limits& limits) {
   if (history.operations.empty()) return {.reason = "the history has no operations"};
   Budget budget(limits);
-  const Parts parts(history, spec, options.consistency, budget);
-  if (options.consistency == Consistency::sequential && is_plainly_linearizable(history, spec, limits)) {
-    return {.verdict = Verdict::pass};
+  Parts parts(history, spec, true, budget);
+  if (options.consistency == Consistency::sequential) {
+    // What is linearizable is sequentially consistent, and far easier to confirm. But only the former
+    // composes.
+    if (!parts.may_hide_failure() && try_parts(parts, history, {spec}, limits).verdict == Verdict::pass) {
+      return {.verdict = Verdict::pass};
+    }
+    parts = Parts(history, spec, false, budget);
   }
 
   Rounds rounds(parts, spec, options, limits);
@@ -154,9 +165,14 @@ Result check_within(const History& history, const Definition& spec, const Option
   } else if (auto violation = judge(rounds.problem(0), budget)) {
     failure = Failure{0, std::move(*violation)};
   }
-  if (!failure) return {.verdict = Verdict::pass};
-  if (!options.explain) return {.verdict = Verdict::fail};
-  return explained(std::move(failure->violation), rounds.problem(failure->part), history, limits);
+  if (failure) return failed(std::move(failure->violation), rounds.problem(failure->part), history, limits);
+
+  if (parts.may_hide_failure()) {
+    parts = Parts(history, spec, false, budget);
+    Result whole = try_parts(parts, history, rounds.problem(0), limits);
+    if (whole.verdict == Verdict::fail) return whole;
+  }
+  return {.verdict = Verdict::pass};
 }
 
 }  // namespace

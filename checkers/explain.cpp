@@ -81,7 +81,7 @@ class Explainer {
       if (item.call > end) continue;
       if (!in_core[index]) {
         item.need = Need::optional;
-        if (item.operation->blocked && !second_step(item)) continue;
+        if (item.operation->blocked && !second_step(item) && !forget_others) continue;
         if (forget_others) item.deadline = never;
         if (forget_others) item.answered = false;
       }

@@ -37,7 +37,7 @@ class RealTimeFrontier {
   bool finished() const { return front_ >= required_end_; }
   std::size_t progress() const { return front_; }
   std::size_t width() const { return open_.size(); }
-  bool may_drop(std::uint32_t item) const { return item == front_; }
+  bool may_drop(std::uint32_t item) const { return items_[item].deadline == items_[front_].deadline; }
 
   std::uint32_t candidate(std::size_t place) const {
     const std::uint32_t item = open_[open_.size() - 1 - place];
@@ -76,7 +76,10 @@ class RealTimeFrontier {
     for (std::size_t place = 0; place < open_.size(); ++place) {
       const std::uint32_t item = open_[place];
       out.words[1 + place / 64] |= std::uint64_t{taken_[item]} << place % 64;
-      out.optional[1 + place / 64] |= std::uint64_t{items_[item].need == Need::optional} << place % 64;
+      // One that is due may stand in the way of its thread's next call, so leaving it is no advantage.
+      const bool spare =
+          items_[item].need == Need::optional && (items_[item].deadline == never || !may_drop(item));
+      out.optional[1 + place / 64] |= std::uint64_t{spare} << place % 64;
     }
   }
 

@@ -1,17 +1,33 @@
 #include "checkers/split.hpp"
 
+#include <array>
+
 #include "checkers/id_table.hpp"
+#include "checkers/monitors/timeline.hpp"
 
 namespace snag::checkers {
+namespace {
 
-Parts::Parts(const History& history, const Definition& spec, Consistency consistency, Budget& budget) {
+bool is_interval_order(Items items, Budget& budget) {
+  // Most histories list each thread's operations in order, with time between them.
+  std::array<std::int64_t, 256> latest{};
+  latest.fill(INT64_MIN);
+  const auto follows_a_gap = [&](const Item& item) {
+    return std::exchange(latest[static_cast<std::uint8_t>(item.thread)], item.deadline) < item.call;
+  };
+  const TieSeeds seeds;
+  return std::all_of(items.begin(), items.end(), follows_a_gap) || make_timeline(items, &seeds, budget).exact;
+}
+
+}  // namespace
+
+Parts::Parts(const History& history, const Definition& spec, bool finely, Budget& budget) {
   const std::vector<Operation>& operations = history.operations;
   if (operations.size() >= none / 4) throw OutOfResources{"the history has more than a billion operations"};
   budget.expect(operations.size() * sizeof(Item));
   items_.reserve(operations.size());
   bool by_key = false;
-  bool by_argument =
-      (spec.kind == Kind::map || spec.kind == Kind::set) && consistency != Consistency::sequential;
+  bool by_argument = (spec.kind == Kind::map || spec.kind == Kind::set) && finely;
   for (const Operation& operation : operations) {
     items_.push_back(resolve(spec, operation));
     by_key |= !operation.key.is_null();
@@ -36,6 +52,9 @@ Parts::Parts(const History& history, const Definition& spec, Consistency consist
     }
     ++ends_[part_of.back()];
   }
+
+  if (ends_.size() == 1) return;
+  tangled_ = by_argument && !is_interval_order(items_, budget);
 
   std::uint32_t begin = 0;
   for (std::uint32_t& end : ends_) begin += std::exchange(end, begin);

@@ -71,7 +71,6 @@ class WindowJudge {
     if (window.low <= read.result() && read.result() <= window.high) return std::nullopt;
     violation.sentence = window_sentence(window, read.verb == Verb::size ? "size" : problem_.spec.name);
     violation.windows = {window};
-    violation.culprit = read.operation;
     return violation;
   }
 

@@ -8,3 +8,8 @@ target_compile_options(snag_histories PRIVATE -fno-semantic-interposition)
 target_include_directories(snag_histories PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
                            PRIVATE "${PROJECT_SOURCE_DIR}")
 target_link_libraries(snag_histories PUBLIC Threads::Threads)
+
+snag_add_tests(histories_test SOURCES read_test.cpp recorder_test.cpp value_test.cpp LIBRARIES snag_histories)
+if(SNAG_BUILD_TESTS)
+  target_compile_options(histories_test PRIVATE -O0)
+endif()

@@ -1,0 +1,204 @@
+#include <snag/read.hpp>
+
+#include <gmock/gmock.h>
+
+namespace snag::histories {
+namespace {
+
+using testing::ElementsAre;
+using testing::StartsWith;
+
+// "thread: operation [call, return]" for each.
+std::vector<std::string> summary(std::string_view text, const ReadOptions& options = {}) {
+  const History history = parse_history(text, options);
+  std::vector<std::string> lines;
+  for (const Operation& it : history.operations) {
+    lines.push_back(history.thread_name(it.thread) + ": " + (it.key.is_null() ? "" : it.key.json() + ".") +
+                    describe(it) + " " + std::to_string(it.call) +
+                    (it.returned() ? "-" + std::to_string(it.return_time) : ""));
+  }
+  return lines;
+}
+
+std::string refusal(std::string_view text, const ReadOptions& options = {}) {
+  try {
+    parse_history(text, options);
+  } catch (const InputError& error) {
+    return std::to_string(error.line()) + ": " + error.what();
+  }
+  return "accepted";
+}
+
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
+  return text;
+}
+
+std::string utf16(std::u16string_view text, bool big) {
+  std::string bytes;
+  for (const char16_t unit : text) {
+    bytes += {static_cast<char>(big ? unit >> 8 : unit), static_cast<char>(big ? unit : unit >> 8)};
+  }
+  return bytes;
+}
+
+constexpr const char* clean = R"({"snag_history": 1, "spec": "queue"}
+{"thread": 0, "op": "push", "args": [42], "call": 1, "return": 4, "result": null}
+{"thread": "b", "op": "pop", "args": [], "call": 2}
+{"thread": 7, "op": "take", "key": "q", "call": 3, "blocked": true}
+)";
+
+TEST(JsonLines, AreReadAndWrittenBack) {
+  EXPECT_THAT(summary(clean),
+              ElementsAre("0: push(42) 1-4", "b: pop() pending 2", R"(7: "q".take() blocked 3)"));
+  const History history = parse_history(clean);
+  EXPECT_EQ(history.spec, "queue");
+  EXPECT_EQ(history.operations[2].line, 4);
+  EXPECT_EQ(parse_history(to_json_lines(history)).operations, history.operations);
+}
+
+TEST(JsonLines, MeanTheSameHoweverTheyWereSaved) {
+  const std::string text = clean;
+  const std::u16string wide(text.begin(), text.end());
+  for (const std::string& variant :
+       {"\xEF\xBB\xBF" + text, replaced(text, "\n", "\r\n"), replaced(text, "\n", "\r"),
+        "\n" + replaced(text, "\n", "\n \t\n"), text.substr(0, text.size() - 1), replaced(text, "42", "42.0"),
+        replaced(text, "\"call\": 2", "\"call\": 2.0"),
+        replaced(text, "{\"thread", R"({"process": {"f": [1]}, "thread)"), text.substr(text.find('\n')),
+        replaced(text, R"("op": "pop", "args": [], "call": 2)", R"("call": 2, "return": null, "op": "pop")"),
+        utf16(u"\uFEFF" + wide, false), utf16(u"\uFEFF" + wide, true), utf16(wide, false),
+        utf16(wide, true)}) {
+    EXPECT_EQ(summary(variant), summary(clean)) << variant;
+  }
+}
+
+TEST(JsonLines, DecodeUtf16AcrossChunks) {
+  std::u16string faces;
+  for (int count = 0; count < 300'000; ++count) faces += u"😀";
+  for (const std::u16string padding : {u"", u" "}) {
+    const History history =
+        parse_history(utf16(padding + uR"({"thread":0,"call":1,"op":")" + faces + u"\"}", false));
+    EXPECT_EQ(history.operations.at(0).name.text().size(), 4 * 300'000);
+  }
+}
+
+TEST(JsonLines, KeepTheOrderOfWideAndFractionalStamps) {
+  const auto stamps = [](const std::string& first, const std::string& second) {
+    return summary(R"({"thread":0,"op":"a","call":-1,"return":)" + first + "}\n" +
+                   R"({"thread":1,"op":"b","call":)" + second + "}");
+  };
+  EXPECT_THAT(stamps("1700000000000000001", "1700000000000000002"),
+              ElementsAre("0: a() -1-1700000000000000001", "1: b() pending 1700000000000000002"));
+  const auto in_order = ElementsAre("0: a() 1-2", "1: b() pending 3");
+  EXPECT_THAT(stamps("1700000000.000000001", "1700000000.000000002"), in_order);
+  EXPECT_THAT(stamps("18446744073709551614", "18446744073709551615"), in_order);
+  EXPECT_THAT(stamps("-0.5", "0"), in_order);
+  EXPECT_THAT(stamps("0.50", "5e-1"), ElementsAre("0: a() 1-2", "1: b() pending 2"));
+}
+
+TEST(JsonLines, AreRefusedWithTheLineAndTheCause) {
+  const std::string text = clean;
+  EXPECT_THAT(refusal(text.substr(0, text.size() - 3)), StartsWith("4: expected a JSON value"));
+  EXPECT_THAT(refusal(text.substr(0, text.size() - 2)), StartsWith("4: the text is cut off"));
+  EXPECT_EQ(refusal(replaced(text, "\"return\": 4", "\"return\": 0")),
+            "2: the operation returns before its call");
+  EXPECT_EQ(refusal(replaced(text, "\"b\"", "0")),
+            "3: thread 0 has two open calls: the one on line 2 has not returned");
+  EXPECT_THAT(refusal(replaced(text, "\"b\"", "7")), StartsWith("4: thread 7 has two open calls"));
+  EXPECT_THAT(refusal(replaced(text, "\": 1, \"spec", "\": 2, \"spec")), StartsWith("1: history format 2"));
+  EXPECT_THAT(refusal(replaced(text, "\"call\": 2", "\"call\": \"2\"")),
+              StartsWith("3: an operation needs a number"));
+  EXPECT_THAT(refusal(text + text), StartsWith("5: a second header"));
+  EXPECT_THAT(refusal(text + std::string(17 << 20, 'x')), StartsWith("5: the line is longer than the limit"));
+  EXPECT_THAT(refusal(replaced(text, "[42]", std::string(200, '['))), StartsWith("2: values nest deeper"));
+  EXPECT_THAT(refusal("name,age\n"), StartsWith("1: this is neither"));
+}
+
+TEST(JsonLines, MayListAThreadsOperationsInAnyOrder) {
+  EXPECT_EQ(refusal(R"({"thread":0,"op":"c","call":2}
+                       {"thread":0,"op":"b","call":2,"return":2}
+                       {"thread":0,"op":"a","call":1,"return":2})"),
+            "accepted");
+}
+
+TEST(Reading, StopsAtItsLimits) {
+  std::string text;
+  for (int at = 0; at < 40'000; ++at) text += R"({"op":"a","call":1,"thread":)" + std::to_string(at) + "}\n";
+  EXPECT_THROW(parse_history(text, {.seconds = 1e-9}), LimitReached);
+  EXPECT_THROW(parse_history(text, {.max_memory = 1}), LimitReached);
+  EXPECT_TRUE(parse_history(" \n").operations.empty());
+}
+
+constexpr const char* events = R"({:process 0, :type :invoke, :f :write, :value 3}
+{:process :nemesis, :type :info, :f :start, :value #{"n1" "n2"}}
+{:process 1, :type :invoke, :f :cas, :value [3 4]} ; a comment ]
+#jepsen.history.Op{:process 0, :type :ok, :f :write, :value 3, :time 12N, :at #inst "2020", :o #object[a.B 0x1f "x"]}
+{:process 2, :type :invoke, :f :read, :value nil} #_{:process 9}
+{:process 1, :type :fail, :f :cas, :value [3 4], :error (\a \] 1/2 ##Inf)}
+{:process 0, :type :invoke, :f :cas, :value [3 5]}
+{:process 0, :type :info, :f :cas, :value :timed-out}
+{:process 2, :type :ok, :f :READ, :value 5}
+)";
+
+TEST(Jepsen, EveryFormatGivesTheSameHistory) {
+  const auto expected = ElementsAre("0: write(3) 1-3", "2: read() -> 5 4-8", "0: cas(3, 5) pending 6");
+  EXPECT_THAT(summary(events), expected);
+  EXPECT_THAT(summary("; header\n[" + std::string(events) + "]"), expected);
+  EXPECT_THAT(summary("(" + std::string(events) + ")"), expected);
+
+  const std::vector<std::array<std::string, 4>> rows = {
+      {"0", "invoke", "write", "3"},   {"1", "invoke", "cas", "[3,4]"}, {"0", "ok", "write", "3"},
+      {"2", "invoke", "read", "null"}, {"1", "fail", "cas", "[3,4]"},   {"0", "invoke", "cas", "[3,5]"},
+      {"0", "info", "cas", "null"},    {"2", "ok", "read", "5"}};
+  std::string json;
+  std::string log = "[main] starting\n";
+  for (const auto& [process, type, function, value] : rows) {
+    json.append(R"({"type": ")").append(type).append(R"(", "process": )").append(process);
+    json.append(R"(, "f": ")").append(function).append(R"(", "value": )").append(value).append("}\n");
+    log.append("INFO  jepsen.util - ")
+        .append(process)
+        .append("\t:")
+        .append(type)
+        .append("\t:")
+        .append(function);
+    log.append("\t").append(value).append("\nINFO  jepsen.util - :nemesis\t:info\t:start\t\"cut\n");
+  }
+  EXPECT_THAT(summary(json), expected);
+  EXPECT_THAT(summary("[" + replaced(json, "}\n{", "},\n{") + "]"), expected);
+  EXPECT_THAT(summary(log), expected);
+  EXPECT_EQ(refusal(log + "INFO  jepsen.util - 3\t:inv"), "18: the last line is cut off");
+}
+
+std::string call(const std::string& function, const std::string& given, const std::string& returned) {
+  return "{:process 0 :type :invoke :f " + function + " :value " + given + "}\n{:process 0 :type :ok :f " +
+         function + " :value " + returned + "}\n";
+}
+
+TEST(Jepsen, OperationsMapToTheSpecs) {
+  EXPECT_THAT(
+      summary(call(":enqueue", "1", "1") + call(":dequeue", "nil", "1") + call(":acquire", "nil", "nil")),
+      ElementsAre("0: enqueue(1) 1-2", "0: dequeue() -> 1 3-4", "0: acquire() 5-6"));
+  EXPECT_THAT(summary(call(":read", "nil", "#{2 1}")), ElementsAre("0: read() -> [1,2] 1-2"));
+  EXPECT_THAT(summary(call(":read", "nil", "nil"), {.initial = 0}), ElementsAre("0: read() -> 0 1-2"));
+  EXPECT_THAT(summary(call(":cas", "[7 [1 2]]", "[7 [1 2]]") + call(":read", "[8 nil]", "[8 3]"),
+                      {.independent = true}),
+              ElementsAre("0: 7.cas(1, 2) -> true 1-2", "0: 8.read() -> 3 3-4"));
+  EXPECT_THAT(summary(call(":put :key :k", "1", "1") + call(":get", "[:k nil]", "[:k 1]"), {.spec = "map"}),
+              ElementsAre(R"(0: put("k", 1) 1-2)", R"(0: get("k") -> 1 3-4)"));
+  EXPECT_THAT(summary(call(":txn", "[[:r 1 nil]]", "[[:r 1 2]]")),
+              ElementsAre(R"(0: txn([["r",1,null]]) -> [["r",1,2]] 1-2)"));
+}
+
+TEST(Jepsen, IsRefusedWithTheLineAndTheCause) {
+  const std::string invoke = "{:process 0 :type :invoke :f :read}\n";
+  EXPECT_THAT(refusal(invoke + invoke), StartsWith("2: process 0 has two open calls"));
+  EXPECT_EQ(refusal("{:process 0 :type :ok :f :read}"), "1: process 0 returns before any call");
+  EXPECT_THAT(refusal(invoke + "{:process 0 :type :o"), StartsWith("2: the text is cut off"));
+  EXPECT_THAT(refusal("[" + invoke), StartsWith("2: the text is cut off"));
+  EXPECT_THAT(refusal(invoke, {.independent = true}), StartsWith("1: expected a pair [key value]"));
+  EXPECT_THAT(refusal(replaced(std::string(5000, 'x'), "x", "#_")), StartsWith("1: values nest deeper"));
+}
+
+}  // namespace
+}  // namespace snag::histories
