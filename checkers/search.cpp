@@ -110,11 +110,15 @@ class Search {
 
   void take(std::uint32_t item, StateId state, bool happened) {
     frontier_.take(item);
+    required_taken_ += !is_optional(item);
     path_.push_back({state, item, happened});
   }
 
   void rewind(std::size_t depth) {
-    for (; path_.size() > depth; path_.pop_back()) frontier_.untake(path_.back().item);
+    for (; path_.size() > depth; path_.pop_back()) {
+      frontier_.untake(path_.back().item);
+      required_taken_ -= !is_optional(path_.back().item);
+    }
     shared_with_deepest_ = std::min(shared_with_deepest_, depth);
   }
 
@@ -203,8 +207,9 @@ class Search {
   }
 
   void note_if_deepest(StateId state) {
-    if (stuck_ != none && frontier_.progress() <= deepest_progress_) return;
-    deepest_progress_ = frontier_.progress();
+    const std::pair progress(frontier_.progress(), required_taken_);
+    if (stuck_ != none && progress <= deepest_progress_) return;
+    deepest_progress_ = progress;
     deepest_.resize(shared_with_deepest_);
     deepest_.insert(deepest_.end(), path_.begin() + std::ssize(deepest_), path_.end());
     shared_with_deepest_ = path_.size();
@@ -237,7 +242,8 @@ class Search {
 
   std::vector<Taken> deepest_;
   std::size_t shared_with_deepest_ = 0;
-  std::size_t deepest_progress_ = 0;
+  std::size_t required_taken_ = 0;
+  std::pair<std::size_t, std::size_t> deepest_progress_;
   std::uint32_t stuck_ = none;
 };
 

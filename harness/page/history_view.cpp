@@ -14,7 +14,7 @@ using std::to_string;
 constexpr std::size_t max_whole_history = 40;
 constexpr std::size_t max_core_shown = 30;
 constexpr std::size_t neighbours_shown = 12;
-constexpr std::size_t max_order_shown = 40;
+constexpr std::size_t max_order_shown = 20;
 
 const checkers::Result& result_of(const Page& page) {
   static const checkers::Result nothing;
@@ -82,7 +82,8 @@ class Timeline {
   }
 
   std::string html() const {
-    std::string cells;
+    std::string cells =
+        result_of(page_).windows.empty() ? "" : "<div class='lane' style='grid-row:1'>window</div>";
     for (const auto& [thread, row] : rows_) {
       const std::string style = "style='grid-row:" + to_string(row) + "'";
       cells += tag("div", "class='lane' " + style, thread_name(page_, thread));

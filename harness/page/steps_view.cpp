@@ -87,16 +87,17 @@ std::string step_row(const Page& page, const std::set<std::size_t>& shown, std::
                                step.operation < std::ssize(page.history->operations) &&
                                (before == nullptr || before->operation != step.operation);
   const std::string note = step.note.empty() ? "" : tag("div", "class='note'", escape(step.note));
-  return tag(
-      "tr",
-      "id='step" + to_string(index + 1) + "' class='" + (step.failing ? "failing" : "") +
-          (switched ? " switch'" : "'"),
-      number_cell(index + 1) + tag("td", "class='thread'", escape(histories::shortened(step.thread, 32))) +
-          tag("td", "class='mono'", names_operation ? operation_link(page, shown, step.operation) : "") +
-          tag("td", "class='mono'", escape(step.text) + note) +
-          tag("td", "class='mono'",
-              listings.link(step.file, step.line, step.failing) + " " +
-                  tag("span", "class='faint'", escape(step.source))));
+  return tag("tr",
+             "id='step" + to_string(index + 1) + "' class='" + (step.failing ? "failing" : "") +
+                 (switched ? " switch'" : "'"),
+             number_cell(index + 1) +
+                 tag("td", "class='thread'", escape(histories::shortened(step.thread, 32))) +
+                 tag("td", "class='mono operation'",
+                     names_operation ? operation_link(page, shown, step.operation) : "") +
+                 tag("td", "class='mono'", escape(step.text) + note) +
+                 tag("td", "class='mono'",
+                     listings.link(step.file, step.line, step.failing) + " " +
+                         tag("span", "class='faint'", escape(step.source))));
 }
 
 std::string steps_section(const Page& page, const std::set<std::size_t>& shown, Listings& listings) {
