@@ -9,7 +9,7 @@ namespace snag::campaign {
 namespace {
 
 // XML cannot hold control characters, U+FFFE or U+FFFF at all, even as references.
-std::string escaped(std::string_view text) {
+std::string as_xml(std::string_view text) {
   const std::string safe = report::printable(text);
   std::string result;
   for (std::size_t at = 0; at < safe.size(); ++at) {
@@ -26,14 +26,14 @@ std::string escaped(std::string_view text) {
 }
 
 std::string details_of(const Result& result) {
-  std::string text = escaped(coverage_of(result)) + '\n';
+  std::string text = as_xml(coverage_of(result)) + '\n';
   for (const FailureGroup& group : result.groups) {
     for (const std::string& line :
          {cause_of(group, result), group.finding.message, group.finding.doubt, group.replay}) {
-      if (!line.empty()) text += escaped(line) + '\n';
+      if (!line.empty()) text += as_xml(line) + '\n';
     }
   }
-  for (const std::string& note : result.covered.notes) text += escaped(note) + '\n';
+  for (const std::string& note : result.covered.notes) text += as_xml(note) + '\n';
   return text;
 }
 
@@ -47,7 +47,7 @@ std::string junit_xml(const Report& report) {
                             const std::string& message, const std::string& details) {
     ++counts[standing];
     seconds += taken;
-    cases += fmt::format("  <testcase name=\"{}\" classname=\"snag.{}\" time=\"{:.3f}\">\n", escaped(name),
+    cases += fmt::format("  <testcase name=\"{}\" classname=\"snag.{}\" time=\"{:.3f}\">\n", as_xml(name),
                          group, taken);
     // Undecided is an error, not a skip, so that no dashboard shows it as green.
     constexpr std::string_view tags[] = {"", "skipped", "error", "failure"};
@@ -55,7 +55,7 @@ std::string junit_xml(const Report& report) {
       cases += fmt::format("   <system-out>{}</system-out>\n", details);
     } else {
       cases += fmt::format("   <{0} message=\"{1}\">{2}</{0}>\n", tags[static_cast<int>(standing)],
-                           escaped(message), details);
+                           as_xml(message), details);
     }
     cases += "  </testcase>\n";
   };

@@ -8,7 +8,7 @@
 namespace snag::campaign {
 namespace {
 
-std::string escaped(std::string_view text) {
+std::string as_markdown(std::string_view text) {
   std::string result;
   for (const char c : report::printable(text)) {
     if (std::string_view("\\`*_[]<>|&~$#!@").find(c) != std::string_view::npos) result += '\\';
@@ -18,8 +18,8 @@ std::string escaped(std::string_view text) {
 }
 
 std::string row_of(const Result& result, const Report& report) {
-  return fmt::format("| {} | {} | {} | {} |\n", escaped(title_of(result)), name_of(result.engine),
-                     label_of(result, judge(result, report)), escaped(gist_of(result, report)));
+  return fmt::format("| {} | {} | {} | {} |\n", as_markdown(title_of(result)), name_of(result.engine),
+                     label_of(result, judge(result, report)), as_markdown(gist_of(result, report)));
 }
 
 }  // namespace
@@ -31,9 +31,9 @@ std::string summary_markdown(const Report& report) {
     (standing >= Standing::undecided ? attention : rest) += row_of(result, report);
     for (const FailureGroup& group : result.groups) {
       if (standing != Standing::unexpected || !result.counts(group)) continue;
-      failures += fmt::format("### {} under {}\n\n{}\n\n{}\n\n    {}\n\n", escaped(title_of(result)),
-                              name_of(result.engine), escaped(cause_of(group, result)),
-                              escaped(group.finding.message), report::printable(group.replay));
+      failures += fmt::format("### {} under {}\n\n{}\n\n{}\n\n    {}\n\n", as_markdown(title_of(result)),
+                              name_of(result.engine), as_markdown(cause_of(group, result)),
+                              as_markdown(group.finding.message), report::printable(group.replay));
     }
   }
   const std::string head = "| Target | Engine | Result | Detail |\n|---|---|---|---|\n";
