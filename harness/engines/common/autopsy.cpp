@@ -5,6 +5,7 @@
 
 #include <cstring>
 
+#include "harness/engines/common/scenarios.hpp"
 #include "harness/explain/sources.hpp"
 #include "harness/explain/symbols.hpp"
 #include "harness/scenario/judge.hpp"
@@ -123,18 +124,43 @@ bool is_tolerated(const trace::Stack& stack, const std::vector<std::string>& tex
       return frame.function.find(text) != std::string::npos || place.find(text) != std::string::npos;
     });
   };
-  // From the access out to the user's innermost frame: the callers of that are not party to the race.
-  for (const trace::RawFrame& raw : stack) {
-    const std::vector<Frame>& frames = explain::frames_at(raw.pc);
-    if (std::ranges::any_of(frames, matches)) return true;
-    if (std::ranges::any_of(frames, explain::is_users)) break;
+  return std::ranges::any_of(stack, [&](const trace::RawFrame& raw) {
+    return std::ranges::any_of(explain::frames_at(raw.pc), matches);
+  });
+}
+
+Recording last_recording(const Job& job, Board& board, bool stuck) {
+  Recording recording(*job.target, job.batches[board.batch].scenario);
+  board.copy_calls_to(recording);
+  for (Record& record : recording.records()) {
+    if (stuck && record.state == Record::State::pending) record.state = Record::State::blocked;
   }
-  return false;
+  return recording;
+}
+
+/// Where a call may rightly wait for ever, being stuck is a failure only if the spec says so.
+void judge_the_stuck(const Job& job, Board& board, Explanation& explanation) {
+  if (job.options.soak ||
+      ScenarioSource(*job.target, job.options).always_finishes(job.batches[board.batch].scenario))
+    return;
+  if (explanation.kind != Failure::deadlock) {
+    explanation = {
+        .unknown = "a thread spins where it may rightly wait for ever, which only sim can tell from a hang"};
+    return;
+  }
+  Recording recording = last_recording(job, board, true);
+  recording.derive_order();
+  Judge judge(*job.target, {});
+  const Judgement judgement = board.unjudgeable ? Judgement{} : judge.judge(recording, recording.hash());
+  explanation.kind = judgement.failure;
+  explanation.unknown = judgement.unknown;
+  explanation.sentence.clear();
+  if (judgement.failure) judge.explain(recording, true, explanation);
 }
 
 }  // namespace
 
-Explanation explain_ending(const Job& job, const Board& board, const Remains& remains) {
+Explanation explain_ending(const Job& job, Board& board, const Remains& remains) {
   Explanation explanation = remains.story.value_or(Explanation{});
   if (board.incident.claimed && !remains.cut_short) {
     explain_incident(board.incident, remains, explanation);
@@ -148,6 +174,9 @@ Explanation explain_ending(const Job& job, const Board& board, const Remains& re
         "This happened while one thread ran these calls alone, to learn what they should return.");
   } else if (explanation.kind && !remains.story && board.phase == Phase::harness) {
     return {.unknown = "snag itself failed between executions: " + explanation.sentence};
+  } else if (explanation.kind == Failure::deadlock || explanation.kind == Failure::livelock ||
+             explanation.kind == Failure::hang) {
+    judge_the_stuck(job, board, explanation);
   }
   return explanation;
 }
@@ -183,13 +212,8 @@ void add_circumstances(const Job& job, Board& board, const Remains& remains, Exp
     explanation.threads =
         static_cast<int>(std::ranges::count_if(board.thread_ids, [](pid_t id) { return id != 0; }));
   } else if (explanation.history.empty()) {
-    Recording recording(target, scenario);
-    board.copy_calls_to(recording);
-    for (Record& record : recording.records()) {
-      const bool stuck = record.state == Record::State::pending && explanation.kind == Failure::deadlock;
-      if (stuck) record.state = Record::State::blocked;
-    }
-    Judge(target, {}).explain(recording, false, explanation);
+    Judge(target, {})
+        .explain(last_recording(job, board, explanation.kind == Failure::deadlock), false, explanation);
   }
   explain::attach_sources(explanation);
 }

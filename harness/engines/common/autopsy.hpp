@@ -7,7 +7,7 @@ namespace snag::engines {
 
 /// How the child's last execution ended: `kind` is set for a failure, `unknown` if there is no verdict,
 /// and neither if it passed.
-Explanation explain_ending(const Job& job, const Board& board, const Remains& remains);
+Explanation explain_ending(const Job& job, Board& board, const Remains& remains);
 
 /// Nothing if the report is of a race that the options tolerate.
 std::optional<Explanation> explain_report(const Job& job, const Report& report);

@@ -39,7 +39,6 @@ struct Job {
 };
 
 struct Ending {
-  bool judgeable = true;   ///< The history may be held against the spec.
   bool reusable = true;    ///< This process can run another execution.
   bool exhausted = false;  ///< A tree search has finished the scenario.
 };

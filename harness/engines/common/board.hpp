@@ -89,6 +89,7 @@ struct Board {
   std::size_t exhausted_batches;
   bool stopped_in_order;
   bool saw_invariant;
+  bool unjudgeable;  ///< In this execution a call need not see those that returned before it.
   std::atomic<bool> concurrent;
   std::uint64_t concurrent_runs, checked_histories;
   std::array<std::uint64_t, most_operations> successes;

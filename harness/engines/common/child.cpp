@@ -103,7 +103,7 @@ class Child {
       const Ending ending = executor_->run(recording_, batch.seed + (job_.exhaustive() ? 0 : index));
       board->phase = Phase::harness;
       count_successes();
-      if (target_.is_object() && target_.judged && ending.judgeable) judge();
+      if (target_.is_object() && target_.judged && !board->unjudgeable) judge();
       board->exhausted_batches += ending.exhausted;
       if (!ending.reusable || board->report_count > 0) stop();
       if (ending.exhausted) return;

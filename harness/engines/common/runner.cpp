@@ -80,7 +80,7 @@ class Search {
       count = request_.options.soak ? 1 : std::min({done + 1, most_blocks_at_once, request_.blocks - done});
       std::vector<Batch> batches;
       for (std::uint64_t i = done; i < done + count; ++i) {
-        if (!add_block(request_.first_block + i * request_.stride, batches)) return;
+        add_block(request_.first_block + i * request_.stride, batches);
       }
       const std::uint64_t runs_before = summary().runs;
       const bool whole = run_batches(batches);
@@ -89,7 +89,7 @@ class Search {
     }
   }
 
-  bool add_block(std::uint64_t block, std::vector<Batch>& batches) {
+  void add_block(std::uint64_t block, std::vector<Batch>& batches) {
     const std::uint64_t size =
         request_.options.soak || !target_.is_object() ? block_size : backend().batch_size;
     for (std::uint64_t run = block * block_size; run < std::min((block + 1) * block_size, request_.end_run);
@@ -99,15 +99,11 @@ class Search {
         // A block is one history. Short ones come first: a failure in them is easier to read.
         const auto bits = std::min<std::uint64_t>(shortest_soak_bits + 3 * block, longest_soak_bits);
         batches.push_back({source_.long_one(seed, std::size_t{1} << bits), seed, run});
-      } else if (auto scenario = source_.draw(seed, run / size)) {
-        batches.push_back({std::move(*scenario), seed, run, std::min(size, request_.end_run - run)});
       } else {
-        summary().unknown =
-            "it has no scenario that is sure to finish, and only sim can tell a rightful wait from a hang";
-        return false;
+        batches.push_back(
+            {source_.draw(seed, run / size), seed, run, std::min(size, request_.end_run - run)});
       }
     }
-    return true;
   }
 
   void search_tree() {
@@ -119,6 +115,9 @@ class Search {
       batches.push_back({scenario, 0, 0, UINT64_MAX});
     }
     session_.most_runs = request_.end_run;
+    if (batches.empty())
+      summary().unknown =
+          "every scenario may wait for ever, and Relacy's search cannot go on from a deadlock";
     if (batches.empty() || !run_batches(batches)) return;
     const int bound = request_.options.preemptions;
     summary().complete = bounds + (bounds.empty() ? "" : ", ") +

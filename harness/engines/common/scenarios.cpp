@@ -75,16 +75,16 @@ bool ScenarioSource::always_finishes(const Scenario& scenario) {
   });
 }
 
-std::optional<Scenario> ScenarioSource::draw(std::uint64_t seed, std::uint64_t number) {
-  if (given_) return always_finishes(*given_) ? given_ : std::nullopt;
-  for (int tries = 0; tries < tries_for_a_scenario; ++tries) {
+Scenario ScenarioSource::draw(std::uint64_t seed, std::uint64_t number) {
+  if (given_) return *given_;
+  const int most_tries = target_.scenarios.empty() ? tries_for_a_scenario : 0;
+  for (int tries = 0;; ++tries) {
     // Large scenarios seldom finish for sure, so later tries are of any size.
     const auto size = static_cast<int>((number + tries / 8) % scenario_sizes);
     const auto recipe_seed = static_cast<std::uint32_t>(hash_pair(seed, tries));
     Scenario scenario = generate(target_, {size, recipe_seed, {options_.threads, options_.operations}});
-    if (always_finishes(scenario)) return scenario;
+    if (tries == most_tries || always_finishes(scenario)) return scenario;
   }
-  return std::nullopt;
 }
 
 std::vector<Scenario> ScenarioSource::all(std::string& bounds) {

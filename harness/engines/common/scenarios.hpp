@@ -1,5 +1,5 @@
-// The scenarios that these engines run. None of them can tell a call that rightly waits for ever from a
-// hang, so they keep to scenarios in which every call returns, whatever the schedule.
+// The scenarios that these engines run. An execution in which a call waits for ever costs them a process,
+// so they prefer scenarios in which every call returns, whatever the schedule.
 #pragma once
 
 #include <optional>
@@ -20,8 +20,8 @@ class ScenarioSource {
   static std::string why_no_soak(const Target& target);
 
   bool always_finishes(const Scenario& scenario);
-  /// Nothing if many tries gave none that always finishes.
-  std::optional<Scenario> draw(std::uint64_t seed, std::uint64_t number);
+  /// One that always finishes, unless many tries give none.
+  Scenario draw(std::uint64_t seed, std::uint64_t number);
   /// Every scenario within the bounds, which are put into words.
   std::vector<Scenario> all(std::string& bounds);
   /// A scenario of about this many calls.

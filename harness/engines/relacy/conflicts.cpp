@@ -30,6 +30,11 @@ Report make_report(Failure kind, const char* message, const Party& later, const 
     side.action.append(party.action);
     side.stack = {party.thread, 1, {party.pc()}};
   }
+  // Of the earlier access only the pc is kept, but the later one's callers are still here.
+  std::array<trace::RawFrame, 16> frames;
+  CallStack& stack = report.sides[0].stack;
+  stack.depth = unwind(frames);
+  for (std::size_t i = 0; i < stack.depth; ++i) stack.pcs[i] = frames[i].pc;
   return report;
 }
 

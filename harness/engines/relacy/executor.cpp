@@ -119,9 +119,8 @@ class RelacyExecutor : public Executor {
     board->choice_count = std::min(machine::next_choices(board->choices), board->choices.size());
     if (board->choice_count == board->choices.size()) give_up("an execution makes more than 65,535 choices");
 
-    const bool exhausted = machine::execute(hash_pair(seed, 0));
-    const bool judgeable = orders_calls() || job_.target->consistency == Consistency::sequential;
-    return {.judgeable = judgeable, .exhausted = exhausted};
+    board->unjudgeable = !orders_calls() && job_.target->consistency != Consistency::sequential;
+    return {.exhausted = machine::execute(hash_pair(seed, 0))};
   }
 
   void run_alone(detail::Closure<void> work) override {
