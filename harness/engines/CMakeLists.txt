@@ -7,7 +7,8 @@ add_library(snag_supervised OBJECT
   common/watchdog.cpp)
 target_link_libraries(snag_supervised PUBLIC snag_worker snag_explain)
 
-add_library(snag_real_threads OBJECT threads/creation.cpp threads/delays.cpp threads/executor.cpp threads/team.cpp)
+add_library(snag_real_threads OBJECT
+  threads/creation.cpp threads/delays.cpp threads/executor.cpp threads/preemption.cpp threads/team.cpp)
 target_link_libraries(snag_real_threads PUBLIC snag_worker)
 
 snag_add_runtime(native SOURCES native/native.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)

@@ -60,7 +60,7 @@ struct Backend {
   Engine engine;
   std::uint64_t batch_size;  ///< Executions of each generated scenario; it divides block_size.
   /// Why the engine cannot run the target, or see its planted bug, beyond the reasons that all three share.
-  std::string (*why_not)(const Target& target, const SearchOptions& options);
+  std::string (*why_not)(const Target& target);
   std::unique_ptr<Executor> (*make_executor)(const Job& job);
   void (*prepare)() = nullptr;  ///< Runs once the suite's static initialisers have.
   void (*on_report)(std::span<const std::uintptr_t> pcs) = nullptr;  ///< Runs in the supervisor.

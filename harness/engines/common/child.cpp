@@ -254,13 +254,6 @@ void give_up(std::string_view why) { child->end(false, Failure::misuse, why, "",
 
 void abandon_execution() { child->stop(); }
 
-void perform(Recording& recording, Record& record, void* object) {
-  const std::size_t slot = &record - recording.records().data();
-  board->stamp_call(record, slot);
-  record.operation->functions.on_object(object, record.invocation.arguments.data(), &record.result);
-  board->stamp_return(record, slot);
-}
-
 std::optional<int> modelled_thread_index() { return child != nullptr ? child->modelled_index : std::nullopt; }
 
 }  // namespace snag::engines

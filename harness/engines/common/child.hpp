@@ -26,9 +26,6 @@ inline constexpr int stack_signal = SIGXFSZ;
 /// Ends an execution that passed but cannot be wound up.
 [[noreturn]] void abandon_execution();
 
-/// Calls the record's operation, between its two stamps.
-void perform(Recording& recording, Record& record, void* object);
-
 /// Who the calling thread is for snag::thread_index() while a model runs; else nothing.
 std::optional<int> modelled_thread_index();
 

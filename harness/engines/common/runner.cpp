@@ -20,7 +20,7 @@ constexpr int shortest_soak_bits = 12, longest_soak_bits = 21;
 
 std::string why_not_run(const Target& target, const SearchOptions& options) {
   if (target.operations.size() > Board::most_operations) return "it has more than 256 operations";
-  if (std::string why = backend().why_not(target, options_for(target, options)); !why.empty()) return why;
+  if (std::string why = backend().why_not(target); !why.empty()) return why;
   if (expects_only(target, {Failure::starvation})) return "only sim checks progress claims";
   if (expects_only(target, {Failure::leak})) return "only sim looks for leaks";
   if (expects_only(target, {Failure::invariant}) && !target.invariants.empty() && !target.lock)

@@ -12,8 +12,6 @@ std::size_t most_records(const Target& target, std::span<const Batch> batches) {
   return calls * (1 + followers);
 }
 
-}  // namespace
-
 SearchOptions options_for(const Target& target, SearchOptions options) {
   options.sequential_memory |= target.sequential_memory;
   options.tolerate_races |= target.tolerate_all_races;
@@ -22,6 +20,8 @@ SearchOptions options_for(const Target& target, SearchOptions options) {
   options.tolerated.insert(options.tolerated.end(), target.tolerated.begin(), target.tolerated.end());
   return options;
 }
+
+}  // namespace
 
 Session::Session(const Target& target, const SearchOptions& options)
     : options_(options), job_{.target = &target, .options = options_for(target, options)} {}
@@ -125,6 +125,9 @@ bool Session::report(Board& board, const Remains& remains, const OnFailure& on_f
   Explanation ending = explain_ending(job_, board, remains);
   if (!go_on || (!ending.kind && ending.unknown.empty())) return go_on;
   Sighting sighting = sight(board, remains, std::move(ending));
+  if (backend().engine == Engine::native && job_.options.sequential_memory) {
+    sighting.doubt = "the target asks for sequentially consistent memory, which the hardware does not give";
+  }
   if (sighting.explanation.kind) return on_failure(std::move(sighting));
   summary.unknown = sighting.explanation.unknown;
   summary.unknown_seed = sighting.explanation.seed;

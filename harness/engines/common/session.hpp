@@ -44,7 +44,4 @@ class Session {
   Job job_;
 };
 
-/// The options with the target's own settings folded in.
-SearchOptions options_for(const Target& target, SearchOptions options);
-
 }  // namespace snag::engines

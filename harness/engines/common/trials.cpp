@@ -10,7 +10,7 @@
 namespace snag::engines {
 namespace {
 
-constexpr double seconds_to_measure = 0.25;
+constexpr double seconds_to_measure = 0.5;
 constexpr std::uint64_t failures_to_measure = 16;
 constexpr double seconds_to_replay = 5;
 

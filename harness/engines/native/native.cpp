@@ -4,9 +4,7 @@
 namespace snag::engines {
 namespace {
 
-std::string why_not(const Target& target, const SearchOptions& options) {
-  if (options.sequential_memory)
-    return "it asks for sequentially consistent memory, which the hardware does not give";
+std::string why_not(const Target& target) {
   if (expects_only(target, {Failure::data_race, Failure::use_after_free})) {
     return "uninstrumented code shows a race or a use after free only if it happens to do harm";
   }
@@ -23,6 +21,5 @@ const Backend& backend() {
 void begin_execution() {}
 void announce_release(void*) {}
 void announce_acquire(void*) {}
-bool overlap_is_needless() { return false; }
 
 }  // namespace snag::engines

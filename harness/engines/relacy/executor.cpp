@@ -162,7 +162,7 @@ class RelacyExecutor : public Executor {
   Snapshot statics_;
 };
 
-std::string why_not(const Target& target, const SearchOptions&) {
+std::string why_not(const Target& target) {
   if (!target.is_object() || target.min_threads < machine::max_threads) return "";
   return fmt::format("the relacy engine has room for {} threads, main included", machine::max_threads);
 }

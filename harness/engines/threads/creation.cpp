@@ -43,7 +43,10 @@ void* line_up_and_run(void* argument) {
   while (now() < starting_time) {
   }
   spin_for(draw() % 128);
+  --current.threads_to_come;
+  if (current.preempts) preempt_soon(draw());
   void* result = start.function(start.argument);
+  cancel_preemption();
   ++ended_threads;
   return result;
 }
@@ -75,8 +78,12 @@ extern "C" int pthread_create(pthread_t* thread, const pthread_attr_t* attribute
   if (current.job->target->is_object()) return create_thread(thread, attributes, function, argument);
   const int number = ++started_threads;
   if (number == 1) starting_time = now() + longest_wait * static_cast<double>(current.seed % 4) / 3;
+  ++current.threads_to_come;
   auto* start = new Start{function, argument, number};
   const int error = create_thread(thread, attributes, line_up_and_run, start);
-  if (error != 0) delete start;
+  if (error != 0) {
+    --current.threads_to_come;
+    delete start;
+  }
   return error;
 }

@@ -57,9 +57,11 @@ int detail::choose(int count) {
 int detail::thread_index() { return engines::modelled_thread_index().value_or(engines::lane_index()); }
 
 void detail::step() {
-  if (!engines::is_executing() || engines::current.seed % 2 == 0) return;
-  // A soak passes here millions of times.
+  if (!engines::is_executing() || (engines::current.seed % 2 == 0 && !engines::current.preempts)) return;
   const std::uint64_t random = engines::draw();
+  // A preempted thread must come back while this one is still here.
+  if (engines::current.preempts) return engines::nap(random % 80'000);
+  // A soak passes here millions of times.
   if (!engines::current.job->options.soak || random >> 56 == 0) engines::dawdle(random);
 }
 

@@ -8,6 +8,7 @@
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/threads/team.hpp"
 #include "harness/engines/threads/threads.hpp"
+#include "harness/model/random.hpp"
 
 namespace snag::engines {
 namespace {
@@ -57,11 +58,14 @@ class ThreadExecutor : public Executor {
  public:
   explicit ThreadExecutor(const Job& job) : target_(*job.target) {
     current.job = &job;
+    if (native_) enable_preemption();
     prctl(PR_SET_TIMERSLACK, 1);  // Else no nap is shorter than 50 microseconds.
   }
 
   Ending run(Recording& recording, std::uint64_t seed) override {
     current.seed = seed;
+    // The rest run at full speed, which is what shows the hardware's reorderings.
+    current.preempts = native_ && !current.job->options.soak && hash_pair(seed, 0) % 4 == 0;
     restart_draws();
     begin_execution();
     if (target_.is_program) std::exit(run_program());
@@ -72,8 +76,8 @@ class ThreadExecutor : public Executor {
     } else {
       run_scenario(recording, lane_);
     }
-    if (recording.threads() > 1 && (overlap_is_needless() || threads_overlapped(recording)))
-      board->note_concurrency();
+    // A race detector learns as much from threads that ran one after another.
+    if (recording.threads() > 1 && (!native_ || threads_overlapped(recording))) board->note_concurrency();
     return {};
   }
 
@@ -110,6 +114,7 @@ class ThreadExecutor : public Executor {
   }
 
   const Target& target_;
+  const bool native_ = backend().engine == Engine::native;
   Lane lane_{0};
   Team team_;
   /// Threads are kept from one execution to the next only while the target leaves no mark on them.

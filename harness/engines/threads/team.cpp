@@ -57,7 +57,13 @@ void Lane::run(Recording& recording, std::span<Record> records, void* object) {
       records,
       [&](Record& record) {
         index = record.thread_index;
-        perform(recording, record, object);
+        const std::size_t slot = &record - recording.records().data();
+        const bool preempted = current.preempts && record.thread > 0 && draw() % records.size() == 0;
+        board->stamp_call(record, slot);
+        if (preempted) preempt_soon(draw());
+        record.operation->functions.on_object(object, record.invocation.arguments.data(), &record.result);
+        if (preempted) cancel_preemption();
+        board->stamp_return(record, slot);
       },
       [&](const detail::Action& hold) { hold(object); });
 }
@@ -79,14 +85,14 @@ void Team::prepare(Recording& recording, void* object) {
   recording_ = &recording;
   object_ = object;
   threads_ = recording.threads();
-  arrived_ = 0;
+  current.threads_to_come = threads_;
 }
 
 void Team::play(Lane& lane, int index) {
   // Operations take nanoseconds, so they overlap only if threads set off together, give or take a little.
-  const int quorum = std::min(threads_, cores());
-  ++arrived_;
-  spin_until([&] { return arrived_ >= quorum; }, seconds_to_line_up);
+  const int without_a_core = std::max(threads_ - cores(), 0);
+  --current.threads_to_come;
+  spin_until([&] { return current.threads_to_come <= without_a_core; }, seconds_to_line_up);
   const std::uint64_t random = hash_pair(current.seed, ~index);
   spin_for((random >> 8) % (std::uint64_t{16} << random % 6));
   lane.run(*recording_, recording_->thread(index), object_);

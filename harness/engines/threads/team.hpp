@@ -78,7 +78,6 @@ class Team {
   Recording* recording_ = nullptr;
   void* object_ = nullptr;
   int threads_ = 0;
-  alignas(64) std::atomic<int> arrived_ = 0;
 };
 
 }  // namespace snag::engines

@@ -1,6 +1,7 @@
 // Executions on the operating system's threads: what the native and tsan engines share.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 
@@ -10,10 +11,12 @@ namespace snag::engines {
 
 std::unique_ptr<Executor> make_thread_executor(const Job& job);
 
-/// The execution that is running. Its threads read this; only the executor writes it, between executions.
+/// The execution that is running.
 struct CurrentExecution {
   const Job* job = nullptr;
   std::uint64_t seed = 0;
+  bool preempts = false;                             ///< See preempt_soon().
+  alignas(64) std::atomic<int> threads_to_come = 0;  ///< Told to start, but not yet running.
 };
 extern CurrentExecution current;
 
@@ -30,6 +33,13 @@ void nap(std::uint64_t nanoseconds);
 /// Does one or the other, or neither, as `random` says.
 void dawdle(std::uint64_t random);
 
+/// Once in a process.
+void enable_preemption();
+/// Makes the calling thread give way to the others a few instructions from now, as `random` says.
+/// It does nothing on processors other than x86-64.
+void preempt_soon(std::uint64_t random);
+void cancel_preemption();
+
 // Each of the two engines defines these.
 
 /// Called before an execution's first step.
@@ -37,7 +47,5 @@ void begin_execution();
 /// Tell a race detector of the order that the harness gives threads, which it cannot see.
 void announce_release(void* address);
 void announce_acquire(void* address);
-/// Whether threads meet in an execution even if they ran one after another.
-bool overlap_is_needless();
 
 }  // namespace snag::engines

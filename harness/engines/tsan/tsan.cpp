@@ -28,7 +28,7 @@ int __tsan_get_report_thread(void* report, unsigned long index, int* thread, std
 namespace snag::engines {
 namespace {
 
-std::string why_not(const Target&, const SearchOptions&) { return ""; }
+std::string why_not(const Target&) { return ""; }
 
 // Reading debug information takes the sanitizer far longer than an execution, so the supervisor does it for
 // the children to come. Not with clang's, which is linked statically and asks another process.
@@ -139,7 +139,6 @@ const Backend& backend() {
 
 void announce_release(void* address) { __tsan_release(address); }
 void announce_acquire(void* address) { __tsan_acquire(address); }
-bool overlap_is_needless() { return true; }
 
 }  // namespace snag::engines
 
