@@ -26,3 +26,7 @@ if(SNAG_RELACY_INCLUDE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
 else()
   message(STATUS "The relacy engine is not built: it needs x86-64 and the package relacy-dev")
 endif()
+
+if(SNAG_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

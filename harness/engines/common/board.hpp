@@ -74,7 +74,7 @@ struct Slot {
   std::uint64_t text_start, call_time, return_time;
 };
 
-enum class Phase : std::uint8_t { harness, executing, modelling };
+enum class Phase : std::uint8_t { harness, executing, modelling, explaining };
 
 /// It starts as zeros.
 struct Board {

@@ -68,7 +68,7 @@ class Child {
     capture(incident.stack);
     if (job_.trap) raise(SIGTRAP);
     if (job_.tracing && board->phase == Phase::executing) {
-      board->phase = Phase::harness;
+      board->phase = Phase::explaining;
       tell({});
     }
     end_process(0);

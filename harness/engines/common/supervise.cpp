@@ -77,6 +77,7 @@ void watch(const Job& job, Board& board, pid_t child, int lifeline, double cut_o
     const ProcessSample sample = sample_process(child);
     if (latest != std::array<std::uint64_t, 3>{board.runs, board.clock, board.steps}) continue;
     remains.stall = watchdog.judge(sample);
+    if (remains.stall == Stall::spinning && board.phase == Phase::explaining) remains.stall = Stall::none;
     if (remains.stall != Stall::none) return collect_stacks(child, board);
   }
 }

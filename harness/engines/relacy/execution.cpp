@@ -20,7 +20,7 @@ namespace {
 
 constexpr std::uint64_t most_idle_steps = 1'000'000, most_idle_steps_in_a_tree = 10'000;
 constexpr std::uint64_t most_steps_after_main = 10'000;
-constexpr std::size_t most_events = 100'000;
+constexpr std::size_t most_events = 20'000, most_traced_idle_steps = 500;
 constexpr std::size_t reads_remembered = 32;
 
 /// The thread on which the fibers run.
@@ -77,12 +77,21 @@ void run_destructors(Thread& thread) {
   }
 }
 
+trace::Wait spin_of(const Thread& thread) {
+  const std::vector<trace::Event>& events = execution.trace.events;
+  const auto last = std::find_if(events.rbegin(), events.rend(), [&](const trace::Event& event) {
+    return event.thread == thread.number && event.repeat;
+  });
+  if (last == events.rend()) return {thread.number, "spin"};
+  return {thread.number, "spin", last->address, -1, last->stack};
+}
+
 [[noreturn]] void end_stuck(Failure kind, const std::string& message) {
   // A program ends with its main(), whatever its other threads are doing.
   if (execution.threads[0].finished) abandon_execution();
   for (const Thread& thread : std::span(execution.threads.data(), execution.thread_count)) {
     if (thread.finished) continue;
-    execution.trace.waits.push_back(thread.blocked ? thread.wait : trace::Wait{thread.number, "spin"});
+    execution.trace.waits.push_back(thread.blocked ? thread.wait : spin_of(thread));
   }
   fail_execution(kind, message);
 }
@@ -245,7 +254,12 @@ int record(trace::Event event) {
   if (!execution.tracing()) return -1;
   const Thread& thread = self();
   std::vector<trace::Event>& events = execution.trace.events;
-  if (events.size() >= most_events) return -1;
+  if (events.size() >= most_events ||
+      execution.steps - execution.step_of_last_change > most_traced_idle_steps) {
+    if (events.empty() || events.back().kind != trace::Kind::note)
+      events.push_back({.thread = thread.number, .text = "steps left out"});
+    return -1;
+  }
   event.thread = thread.number;
   event.operation = thread.operation;
   event.preempted = std::exchange(was_preempted, false);

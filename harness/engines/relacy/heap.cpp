@@ -117,7 +117,8 @@ void release(void* pointer, const void* caller) {
       pc, execution.tracing() ? record({.kind = trace::Kind::free, .address = block, .size = size}) : -1);
   if (const Freed* before = freed_at(block))
     fail_on_freed(Failure::double_free, site, before->thread, before->site);
-  release_block({block, size, pc}, site);
+  // The C++ library counts references to an exception with atomics that have no hooks.
+  if (!is_in_system_library(pc)) release_block({block, size, pc}, site);
   freed.push_back({block, size, self().number, site});
   mark(freed.back(), freed.size());
 }

@@ -17,6 +17,7 @@ Order order_of(int order) { return static_cast<Order>(order & 7); }
 
 void on_plain(const void* address, std::size_t size, bool writes, Address pc) {
   if (!in_target() || size == 0 || is_in_system_library(address_of(address))) return;
+  if (address == error_number()) return;  // Each thread has its own, at the one address.
   const Visit visit;
   writes ? plain_write({address_of(address), size, pc}) : plain_read({address_of(address), size, pc});
 }

@@ -7,6 +7,7 @@
 
 #include <atomic>
 #include <cassert>
+#include <cerrno>
 #include <chrono>
 #include <condition_variable>
 #include <cstdio>
@@ -180,6 +181,9 @@ SNAG_OBJECT("counter", Counter<true>, t) {
 SNAG_OBJECT("counter-loses-updates", Counter<false>, t) {
   t.op("add", [](auto& counter) { return counter.add(); });
 }
+SNAG_OBJECT("counter-loses-updates-unprompted", std::atomic<int>, t) {
+  t.op("add", [](auto& count) { return count = count + 1; });
+}
 SNAG_OBJECT("unguarded", Plain, t) {
   t.no_spec();
   t.op("touch", [](auto& plain) { ++plain.value; });
@@ -254,9 +258,12 @@ SNAG_TEST("primitives") {
   sem_t semaphore;
   sem_init(&semaphore, 0, 0);
   int guarded = 0, initialised = 0, posted = 0;
-  const auto share = [&] {
+  const auto share = [&](int error) {
     std::call_once(once, [&] { ++initialised; });
     assert(initialised == 1);
+    errno = error;
+    snag::step();
+    assert(errno == error);
     while (!mutex.try_lock_for(10s)) {
     }
     ++guarded;
@@ -264,13 +271,13 @@ SNAG_TEST("primitives") {
   };
   in_parallel(
       [&] {
-        share();
+        share(EDOM);
         promise.set_value(7);
         sem_wait(&semaphore);
         assert(posted == 7);
       },
       [&, future = std::make_shared<std::future<int>>(promise.get_future())] {
-        share();
+        share(ERANGE);
         posted = future->get();
         sem_post(&semaphore);
       });
@@ -280,5 +287,5 @@ SNAG_TEST("primitives") {
 int main() {
   static std::atomic<int> arrivals = 0;
   in_parallel([] { ++arrivals; }, [] { ++arrivals; });
-  return arrivals == 2 && snag::choose(64) != 0 ? 0 : 3;
+  return arrivals == 2 && snag::choose(2) != 0 ? 0 : 3;
 }
