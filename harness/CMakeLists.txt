@@ -4,7 +4,7 @@ target_include_directories(snag_api INTERFACE "$<BUILD_INTERFACE:${CMAKE_CURRENT
 # What the harness's own libraries have in common.
 add_library(snag_internal INTERFACE)
 target_include_directories(snag_internal INTERFACE "${PROJECT_SOURCE_DIR}")
-target_link_libraries(snag_internal INTERFACE snag_api fmt::fmt-header-only)
+target_link_libraries(snag_internal INTERFACE snag_api snag_format)
 
 add_library(snag_model STATIC model/json.cpp)
 target_link_libraries(snag_model PUBLIC snag_internal PRIVATE nlohmann_json::nlohmann_json)

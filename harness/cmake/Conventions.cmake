@@ -21,6 +21,9 @@ find_package(Threads REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(fmt 9 REQUIRED)
 
+add_library(snag_format STATIC "${CMAKE_CURRENT_LIST_DIR}/format.cpp")
+target_include_directories(snag_format SYSTEM PUBLIC "$<TARGET_PROPERTY:fmt::fmt-header-only,INTERFACE_INCLUDE_DIRECTORIES>")
+
 if(SNAG_BUILD_TESTS)
   enable_testing()
   find_package(GTest REQUIRED)

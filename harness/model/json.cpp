@@ -71,7 +71,7 @@ SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, sce
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock)
 SNAG_JSON(Hello, protocol, engine, build, targets)
 SNAG_JSON(SearchOptions, strategy, sequential_memory, tolerate_races, tolerated, atomic_volatiles, leaks,
-          max_steps, hang_seconds, threads, operations, preemptions, scenario, soak)
+          max_steps, hang_seconds, threads, operations, preemptions, scenario, soak, unreduced)
 SNAG_JSON(SearchRequest, options, seed, first_block, blocks, stride, end_run, seconds, keep_going, announce)
 SNAG_JSON(Finding, kind, place, message, seed, first_run, count, doubt, explanation)
 SNAG_JSON(SearchSummary, runs, whole_blocks, steps, concurrent_runs, checked_histories, seconds, scenarios,

@@ -55,6 +55,7 @@ struct SearchOptions {
   int preemptions = -1;     ///< Bound for exhaustive search; -1 for none.
   std::string scenario;     ///< Search this scenario alone.
   bool soak = false;        ///< native: long histories in place of short scenarios.
+  bool unreduced = false;   ///< Exhaustive search with no reduction: the oracle for the one with.
 };
 
 /// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search is one request,

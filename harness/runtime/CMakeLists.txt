@@ -8,6 +8,7 @@ add_library(snag_worker OBJECT
   ../scenario/generator.cpp ../scenario/judge.cpp ../scenario/recording.cpp ../scenario/scenario.cpp
   ../scenario/sequential_model.cpp ../scenario/settings.cpp ../scenario/spec_operations.cpp ../scenario/target.cpp
   ../worker/fingerprint.cpp ../worker/output.cpp ../worker/seed_word.cpp ../worker/worker.cpp)
+set_target_properties(snag_worker PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(snag_worker PUBLIC snag_model snag_checkers snag_histories)
 
 execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
@@ -21,7 +22,7 @@ function(snag_add_runtime engine)
   add_library(${objects} OBJECT ${arg_SOURCES})
   target_link_libraries(${objects} PUBLIC snag_worker ${arg_LIBRARIES})
 
-  set(libraries ${arg_LIBRARIES} snag_model snag_checkers snag_histories)
+  set(libraries ${arg_LIBRARIES} snag_model snag_checkers snag_histories snag_format)
   list(TRANSFORM libraries REPLACE "^(.+)$" "$<TARGET_FILE:\\1>" OUTPUT_VARIABLE archives)
   get_property(standard_library GLOBAL PROPERTY SNAG_STANDARD_LIBRARY)
   list(APPEND archives ${arg_ARCHIVES} "${standard_library}")

@@ -1,1 +1,46 @@
+/* Forced into every source that is built for the simulator, to show it what the compiler's hooks miss. */
 #pragma once
+#pragma GCC system_header
+#ifndef __ASSEMBLER__
+/* NOLINTBEGIN */
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+void* __snag_memcpy(void*, const void*, __SIZE_TYPE__) __asm__("memcpy") __attribute__((__nothrow__));
+void* __snag_memmove(void*, const void*, __SIZE_TYPE__) __asm__("memmove") __attribute__((__nothrow__));
+void* __snag_memset(void*, int, __SIZE_TYPE__) __asm__("memset") __attribute__((__nothrow__));
+void snag_before_compare_exchange(int) __attribute__((__weak__, __nothrow__));
+int snag_compare_exchange_held(void) __attribute__((__weak__, __nothrow__));
+#ifdef __cplusplus
+}
+#endif
+
+/* g++ expands these in place, with no hook, and std::copy uses them. */
+#ifndef __clang__
+#define __builtin_memcpy __snag_memcpy
+#define __builtin_memmove __snag_memmove
+#define __builtin_memset __snag_memset
+#endif
+
+/* Clang's hook does not say whether a compare-exchange is weak, and cannot report a spurious failure. */
+#ifdef __clang__
+#define __SNAG_CAS(weak, call)                                            \
+  ((snag_before_compare_exchange ? snag_before_compare_exchange(weak) : (void)0), \
+   (call) && (!snag_compare_exchange_held || snag_compare_exchange_held()))
+/* The flag is third from last. Earlier arguments may hold commas, as in f<a, b>(). */
+#define __SNAG_WEAK_6(a, b, c, weak, s, f) weak
+#define __SNAG_WEAK_7(a, ...) __SNAG_WEAK_6(__VA_ARGS__)
+#define __SNAG_WEAK_8(a, ...) __SNAG_WEAK_7(__VA_ARGS__)
+#define __SNAG_WEAK_9(a, ...) __SNAG_WEAK_8(__VA_ARGS__)
+#define __SNAG_TENTH(a, b, c, d, e, f, g, h, i, tenth, ...) tenth
+#define __SNAG_WEAK(...) \
+  __SNAG_TENTH(__VA_ARGS__, __SNAG_WEAK_9, __SNAG_WEAK_8, __SNAG_WEAK_7, __SNAG_WEAK_6, 0)(__VA_ARGS__)
+#define __atomic_compare_exchange_n(...) __SNAG_CAS(__SNAG_WEAK(__VA_ARGS__), __atomic_compare_exchange_n(__VA_ARGS__))
+#define __atomic_compare_exchange(...) __SNAG_CAS(__SNAG_WEAK(__VA_ARGS__), __atomic_compare_exchange(__VA_ARGS__))
+#define __c11_atomic_compare_exchange_weak(...) __SNAG_CAS(1, __c11_atomic_compare_exchange_weak(__VA_ARGS__))
+#define __c11_atomic_compare_exchange_strong(...) __SNAG_CAS(0, __c11_atomic_compare_exchange_strong(__VA_ARGS__))
+#endif
+
+/* NOLINTEND */
+#endif

@@ -1,0 +1,20 @@
+// The smaller scenarios that are one cut away from a given one.
+#pragma once
+
+#include <vector>
+
+#include "harness/scenario/target.hpp"
+#include "harness/strategies/script.hpp"
+
+namespace snag::sim {
+
+struct Cut {
+  Scenario scenario;
+  Guide guide;          ///< The old execution, less what was cut, renumbered.
+  bool is_bold = false;  ///< One of very many, so worth less effort.
+};
+
+/// Biggest first: threads and halves, single calls, moves to prefix and suffix, pairs, then arguments.
+std::vector<Cut> cuts_of(const Target& target, const Scenario& scenario, const Guide& guide);
+
+}  // namespace snag::sim

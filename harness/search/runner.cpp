@@ -1,0 +1,80 @@
+// The sim engine's entry point. It runs before the suite's static initialisers, and never returns.
+#include <sys/single_threaded.h>
+
+#include "harness/search/replay.hpp"
+#include "harness/search/searches.hpp"
+#include "harness/sim/blind_spots.hpp"
+#include "harness/sim/signals.hpp"
+#include "harness/worker/output.hpp"
+
+extern "C" {
+extern const bool snag_has_no_main __attribute__((weak));
+void snag_watch_terminate();
+}
+
+namespace snag::sim {
+namespace {
+
+class SimRunner final : public Runner {
+ public:
+  [[nodiscard]] Engine engine() const override { return Engine::sim; }
+
+  void describe(const Registration& registration, Target& target) override {
+    simulation_.reset();
+    load_target(registration, target);
+  }
+
+  [[nodiscard]] std::string why_not(const Target&) const override {
+    return machine.has_real_threads ? "a prebuilt library starts threads of its own before main" : "";
+  }
+
+  SearchSummary search(const Target& target, const SearchRequest& request, const Announce& announce) override {
+    const Watchdog watchdog(request.options.hang_seconds);
+    const auto method = request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
+    SearchSummary summary = method(simulation(target), request, announce);
+    for (const std::string& note : blind_spots()) add_note(summary, note);
+    return summary;
+  }
+
+  ReplayReply replay(const Target& target, const ReplayRequest& request) override {
+    const Watchdog watchdog(request.options.hang_seconds);
+    return sim::replay(simulation(target), request);
+  }
+
+  [[nodiscard]] bool damaged() const override { return machine.damaged; }
+
+ private:
+  Simulation& simulation(const Target& target) { return simulation_ ? *simulation_ : simulation_.emplace(target); }
+
+  std::optional<Simulation> simulation_;
+};
+
+void take_over() {
+  // Or libstdc++ would count references with plain arithmetic.
+  __libc_single_threaded = 0;
+  silence_target();
+  catch_crashes();
+  snag_watch_terminate();
+  start_up();
+  SimRunner runner;
+  serve(runner, &snag_has_no_main == nullptr);
+}
+
+[[gnu::used, gnu::section("snag_entry")]] void (*const entry)() = take_over;
+
+}  // namespace
+
+std::string observe(const Target& target, const Scenario& scenario, std::uint64_t seed, Observer& observer) {
+  const Watchdog watchdog(SearchOptions{}.hang_seconds);
+  Simulation simulation(target);
+  simulation.set_scenario(scenario);
+  Plan plan{.settings = base_settings(target, {.sequential_memory = true}), .draw = {.seed = static_cast<std::uint32_t>(seed)}};
+  // Unobserved until the clocks are wide enough, so that the observer sees one whole execution.
+  while (simulation.execute_once(plan.settings, simulation.start(plan), nullptr).ending == Ending::too_narrow) {
+  }
+  const Outcome& outcome = simulation.execute_once(plan.settings, simulation.start(plan), &observer);
+  if (outcome.ending == Ending::finished) return "";
+  return outcome.failed() ? std::string(name_of(outcome.kind)) : outcome.message.empty() ? "it did not finish" : outcome.message;
+}
+
+}  // namespace snag::sim

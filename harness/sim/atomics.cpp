@@ -1,0 +1,104 @@
+#include "harness/sim/atomics.hpp"
+
+#include <algorithm>
+#include <string_view>
+
+namespace snag::sim {
+namespace {
+
+Atomic& attach(Cell& cell, Address address, std::size_t size, Atomic* primary) {
+  const Clocks& clocks = machine.model.clocks();
+  auto* atomic = static_cast<Atomic*>(machine.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
+  *atomic = {address, static_cast<std::uint32_t>(size), cell.atomics, primary ? primary : atomic, &atomic->own_history, {}, false};
+  if (!primary) clocks.clear(atomic->times(false, clocks.width()));
+  cell.atomics = machine.pool.handle(atomic);
+  return *atomic;
+}
+
+template <class Visit>
+void for_each_atomic(Cell& cell, Visit visit) {
+  for (Pool::Handle handle = cell.atomics; handle != 0;) {
+    Atomic& entry = *machine.pool.get<Atomic>(handle);
+    if (!entry.primary->dead) visit(*entry.primary);
+    handle = entry.next;
+  }
+}
+
+}  // namespace
+
+Word Bytes::get() const {
+  const std::string_view bytes(&at<char>(address), size);
+  std::vector<std::string>& known = machine.wide_values;
+  // From the back: the newest value is the likeliest.
+  const auto found = std::find(known.rbegin(), known.rend(), bytes);
+  if (found != known.rend()) return known.rend() - found - 1;
+  known.emplace_back(bytes);
+  return known.size() - 1;
+}
+
+void Bytes::set(Word word) const { std::memcpy(&at<char>(address), machine.wide_values[word].data(), size); }
+
+Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
+  Atomic* found = nullptr;
+  for_each_atomic(cell, [&](Atomic& other) { found = other.address == address && other.size == size ? &other : found; });
+  if (found) return *found;
+
+  const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
+  Atomic& atomic = attach(cell, address, size, nullptr);
+  if (is_first) return atomic;
+  for (Address part = address & ~Address{7}; part < address + size; part += 8) {
+    Cell& covered = live_cell(thread, std::max(part, address), 1, false);
+    for_each_atomic(covered, [&](Atomic& other) {
+      if (&other == &atomic || other.address >= address + size || address >= other.address + other.size) return;
+      // Mixed sizes are outside the language. Take the strong reading, which raises no false alarm.
+      if (atomic.history == &atomic.own_history) atomic.history = other.history;
+      machine.model.merge(*atomic.history, *other.history);
+      other.history = atomic.history;
+    });
+    if (&covered != &cell) attach(covered, address, size, &atomic);
+  }
+  return atomic;
+}
+
+void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  for (Address part = address; part < address + size; part = (part | 7) + 1) {
+    const std::size_t length = std::min((part | 7) + 1, address + size) - part;
+    machine.shadow.check(live_cell(thread, part, length, writes), thread.memory.clock, byte_mask(part, length), writes,
+                         [&](Access earlier) { on_race(thread, part, length, writes, site, earlier); });
+  }
+}
+
+void fence(Thread& thread, Order order) {
+  if (machine.sequential) return;
+  // Only a seq_cst fence does anything that depends on when it runs.
+  if (order == Order::seq_cst) machine.scheduler.step(thread, address_of(&machine.model), true);
+  machine.model.fence(thread.memory, order);
+  report(thread, [&] { return trace::Event{.kind = trace::Kind::fence, .order = order}; });
+}
+
+void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Scheduler& scheduler = machine.scheduler;
+  Visit& visit = scheduler.visit(thread, site, address, 0);
+  scheduler.step(thread, address, writes);
+  Atomic& atomic = find_atomic(thread, live_cell(thread, address, size, writes), address, size);
+  StoreHistory& history = *atomic.history;
+  machine.model.merge(history, history);
+  if (writes) {
+    machine.model.write(thread.memory, history, *history.newest, 0, Order::seq_cst, false, false);
+  } else {
+    machine.model.read(thread.memory, *history.newest, Order::seq_cst);
+  }
+  std::uint64_t value = 0;
+  std::memcpy(&value, &at<char>(address), std::min(size, sizeof value));
+  const bool repeat = scheduler.note(thread, visit, value, writes ? Effect::updates : Effect::none);
+  report_hidden(thread, address & ~Address{7}, value, writes);
+  report(thread, [&] {
+    return trace::Event{.kind = writes ? trace::Kind::write : trace::Kind::read, .name = "volatile", .address = address, .size = size, .repeat = repeat};
+  });
+  check_wide_access(thread, address, size, writes, site);
+  const int width = machine.model.clocks().width();
+  atomic.times(writes, width)[thread.id] = thread.memory.now() - 1;
+  atomic.sites(writes, width)[thread.id] = site;
+}
+
+}  // namespace snag::sim

@@ -1,0 +1,202 @@
+// Atomic operations: a scheduling point, the race check, the choice of a store, and the memory model.
+#pragma once
+
+#include <cstring>
+
+#include "harness/sim/accesses.hpp"
+
+namespace snag::sim {
+
+/// The memory under an atomic, which always holds its newest store.
+template <class T>
+struct Scalar {
+  Address address;
+  static constexpr std::size_t size = sizeof(T);
+  [[nodiscard]] Word get() const {
+    T value;
+    std::memcpy(&value, &at<char>(address), size);
+    return value;
+  }
+  void set(Word word) const {
+    const T value = static_cast<T>(word);
+    std::memcpy(&at<char>(address), &value, size);
+  }
+};
+
+/// An atomic of any other size. Equal bytes have equal Words.
+struct Bytes {
+  Address address;
+  std::size_t size;
+  [[nodiscard]] Word get() const;
+  void set(Word word) const;
+};
+
+Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size);
+void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+void fence(Thread& thread, Order order);
+/// Under --volatile atomic. The hook comes before the real access, so it orders but cannot be stale.
+void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+
+template <class Memory>
+class AtomicStep {
+ public:
+  /// Waits for the thread's turn.
+  [[gnu::always_inline]] AtomicStep(Thread& thread, Memory memory, Site site, bool writes, Word operand)
+      : thread_(thread), memory_(memory), site_(site), visit_(machine.scheduler.visit(thread, site, memory.address, fold(operand))) {
+    machine.scheduler.step(thread, memory.address, writes);
+    const Word actual = memory.get();
+    cell_ = &live_cell(thread, memory.address, memory.size, writes);
+    atomic_ = machine.pool.get<Atomic>(cell_->atomics);
+    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size || atomic_->dead) {
+      atomic_ = &find_atomic(thread, *cell_, memory.address, memory.size);
+    }
+    history_ = atomic_->history;
+    // Prebuilt code may have written it with no hook.
+    if (!history_->newest || history_->newest->value != actual) machine.model.restart(*history_, actual, memory.address);
+  }
+
+  [[gnu::always_inline]] Word load(Order given) {
+    const Order order = effective(given);
+    Store& store = choose_store(order, Choice::read, [](const Store&) { return true; });
+    finish_read(store, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = given}; });
+    return store.value;
+  }
+
+  /// As a load that cannot be stale.
+  Word load_newest(Order order) {
+    finish_read(*history_->newest, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = order}; });
+    return history_->newest->value;
+  }
+
+  [[gnu::always_inline]] void store(Word value, Order given) {
+    const Order order = effective(given);
+    Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
+    finish_write(older, value, order, false, [&] { return trace::Event{.kind = trace::Kind::store, .order = given, .value = value}; });
+  }
+
+  /// `change` maps the old value to the new. Returns the old.
+  template <class Change>
+  [[gnu::always_inline]] Word update(const char* name, Order given, Change change) {
+    const Order order = effective(given);
+    Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
+    const Word old = older.value, value = change(old);
+    finish_write(older, value, order, true, [&] {
+      return trace::Event{.kind = trace::Kind::update, .name = name, .order = given, .value = old, .operand = value};
+    });
+    return old;
+  }
+
+  /// On failure, `expected` becomes what was read.
+  [[gnu::always_inline]] bool compare_exchange(Word& expected, Word desired, Order given_success, Order given_failure, bool weak) {
+    const Order success = effective(given_success), failure = effective(given_failure);
+    const Word hoped = expected;
+    // Whichever order is seq_cst limits only its own outcome.
+    Store& store = choose_store(success == Order::seq_cst ? failure : success, Choice::read, [&](const Store& candidate) {
+      const bool matches = candidate.value == hoped;
+      return (!matches || MemoryModel::can_follow(candidate)) && is_readable(candidate, matches ? success : failure, success != failure);
+    });
+    const Word seen = store.value;
+    const bool spurious = seen == hoped && weak && machine.scheduler.is_spurious(thread_, Choice::weak_cas);
+    const bool succeeds = seen == hoped && !spurious;
+    const auto event = [&] {
+      return trace::Event{.kind = trace::Kind::compare_exchange, .name = weak ? "compare_exchange_weak" : "compare_exchange_strong",
+                          .order = succeeds ? given_success : given_failure, .value = seen, .operand = desired,
+                          .expected = hoped, .succeeded = succeeds, .spurious = spurious};
+    };
+    succeeds ? finish_write(store, desired, success, true, event) : finish_read(store, failure, event);
+    expected = seen;
+    return succeeds;
+  }
+
+ private:
+  static std::uint64_t fold(Word word) { return static_cast<std::uint64_t>(word) ^ static_cast<std::uint64_t>(word >> 64) * 3; }
+  static Order effective(Order order) { return machine.sequential ? Order::seq_cst : order; }
+
+  bool is_readable(const Store& candidate, Order order, bool needs_check) const {
+    if (!needs_check || order != Order::seq_cst) return true;
+    bool found = false;
+    machine.model.for_each_readable(thread_.memory, *history_, order, [&](const Store& store) { return !(found = &store == &candidate); });
+    return found;
+  }
+
+  template <class Allowed>
+  [[gnu::always_inline]] Store& choose_store(Order order, Choice kind, Allowed allowed) {
+    if (machine.model.has_one_choice(thread_.memory, *history_, order) || !machine.scheduler.may_read_stale(visit_)) {
+      return *history_->newest;
+    }
+    std::uint32_t count = 0;
+    machine.model.for_each_readable(thread_.memory, *history_, order, [&](const Store& store) { return count += allowed(store), true; });
+    std::uint32_t index = count > 1 ? machine.scheduler.choose(kind, count) : 0;
+    thread_.luck += index != 0;
+    Store* store = history_->newest;
+    while (index > 0) index -= allowed(*(store = store->older));
+    return *store;
+  }
+
+  [[gnu::always_inline]] void check_races(bool writes) {
+    if (machine.scheduler.is_alone()) return;
+    const ThreadMemory& own = thread_.memory;
+    if (memory_.address % 8 + memory_.size > 8) [[unlikely]] {
+      check_wide_access(thread_, memory_.address, memory_.size, writes, site_);
+    } else {
+      machine.shadow.check(*cell_, own.clock, byte_mask(memory_.address, memory_.size), writes, [&](Access earlier) {
+        on_race(thread_, memory_.address, memory_.size, writes, site_, earlier);
+      });
+    }
+    const int width = machine.model.clocks().width();
+    atomic_->times(writes, width)[own.lane] = own.now() - 1;  // The operation has already ticked.
+    atomic_->sites(writes, width)[own.lane] = site_;
+  }
+
+  template <class Build>
+  [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
+    const Store& newest = *history_->newest;
+    machine.model.read(thread_.memory, store, order);
+    const bool repeat = machine.scheduler.note(thread_, visit_, fold(store.value), Effect::none, &store != &newest);
+    report(thread_, [&] {
+      trace::Event event = describe(build(), repeat);
+      event.value = store.value;
+      event.stale = &store != &newest;
+      event.missed_value = newest.value;
+      return event;
+    }, {store.tag, 0, newest.tag});
+    check_races(false);
+  }
+
+  template <class Build>
+  [[gnu::always_inline]] void finish_write(Store& older, Word value, Order order, bool is_update, Build build) {
+    const Word old = older.value, newest_value = history_->newest->value;
+    const bool is_newest = !older.newer;
+    StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
+    const bool keeps = machine.keeps_stores && !machine.scheduler.is_alone();
+    tags.written = &machine.model.write(thread_.memory, *history_, older, value, order, is_update, keeps).tag;
+    if (is_newest) memory_.set(value);
+    const Effect effect = value == old ? Effect::none : is_update ? Effect::updates : Effect::stores;
+    const bool repeat = machine.scheduler.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
+    report(thread_, [&] {
+      trace::Event event = describe(build(), repeat);
+      event.overwritten = !is_newest;
+      event.stale = is_update && !is_newest;
+      event.missed_value = newest_value;
+      return event;
+    }, tags);
+    check_races(true);
+  }
+
+  [[nodiscard]] trace::Event describe(trace::Event event, bool repeat) const {
+    event.address = memory_.address;
+    event.size = memory_.size;
+    event.repeat = repeat;
+    return event;
+  }
+
+  Thread& thread_;
+  Memory memory_;
+  Site site_;
+  Visit& visit_;
+  Cell* cell_;
+  Atomic* atomic_;
+  StoreHistory* history_;
+};
+
+}  // namespace snag::sim

@@ -1,0 +1,69 @@
+// Everything that depends on the processor. A port adds a branch here and in cpu.cpp.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "harness/sim/layout.hpp"
+
+#ifndef __x86_64__
+#error "snag's simulator supports x86-64 only"
+#endif
+
+namespace snag::sim::cpu {
+
+/// Code built with -mno-tls-direct-seg-refs finds its thread-locals through the word at %fs:0, so changing
+/// that word moves them with no system call. They lie below it, and the thread control block above.
+inline Address thread_pointer() {
+  Address pointer = 0;
+  asm volatile("mov %%fs:0, %0" : "=r"(pointer));
+  return pointer;
+}
+inline void set_thread_pointer(Address pointer) { asm volatile("mov %0, %%fs:0" : : "r"(pointer) : "memory"); }
+
+inline void breakpoint() { asm volatile("int3"); }
+
+/// Returns a negative errno on failure.
+long system_call(long number, const std::array<long, 6>& arguments);
+
+/// The DWARF number of the frame pointer.
+inline constexpr int frame_pointer_register = 6;
+
+/// What a signal interrupted.
+struct Interrupted {
+  Address pc = 0;
+  Address stack_pointer = 0;
+  bool in_system_call = false;
+  bool call_was_cut_short = false;  ///< It will not be restarted: it returns EINTR.
+};
+Interrupted interrupted(const void* signal_context);
+
+/// With the stack, the registers that outlive a call are all of a caller's state.
+struct CallerState {
+  std::array<std::uint64_t, 6> registers;
+  Address stack_pointer;  ///< Zero once it has been used.
+};
+extern "C" CallerState snag_caller_state;
+extern "C" bool snag_wants_caller_state;
+
+/// Whether this code holds a locked instruction or a fence, which instrumentation would have replaced.
+/// Returns the address of the first, or 0.
+Address find_raw_synchronisation(Range code);
+
+}  // namespace snag::sim::cpu
+
+/// Defines `name` as `target`, but first fills in snag_caller_state if that is wanted.
+#define SNAG_ENTRY_WITH_CALLER_STATE(name, target) \
+  asm(".pushsection .text\n"                       \
+      ".globl " #name "\n"                         \
+      ".type " #name ", @function\n"               \
+      ".p2align 4\n" #name ":\n"                   \
+      ".cfi_startproc\n"                           \
+      "cmpb $0, snag_wants_caller_state(%rip)\n"   \
+      "je " #target "\n"                           \
+      "call snag_save_caller_state\n"              \
+      "jmp " #target "\n"                          \
+      ".cfi_endproc\n"                             \
+      ".size " #name ", . - " #name "\n"           \
+      ".popsection\n");

@@ -1,0 +1,50 @@
+// Hooks that need the suite's own libstdc++, which the runtime, having a private copy, cannot reach.
+#include <cxxabi.h>
+
+#include <exception>
+#include <typeinfo>
+
+#define SNAG_RUNTIME_CODE __attribute__((section("snag_text")))
+
+extern "C" {
+void snag_terminated(const char* type, const char* what);
+void snag_exception_released(const void* exception);
+void snag_catch_began(const void* exception);
+void snag_catch_ends();
+unsigned snag_entropy();
+
+void* __real___cxa_begin_catch(void*);
+void __real___cxa_end_catch();
+void __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self);
+
+SNAG_RUNTIME_CODE static void on_terminate() {
+  const std::type_info* type = abi::__cxa_current_exception_type();
+  if (!type) snag_terminated(nullptr, nullptr);
+  const char* name = abi::__cxa_demangle(type->name(), nullptr, nullptr, nullptr);
+  try {
+    throw;
+  } catch (const std::exception& exception) {
+    snag_terminated(name ? name : type->name(), exception.what());
+  } catch (...) {
+    snag_terminated(name ? name : type->name(), "");
+  }
+}
+
+SNAG_RUNTIME_CODE void snag_watch_terminate() { std::set_terminate(on_terminate); }
+
+SNAG_RUNTIME_CODE void* __wrap___cxa_begin_catch(void* header) {
+  snag_catch_began(header);
+  return __real___cxa_begin_catch(header);
+}
+SNAG_RUNTIME_CODE void __wrap___cxa_end_catch() {
+  snag_catch_ends();
+  __real___cxa_end_catch();
+}
+// std::exception_ptr::_M_release
+SNAG_RUNTIME_CODE void __wrap__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self) {
+  snag_exception_released(*self);
+  __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(self);
+}
+// std::random_device::_M_getval
+SNAG_RUNTIME_CODE unsigned __wrap__ZNSt13random_device9_M_getvalEv(void*) { return snag_entropy(); }
+}

@@ -1,0 +1,64 @@
+// The suite as it lies in memory: whose code is where, and which data an execution must find afresh.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "harness/sim/layout.hpp"
+
+extern "C" {
+extern char __executable_start[], __data_start[], _end[];
+extern char __start_snag_text[], __stop_snag_text[];
+extern char __start_snag_data[], __stop_snag_data[], __start_snag_bss[], __stop_snag_bss[];
+}
+
+namespace snag::sim {
+
+inline bool is_runtime_code(Address pc) {
+  return Range{address_of(__start_snag_text), address_of(__stop_snag_text)}.contains(pc);
+}
+inline bool is_in_program(Address address) { return Range{address_of(__executable_start), address_of(_end)}.contains(address); }
+
+inline bool is_runtime_data(Address address) {
+  return Range{address_of(__start_snag_data), address_of(__stop_snag_data)}.contains(address) ||
+         Range{address_of(__start_snag_bss), address_of(__stop_snag_bss)}.contains(address);
+}
+
+/// Memory that starts afresh in each execution, at the same address in every process.
+inline bool is_targets_memory(Address address) {
+  return Range{heap_range.begin, stacks_range.end}.contains(address) || (is_in_program(address) && !is_runtime_data(address));
+}
+
+struct Image {
+  Image();
+
+  std::vector<Range> statics;  ///< The program's .data and .bss, less the runtime's.
+  Range standard_library;      ///< The shared libstdc++, which allocates on the target's behalf.
+  Range c_library;
+  /// Shared libraries that the user linked. Their atomics have no hooks.
+  std::vector<std::string> prebuilt;
+  std::vector<Range> prebuilt_code;
+  std::vector<Range> streams;  ///< std::cout and its kin, which the standard lets threads share.
+
+  Address real_thread_pointer = 0;
+  std::size_t thread_local_size = 0;
+  std::size_t thread_local_alignment = 64;
+  std::vector<std::ptrdiff_t> module_offsets;  ///< From the thread pointer, by TLS module; 0 if not static.
+};
+
+/// A copy of some ranges of memory.
+class Snapshot {
+ public:
+  Snapshot() = default;
+  explicit Snapshot(const std::vector<Range>& ranges);
+  void restore() const;
+
+ private:
+  std::vector<Range> ranges_;
+  std::vector<std::byte> bytes_;
+};
+
+/// The suite's static initialisers, which the runtime's entry point runs in place of the C library.
+void run_initialisers(int argc, char** argv);
+
+}  // namespace snag::sim

@@ -1,0 +1,72 @@
+// Vector clocks, all of one width, which is as narrow as the thread count allows.
+#pragma once
+
+#include <cstdint>
+
+namespace snag::sim {
+
+using Tick = std::int32_t;
+inline constexpr Tick never = INT32_MAX;
+
+/// A *vector* is `width` ticks, one for each thread. A *clock* is two vectors: what happens before, which
+/// decides races, and then the *view*, which decides what can still be read. The view covers at least as
+/// much, and its last lane counts seq_cst operations. Both are aligned to 16 bytes.
+class Clocks {
+ public:
+  static constexpr int narrowest = 8;
+
+  explicit Clocks(int width = narrowest) : width_(width) {}
+  [[nodiscard]] int width() const { return width_; }
+  [[nodiscard]] int seq_cst_lane() const { return width_ - 1; }
+  [[nodiscard]] std::size_t vector_bytes() const { return width_ * sizeof(Tick); }
+  [[nodiscard]] std::size_t clock_bytes() const { return 2 * vector_bytes(); }
+
+  Tick* view(Tick* clock) const { return clock + width_; }
+  const Tick* view(const Tick* clock) const { return clock + width_; }
+
+  void fill_vector(Tick* to, Tick value) const {
+    each<1>([&](int i) { lanes(to)[i] = Lanes{value, value, value, value}; });
+  }
+  void clear(Tick* clock) const {
+    each<2>([&](int i) { lanes(clock)[i] = Lanes{}; });
+  }
+  void copy(Tick* to, const Tick* from) const {
+    each<2>([&](int i) { lanes(to)[i] = lanes(from)[i]; });
+  }
+  void join(Tick* to, const Tick* from) const {
+    each<2>([&](int i) { raise(lanes(to)[i], lanes(from)[i]); });
+  }
+  void join_vector(Tick* to, const Tick* from) const {
+    each<1>([&](int i) { raise(lanes(to)[i], lanes(from)[i]); });
+  }
+  /// Whether any of `marks` is no later than its lane of `vector`.
+  bool covers_any(const Tick* vector, const Tick* marks) const {
+    Lanes all_later = {-1, -1, -1, -1};
+    each<1>([&](int i) { all_later &= lanes(marks)[i] > lanes(vector)[i]; });
+    const auto halves = reinterpret_cast<Halves>(all_later);
+    return (halves[0] & halves[1]) != -1;
+  }
+
+ private:
+  using Lanes = Tick __attribute__((vector_size(16), may_alias));
+  using Halves = std::int64_t __attribute__((vector_size(16)));
+
+  static Lanes* lanes(Tick* ticks) { return reinterpret_cast<Lanes*>(ticks); }
+  static const Lanes* lanes(const Tick* ticks) { return reinterpret_cast<const Lanes*>(ticks); }
+  static void raise(Lanes& to, Lanes from) { to = to > from ? to : from; }
+
+  template <int Vectors, class Step>
+  [[gnu::always_inline]] void each(Step step) const {
+    const int count = width_ * Vectors / 4;
+    constexpr int least = narrowest * Vectors / 4;
+#pragma GCC unroll 4
+    for (int i = 0; i < least; ++i) step(i);
+    if (count > least) [[unlikely]] {
+      for (int i = least; i < count; ++i) step(i);
+    }
+  }
+
+  int width_;
+};
+
+}  // namespace snag::sim

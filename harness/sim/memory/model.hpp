@@ -1,0 +1,184 @@
+// The C++20 memory model, run forwards: RC11 (Lahav et al.) with C++20's release sequences and seq_cst
+// rules, where the seq_cst order is the order of execution and nothing reads from the future.
+//
+// Each location keeps its stores in modification order. A thread may read any store, or insert a new one
+// after any store, that is no older than the newest one that its view has *seen*, that is, covers a read or
+// the write of. Choices are numbered from the newest store, so 0 is what sequential consistency would do.
+#pragma once
+
+#include <cstdint>
+
+#include "harness/sim/memory/clocks.hpp"
+#include "harness/sim/memory/pool.hpp"
+#include "harness/trace/trace.hpp"
+
+namespace snag::sim {
+
+using trace::Order;
+using Word = __uint128_t;
+
+constexpr bool acquires(Order order) { return order != Order::relaxed && order != Order::release; }
+constexpr bool releases(Order order) { return order >= Order::release; }
+
+/// Followed by a vector (when each thread first saw it) and a clock (what it releases).
+struct alignas(16) Store {
+  Word value;
+  Store* older;
+  Store* newer;
+  std::uint64_t tag;  ///< For a listener to name it by.
+  bool releases;
+  bool glued;  ///< A read-modify-write: nothing may come between it and `older`.
+
+  Tick* seen() { return reinterpret_cast<Tick*>(this + 1); }
+};
+
+struct StoreHistory {
+  Store* newest = nullptr;
+  Store* oldest = nullptr;
+  Store* middle = nullptr;  ///< Where stores are forgotten once there are too many.
+  std::uint32_t length = 0;
+  /// Accesses of different sizes meet here. It keeps one store, and every store continues the release sequence.
+  bool merged = false;
+};
+
+struct ThreadMemory {
+  int lane = 0;
+  Tick* clock = nullptr;
+  Tick* acquirable = nullptr;  ///< What relaxed reads have read from: an acquire fence takes it.
+  Tick* fenced = nullptr;      ///< The clock at the last release fence.
+  bool has_acquirable = false;
+  bool has_fenced = false;
+
+  [[nodiscard]] Tick now() const { return clock[lane]; }
+};
+
+class MemoryModel {
+ public:
+  /// A location remembers this many stores: the oldest half, and the newest.
+  static constexpr std::uint32_t longest_history = 4096;
+
+  explicit MemoryModel(Pool& pool) : pool_(pool) {}
+
+  /// After the pool has been reset.
+  void reset(int width);
+  [[nodiscard]] const Clocks& clocks() const { return clocks_; }
+  Tick* new_clock();
+
+  void start(ThreadMemory& thread, int lane, ThreadMemory* parent);
+  /// Gives the location one store, which everybody has seen.
+  void restart(StoreHistory& history, Word value, std::uint64_t tag);
+  void forget(StoreHistory& history);
+  /// Makes `into` a merged history that releases all that `other` does.
+  void merge(StoreHistory& into, StoreHistory& other);
+
+  /// Calls `visit(store)` from the newest to the oldest that the thread may read, until it returns false.
+  template <class Visit>
+  void for_each_readable(const ThreadMemory& thread, const StoreHistory& history, Order order, Visit visit) const {
+    for (Store* store = history.newest; visit(*store) && store->older && !has_seen(thread, *store, order);) {
+      store = store->older;
+    }
+  }
+  [[nodiscard]] bool has_one_choice(const ThreadMemory& thread, const StoreHistory& history, Order order) const {
+    return !history.newest->older || has_seen(thread, *history.newest, order);
+  }
+  static bool can_follow(const Store& store) { return !store.newer || !store.newer->glued; }
+
+  [[gnu::always_inline]] void read(ThreadMemory& thread, Store& store, Order order) {
+    observe(thread, store, order);
+    tick(thread);
+  }
+  /// Inserts a store after `older`, which an update also reads. Without `keep_older`, it replaces `older`.
+  [[gnu::always_inline]] Store& write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value, Order order,
+                                      bool is_update, bool keep_older);
+  void fence(ThreadMemory& thread, Order order);
+
+  /// For locks and the like, which hand a clock from one thread to the next.
+  void release_to(ThreadMemory& thread, Tick* clock) {
+    clocks_.join(clock, thread.clock);
+    tick(thread);
+  }
+  void acquire_from(ThreadMemory& thread, const Tick* clock) { clocks_.join(thread.clock, clock); }
+  /// As if the thread fenced, yet with no happens-before: nothing that `from` has seen can be missed.
+  void inherit_view(ThreadMemory& thread, ThreadMemory& from) {
+    clocks_.join_vector(clocks_.view(thread.clock), clocks_.view(from.clock));
+    tick(from);
+  }
+  /// The same, from every operation that has returned to every later call.
+  void publish_view(ThreadMemory& thread) {
+    clocks_.join_vector(returned_view_, clocks_.view(thread.clock));
+    tick(thread);
+  }
+  void adopt_published_views(ThreadMemory& thread) { clocks_.join_vector(clocks_.view(thread.clock), returned_view_); }
+
+ private:
+  Tick* released(Store& store) const { return store.seen() + clocks_.width(); }
+  void tick(ThreadMemory& thread) const { clocks_.view(thread.clock)[thread.lane] = ++thread.clock[thread.lane]; }
+
+  bool has_seen(const ThreadMemory& thread, Store& store, Order order) const {
+    if (store.seen()[thread.lane] != never || clocks_.covers_any(clocks_.view(thread.clock), store.seen())) return true;
+    return order == Order::seq_cst &&
+           (store.seen()[clocks_.seq_cst_lane()] != never || clocks_.covers_any(fence_view_, store.seen()));
+  }
+
+  [[gnu::always_inline]] void mark_seen(const ThreadMemory& thread, Store& store, Order order) {
+    Tick* seen = store.seen();
+    if (seen[thread.lane] == never) seen[thread.lane] = thread.now();
+    if (order == Order::seq_cst && seen[clocks_.seq_cst_lane()] == never) seen[clocks_.seq_cst_lane()] = ++seq_cst_count_;
+  }
+
+  [[gnu::always_inline]] void observe(ThreadMemory& thread, Store& store, Order order) {
+    mark_seen(thread, store, order);
+    if (!store.releases) return;
+    if (acquires(order)) {
+      clocks_.join(thread.clock, released(store));
+    } else if (thread.has_acquirable) {
+      clocks_.join(thread.acquirable, released(store));
+    } else {
+      clocks_.copy(thread.acquirable, released(store));
+      thread.has_acquirable = true;
+    }
+  }
+
+  Store& new_store() {
+    Store* store = spare_;
+    if (!store) return *static_cast<Store*>(pool_.take(sizeof(Store) + 3 * clocks_.vector_bytes()));
+    spare_ = store->older;
+    return *store;
+  }
+  void trim(StoreHistory& history);
+
+  Pool& pool_;
+  Clocks clocks_;
+  Store* spare_ = nullptr;
+  Tick* fence_view_ = nullptr;  ///< What every seq_cst fence so far had seen.
+  Tick* returned_view_ = nullptr;
+  Tick seq_cst_count_ = 0;
+};
+
+inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value, Order order,
+                                 bool is_update, bool keep_older) {
+  if (is_update) observe(thread, older, order);
+  const bool continues = older.releases && (is_update || history.merged);
+  const bool replaces = history.merged || (!keep_older && !older.older);
+  Store& store = replaces ? older : new_store();
+
+  const Tick* own = releases(order) ? thread.clock : thread.has_fenced ? thread.fenced : nullptr;
+  if (continues && !replaces) clocks_.copy(released(store), released(older));
+  if (own) continues ? clocks_.join(released(store), own) : clocks_.copy(released(store), own);
+  store.releases = own || continues;
+  store.value = value;
+  if (!replaces) {
+    store.glued = is_update;
+    store.older = &older;
+    store.newer = older.newer;
+    (older.newer ? older.newer->older : history.newest) = &store;
+    older.newer = &store;
+    clocks_.fill_vector(store.seen(), never);
+    mark_seen(thread, store, order);
+    if (++history.length > longest_history) [[unlikely]] trim(history);
+  }
+  tick(thread);
+  return store;
+}
+
+}  // namespace snag::sim

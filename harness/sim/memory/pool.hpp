@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <new>
+
+#include "harness/sim/layout.hpp"
+
+namespace snag::sim {
+
+/// The simulator's own records for one execution. All of them are dropped at once.
+class Pool {
+ public:
+  /// A record's place in 32 bits; 0 is none.
+  using Handle = std::uint32_t;
+
+  Pool() : base_(static_cast<std::byte*>(reserve(capacity))) {}
+
+  void reset() { used_ = unit; }
+  void* take(std::size_t bytes) {
+    void* memory = base_ + used_;
+    used_ += (bytes + unit - 1) / unit * unit;
+    return memory;
+  }
+  /// Checked between steps, not in take(): the reservation has ample room beyond this.
+  [[nodiscard]] bool is_full() const { return used_ > (std::size_t{2} << 30); }
+
+  Handle handle(const void* record) const { return (static_cast<const std::byte*>(record) - base_) / unit; }
+  template <class T>
+  [[nodiscard]] T* get(Handle handle) const {
+    return reinterpret_cast<T*>(base_ + handle * unit);
+  }
+
+ private:
+  static constexpr std::size_t unit = 16;
+  static constexpr std::size_t capacity = std::size_t{8} << 30;
+  std::byte* base_;
+  std::size_t used_ = unit;
+};
+
+}  // namespace snag::sim

@@ -1,0 +1,122 @@
+// What is known about each 8 bytes of the target's memory: its unordered plain accesses, exact to the byte,
+// and the atomics and primitives that live there. A generation number makes the reset free.
+#pragma once
+
+#include <cstdint>
+#include <unordered_map>
+
+#include "harness/sim/memory/model.hpp"
+
+namespace snag::sim {
+
+/// A program counter in a non-PIE program; 0 for one in a shared library, whose address varies.
+using Site = std::uint32_t;
+inline Site site_of(const void* pc) { return address_of(pc) >> 32 ? 0 : static_cast<Site>(address_of(pc)); }
+
+struct Access {
+  Tick time;
+  Site site;
+  std::uint16_t lane;
+  std::uint8_t bytes;  ///< A bit for each.
+  bool writes;
+};
+
+struct Cell {
+  static constexpr int inline_capacity = 4;
+
+  std::uint32_t generation;
+  std::uint16_t count;
+  std::uint16_t capacity;
+  Pool::Handle atomics;     ///< The first Atomic.
+  Pool::Handle primitives;  ///< The first Primitive.
+  union {
+    Access accesses[inline_capacity];
+    Pool::Handle spilled;
+  };
+};
+static_assert(sizeof(Cell) == 64);
+
+constexpr std::uint8_t byte_mask(Address address, std::size_t size) { return ((1U << size) - 1) << (address & 7); }
+
+class Shadow {
+ public:
+  explicit Shadow(Pool& pool);
+
+  void reset();
+
+  /// The cell may be left over from an earlier execution: see is_live().
+  Cell& cell(Address address) { return address < shadowed_end ? cells_[address / 8] : far_cell(address); }
+  [[nodiscard]] bool is_live(const Cell& cell) const { return cell.generation == generation_; }
+  void revive(Cell& cell, Address address) {
+    cell.generation = generation_;
+    cell.count = 0;
+    cell.capacity = Cell::inline_capacity;
+    cell.atomics = cell.primitives = 0;
+    if (address < shadowed_end) pages_[address / page] = generation_;
+  }
+  static void kill(Cell& cell) { cell.generation = 0; }
+
+  /// Calls `visit(cell, its address)` for the live cells of a range, skipping pages that have none.
+  template <class Visit>
+  void for_each_live(Range range, Visit visit) {
+    for (Address address = range.begin & ~Address{7}; address < range.end;) {
+      if (address < shadowed_end && pages_[address / page] != generation_) {
+        address = (address / page + 1) * page;
+        continue;
+      }
+      if (Cell* found = address < shadowed_end ? &cells_[address / 8] : find_far(address); found && is_live(*found)) {
+        visit(*found, address);
+      }
+      address += 8;
+    }
+  }
+
+  Access* accesses(Cell& cell) const {
+    return cell.capacity == Cell::inline_capacity ? cell.accesses : pool_.get<Access>(cell.spilled);
+  }
+
+  /// Calls `on_race(earlier)` for each plain access that conflicts with this one and is not ordered before it.
+  template <class OnRace>
+  [[gnu::always_inline]] void check(Cell& cell, const Tick* clock, std::uint8_t bytes, bool writes, OnRace on_race) const {
+    const Access* list = accesses(cell);
+    for (const Access* earlier = list; earlier < list + cell.count; ++earlier) {
+      if (earlier->time > clock[earlier->lane] && (earlier->bytes & bytes) && (writes || earlier->writes)) [[unlikely]] {
+        on_race(*earlier);
+      }
+    }
+  }
+
+  /// Checks likewise, then remembers the access in place of those that it makes redundant.
+  template <class OnRace>
+  [[gnu::always_inline]] void record(Cell& cell, const Tick* clock, Access access, OnRace on_race) {
+    Access* list = accesses(cell);
+    int count = cell.count;
+    for (int i = count - 1; i >= 0; --i) {
+      Access& earlier = list[i];
+      if (earlier.time > clock[earlier.lane]) {
+        if ((earlier.bytes & access.bytes) && (access.writes || earlier.writes)) [[unlikely]] on_race(earlier);
+      } else if (access.writes || !earlier.writes) {
+        earlier.bytes &= ~access.bytes;
+        if (earlier.bytes == 0) earlier = list[--count];
+      }
+    }
+    if (count == cell.capacity) [[unlikely]] list = grow(cell);
+    list[count] = access;
+    cell.count = count + 1;
+  }
+
+ private:
+  static constexpr std::size_t page = 1024;
+
+  Cell& far_cell(Address address) { return far_cells_[address / 8]; }
+  Cell* find_far(Address address);
+  Access* grow(Cell& cell);
+
+  Pool& pool_;
+  Cell* cells_;
+  std::uint32_t* pages_;
+  std::uint32_t generation_ = 0;
+  std::unordered_map<Address, Cell> far_cells_;  ///< Shared libraries' data, and mapped files.
+};
+
+}  // namespace snag::sim

@@ -1,0 +1,170 @@
+#include "harness/sim/programs.hpp"
+
+#include <algorithm>
+
+#include "harness/sim/process.hpp"
+
+namespace snag::sim {
+
+using trace::Event;
+using trace::Kind;
+
+TargetProgram::TargetProgram(const Target& target) : target_(target) {
+  for (const OperationInfo& operation : target.operations) {
+    counts_overtakes_ |= operation.claims.overtakes >= 0;
+    counts_rounds_ |= operation.claims.rounds >= 0;
+  }
+}
+
+void TargetProgram::clear() {
+  recording_.clear();
+  object_ = nullptr;
+  time_ = returned_ = 0;
+}
+
+void TargetProgram::run(Thread& main) {
+  if (target_.is_program) exit_program(main, call_main(), true);
+  if (target_.body) {
+    target_.body();
+    run_thread_destructors(main);
+  } else {
+    run_scenario(main);
+  }
+  finish_test(main);
+}
+
+void TargetProgram::watch_invariants() {
+  invariants_.clear();
+  invariants_.reserve(target_.invariants.size());
+  for (const ObjectInvariant& invariant : target_.invariants) {
+    const auto holds = [](const void* bound) {
+      const auto& [predicate, object] = *static_cast<const BoundInvariant*>(bound);
+      return predicate(object);
+    };
+    add_invariant({this, invariant.name, {holds, &invariants_.emplace_back(BoundInvariant{invariant.holds, object_})}});
+  }
+}
+
+void TargetProgram::run_scenario(Thread& main) {
+  Scheduler& scheduler = machine.scheduler;
+  const int count = recording_.threads();
+  object_ = target_.factory.create(std::max(count, 1));
+  if (!target_.invariants.empty()) watch_invariants();
+  run_calls(main, recording_.prefix());
+
+  // Threads that the object started for itself may sleep for ever.
+  for (Thread& helper : scheduler.threads()) helper.may_rest = true;
+  parts_.resize(count);
+  threads_.resize(count);
+  for (int index = 0; index < count; ++index) {
+    parts_[index] = {this, index};
+    const auto body = [](void* argument) -> void* {
+      const auto [program, own] = *static_cast<Part*>(argument);
+      do {
+        program->run_calls(*current, program->recording_.thread(own));
+      } while (machine.settings->looping);
+      return nullptr;
+    };
+    threads_[index] = &scheduler.spawn(&main, body, &parts_[index]);
+    threads_[index]->skips_next_step = true;  // Nothing comes between its start and its first call.
+    threads_[index]->index = index;
+  }
+  // Calls and returns that are steps of their own would be counted as rounds.
+  if (counts_rounds_ && machine.settings->tight_calls) {
+    rounds_.reset();
+    scheduler.add_watcher(rounds_);
+  }
+  scheduler.join_all(main, threads_);
+  main.may_rest = false;
+
+  run_calls(main, recording_.suffix());
+  for (const detail::Action& check : target_.final_checks) check(object_);
+  if (!target_.invariants.empty()) remove_invariants(main, this);
+  run_thread_destructors(main);
+  target_.factory.destroy(object_);
+}
+
+void TargetProgram::run_calls(Thread& thread, std::span<Record> records) {
+  std::uint32_t number = thread.id == 0 && records.data() != recording_.prefix().data() ? UINT16_MAX : 0;
+  for_each_due(
+      records,
+      [&](Record& record) {
+        if (!record.follows) {
+          thread.call = number++;
+          thread.step = 0;
+        }
+        call(thread, record);
+      },
+      [&](const detail::Action& hold) { hold(object_); });
+}
+
+void TargetProgram::call(Thread& thread, Record& record) {
+  Scheduler& scheduler = machine.scheduler;
+  const Settings& settings = *machine.settings;
+  thread.site = 0;
+  scheduler.step(thread, 0, false);
+  thread.skips_next_step = settings.tight_calls;
+  scheduler.begin_call(thread);
+  const std::uint64_t called_at = scheduler.steps();
+  if (settings.join_views) machine.model.adopt_published_views(thread.memory);
+  record.state = Record::State::pending;
+  record.call_time = ++time_;
+  record.returned_before = returned_;
+  thread.record = &record;
+  thread.index = record.thread_index;
+  thread.may_rest = record.operation->blocking && record.thread != 0;
+  if (counts_rounds_) rounds_.begin_call(thread);
+  report(thread, [&] { return Event{.kind = Kind::call, .value = record.returned_before}; });
+
+  record.operation->functions.on_object(object_, record.invocation.arguments.data(), &record.result);
+
+  if (!settings.tight_calls) scheduler.step(thread, 0, false);
+  if (settings.join_views) machine.model.publish_view(thread.memory);
+  record.state = Record::State::returned;
+  record.return_time = ++time_;
+  returned_ += record.salt;
+  report(thread, [&] { return Event{.kind = Kind::returns}; });
+  if (counts_overtakes_) count_overtakes(thread, called_at);
+  scheduler.end_call(thread);
+  thread.record = nullptr;
+  thread.may_rest = false;
+}
+
+void TargetProgram::mark_blocked() {
+  for (Record& record : recording_.records()) {
+    if (record.state == Record::State::pending) record.state = Record::State::blocked;
+  }
+}
+
+void run_sequentially(const Target& target, int threads, std::span<Record> calls) {
+  struct Sequence : Program {
+    Sequence(const Target& of, int thread_count, std::span<Record> list) : target(of), threads(thread_count), calls(list) {}
+    void run(Thread& main) override {
+      const bool has_model = static_cast<bool>(target.model.create);
+      void* object = (has_model ? target.model : target.factory).create(std::max(threads, 1));
+      for (Record& call : calls) {
+        for (Thread& thread : machine.scheduler.threads()) thread.may_rest = true;
+        machine.scheduler.begin_call(main);
+        main.index = call.thread_index;
+        call.result.clear();
+        (has_model ? call.operation->on_model : call.operation->functions.on_object)(object, call.invocation.arguments.data(), &call.result);
+        call.state = Record::State::returned;
+      }
+      end_execution(Ending::finished);
+    }
+    const Target& target;
+    int threads;
+    std::span<Record> calls;
+  } program(target, threads, calls);
+
+  static const Settings settings{.sequential_memory = true, .tolerate_all_races = true};
+  Uneventful strategy;
+  const bool traps = std::exchange(machine.traps, false);
+  do {
+    for (Record& call : calls) call.state = Record::State::pending;
+  } while (execute(program, settings, strategy).ending == Ending::too_narrow);
+  machine.traps = traps;
+  if (machine.outcome.ending == Ending::at_rest) calls.back().state = Record::State::blocked;
+}
+
+}  // namespace snag::sim

@@ -1,0 +1,59 @@
+// What an execution runs: a test's body, a suite's main(), or an object's scenario.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "harness/scenario/recording.hpp"
+#include "harness/sim/claims.hpp"
+#include "harness/sim/executor.hpp"
+
+namespace snag::sim {
+
+class TargetProgram : public Program {
+ public:
+  explicit TargetProgram(const Target& target);
+
+  void set_scenario(const Scenario& scenario) { recording_.assign(target_, scenario); }
+  [[nodiscard]] const Recording& recording() const { return recording_; }
+  /// Null until it has been built.
+  [[nodiscard]] void* object() const { return object_; }
+
+  /// Before each execution.
+  void clear();
+  void run(Thread& main) override;
+  /// After one that came to rest: the calls still open are blocked.
+  void mark_blocked();
+
+ private:
+  struct Part {
+    TargetProgram* program;
+    int index;
+  };
+  struct BoundInvariant {
+    detail::Predicate holds;
+    void* object;
+  };
+
+  void run_scenario(Thread& main);
+  void run_calls(Thread& thread, std::span<Record> records);
+  void call(Thread& thread, Record& record);
+  void watch_invariants();
+
+  const Target& target_;
+  bool counts_overtakes_ = false;
+  bool counts_rounds_ = false;
+  Recording recording_;
+  void* object_ = nullptr;
+  std::uint64_t time_ = 0;
+  std::uint64_t returned_ = 0;
+  std::vector<Part> parts_;
+  std::vector<Thread*> threads_;
+  std::vector<BoundInvariant> invariants_;
+  RoundCounter rounds_;
+};
+
+/// A RunSequentially for the simulator, in which a call that would wait is seen to.
+void run_sequentially(const Target& target, int threads, std::span<Record> calls);
+
+}  // namespace snag::sim

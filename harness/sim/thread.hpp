@@ -1,0 +1,113 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "harness/sim/memory/shadow.hpp"
+#include "harness/strategies/strategy.hpp"
+
+namespace snag {
+struct Record;
+}
+
+namespace snag::sim {
+
+using Nanoseconds = std::int64_t;
+inline constexpr Nanoseconds no_deadline = INT64_MAX;
+
+struct Cleanup {
+  void (*function)(void*) = nullptr;
+  void* argument = nullptr;
+};
+
+/// What a thread is asleep on.
+struct Wait {
+  const char* name = "";
+  Address address = 0;
+  Nanoseconds deadline = no_deadline;
+  const int* holder = nullptr;  ///< Whom it waits for, if that is known; -1 for nobody.
+  std::uint32_t bits = UINT32_MAX;
+};
+
+/// The last time that a thread was at one site with one address.
+struct Visit {
+  std::uint32_t epoch = 0;
+  std::uint32_t key = 0;
+  std::uint64_t value = 0;
+  std::uint32_t changes = 0;  ///< How many the other threads had made.
+  std::uint16_t repeats = 0;
+  bool wants_fresh = false;  ///< Stale values here have gone on long enough.
+};
+struct VisitedState {
+  std::uint64_t own = 0;    ///< Registers, stack and effects.
+  std::uint64_t world = 0;  ///< Changes by anyone, and its own luck.
+};
+
+struct Thread : Task {
+  enum class State : std::uint8_t {
+    runnable,
+    parked,  ///< Spinning: left out until something changes, or nobody else can run.
+    blocked,
+    frozen,
+    finished,
+  };
+  static constexpr int visit_slots = 64;
+
+  State state = State::finished;
+  bool skips_next_step = false;
+  bool should_park = false;
+  bool timed_out = false;
+  bool may_rest = false;  ///< Stuck for good is not yet a deadlock.
+  bool detached = false;
+  bool joined = false;
+  bool awaited = false;  ///< By join_all().
+  int slot = 0;  ///< In the list of runnable threads.
+
+  void* context = nullptr;
+  Address thread_pointer = 0;
+  Range stack;
+  int saved_errno = 0;
+  ThreadMemory memory;
+
+  std::uint32_t epoch = 0;  ///< Visits of an earlier call or execution do not count.
+  std::uint64_t own_changes = 0;
+  std::uint64_t effects = 0;      ///< Whatever it did that its registers and stack do not show.
+  std::uint64_t luck = 0;         ///< Stale reads and spurious events, which must not last for ever.
+  std::uint64_t stuck_at = 0;     ///< The count of changes at which it was proven to spin, plus one.
+  std::uint64_t waiting_since = 0;
+  std::uint32_t overtaken = 0;
+  Site site = 0;  ///< Of its next step.
+
+  Record* record = nullptr;  ///< The call that it is in.
+  int index = 0;             ///< For snag::thread_index().
+  int ignored_races = 0;
+
+  void* (*body)(void*) = nullptr;
+  void* argument = nullptr;  ///< Then its result.
+  std::size_t wanted_stack = 0;
+  Wait wait;
+  std::vector<Cleanup> destructors;  ///< Of its thread-locals.
+  std::vector<void*> specifics;      ///< By pthread key.
+  std::vector<Address> caught;       ///< The exceptions that it is handling.
+
+  std::array<Visit, visit_slots> visits{};
+  std::array<VisitedState, visit_slots> states{};
+};
+
+/// The thread whose code is running. Null outside an execution, and whenever the simulator calls code on its
+/// own behalf: every hook then passes straight through.
+inline Thread* current = nullptr;
+
+class Unwatched {
+ public:
+  Unwatched() : saved_(current) { current = nullptr; }
+  Unwatched(const Unwatched&) = delete;
+  Unwatched& operator=(const Unwatched&) = delete;
+  ~Unwatched() { current = saved_; }
+
+ private:
+  Thread* saved_;
+};
+
+}  // namespace snag::sim

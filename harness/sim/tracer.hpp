@@ -1,0 +1,53 @@
+// Records an execution for its explanation.
+#pragma once
+
+#include <unordered_map>
+
+#include "harness/sim/programs.hpp"
+
+namespace snag::sim {
+
+/// A first pass, to learn how long the execution is and where a debugger should stop.
+class EventCounter : public Observer {
+ public:
+  void on_event(trace::Event& event, const StoreTags&) override;
+  [[nodiscard]] bool wants_plain_accesses() const override { return true; }
+
+  std::uint64_t count = 0;
+  std::unordered_map<const Record*, std::uint64_t> last_event_of;  ///< The last inside each call.
+  std::uint64_t trap_at = UINT64_MAX;
+};
+
+class Tracer : public Observer {
+ public:
+  /// Of a long execution it keeps the two ends, and whatever touches `suspect`.
+  Tracer(const Target& target, const TargetProgram& program, std::uint64_t events, Address suspect);
+
+  void on_event(trace::Event& event, const StoreTags& tags) override;
+  void on_switch(const Thread& from, const Thread& to) override;
+  [[nodiscard]] bool wants_plain_accesses() const override { return true; }
+
+  /// Call straight after the execution, before another overwrites the machine.
+  trace::Trace finish(const Outcome& outcome);
+
+ private:
+  [[nodiscard]] bool keeps(const trace::Event& event);
+  void settle_write(bool for_good);
+  void blame(const Outcome& outcome);
+  void number_operations();
+
+  const Target& target_;
+  const TargetProgram& program_;
+  std::uint64_t total_;
+  std::uint64_t seen_ = 0;
+  std::uint64_t left_out_ = 0;
+  std::size_t kept_between_ = 0;
+  Address suspect_;
+  bool preempted_ = false;
+  int unsettled_write_ = -1;  ///< A plain write's hook comes before its value.
+  std::vector<const Record*> records_;  ///< For each event.
+  std::vector<trace::Stack> last_stacks_;
+  trace::Trace trace_;
+};
+
+}  // namespace snag::sim
