@@ -19,9 +19,9 @@ class CondvarBarrier {
       arrived_ = 0;
       toggle_ = !toggle_;
       opened_.notify_all();
-    } else if constexpr (bug == CondvarBarrierBug::if_wait) {
+    } else if (bug == CondvarBarrierBug::if_wait) {
       opened_.wait(lock);  // A spurious wake-up lets it through.
-    } else if constexpr (bug == CondvarBarrierBug::waits_on_count) {
+    } else if (bug == CondvarBarrierBug::waits_on_count) {
       while (arrived_ < threads_) opened_.wait(lock);  // The count is reset before it can look.
     } else {
       const bool own = toggle_;
