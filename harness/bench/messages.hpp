@@ -19,7 +19,7 @@ struct Setting {
   int readers = 0;  ///< Percent of acquisitions that are shared.
   int threads = 1;
 
-  auto operator<=>(const Setting&) const = default;
+  auto operator<=>(const Setting&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 inline constexpr Setting uncontended{};
 

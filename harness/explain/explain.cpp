@@ -143,7 +143,12 @@ class Narrator {
   void tell_of_two_events() {
     const int later = trace_.failing_event, earlier = trace_.earlier_event;
     const std::string first = deed(earlier, true) + at_place(trace_.events[earlier].stack);
-    const std::string second = deed(later) + at_place(trace_.events[later].stack);
+    std::string second = deed(later);
+    const std::string subject = subject_of(trace_, later, names_);
+    if (trace_.kind == Failure::data_race && subject == subject_of(trace_, earlier, names_)) {
+      second.replace(second.size() - subject.size(), subject.size(), "it");
+    }
+    second += at_place(trace_.events[later].stack);
     if (trace_.kind == Failure::data_race) {
       out_.sentence = first + " and " + second + ", and nothing orders the two.";
       mark(later, "races with " + mention(earlier));
@@ -216,7 +221,8 @@ class Narrator {
   }
 
   void add_stack(const std::string& title, const trace::Stack& stack) {
-    if (!stack.empty()) out_.stacks.push_back({title, readable_frames(stack)});
+    std::vector<Frame> frames = readable_frames(stack);
+    if (!frames.empty()) out_.stacks.push_back({title, std::move(frames)});
   }
 
   const trace::Trace& trace_;

@@ -18,7 +18,6 @@ class Relevance {
       const Event& event = trace.events[i];
       started_.try_emplace(event.thread, i);
       if (event.kind == Kind::spawn) started_.try_emplace(event.other_thread, i);
-      if (event.kind == Kind::join) awaited_.insert(event.other_thread);
       if (event.kind == Kind::call && first_call_ < 0) first_call_ = i;
       if (event.kind == Kind::call || event.kind == Kind::returns) last_return_ = i;
       if (is_access(event)) for_each_word(i, [&](Word& word) { word.threads.insert(event.thread); });
@@ -101,7 +100,7 @@ class Relevance {
     if (event.kind == Kind::finish)
       return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
     if (event.kind == Kind::wake) return std::string_view(event.name) != "woken";
-    if (event.kind == Kind::block && event.address == 0 && awaited_.contains(event.other_thread))
+    if (event.kind == Kind::block && event.address == 0 && event.other_thread >= 0)
       return false;
     if (!is_plain(event) || std::string_view(event.name) == "volatile") return true;
 
@@ -135,7 +134,6 @@ class Relevance {
   const trace::Trace& trace_;
   Names& names_;
   std::map<int, int> started_;
-  std::set<int> awaited_;
   std::map<std::pair<const Block*, std::uintptr_t>, Word> words_;
   int first_call_ = -1, last_return_ = -1;
 };

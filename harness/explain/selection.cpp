@@ -16,7 +16,7 @@ using trace::Kind;
 
 constexpr std::size_t longest_loop = 24;
 constexpr std::size_t comfortable_length = 80;
-constexpr std::size_t first_steps = 30, last_steps = 120, steps_around = 4, most_stale_reads = 8;
+constexpr std::size_t first_steps = 30, last_steps = 90, steps_around = 4, most_stale_reads = 8;
 
 bool changes_nothing(const Event& event) {
   switch (event.kind) {

@@ -21,7 +21,7 @@ std::string access_text(const Event& event, int index, bool failed, const std::s
   const auto read = [&] { return value(event.value); };
   if (is_plain(event)) {
     const bool reads = event.kind == Kind::read;
-    const std::string text = (reads ? "read " : "write ") + subject;
+    std::string text = (reads ? "read " : "write ") + subject;
     if (failed && !reads) return text;  // It was stopped before its value could be seen.
     if (event.size > 8) return text + " (" + std::to_string(event.size) + " bytes)";
     return text + (reads ? " -> " : " = ") + read();
@@ -60,14 +60,15 @@ std::string subject_of(const trace::Trace& trace, int index, Names& names) {
 std::string step_text(const trace::Trace& trace, int index, Names& names) {
   const Event& event = trace.events[index];
   const std::string subject = event.address != 0 || is_access(event) ? subject_of(trace, index, names) : "";
-  const std::string name = event.name;
+  std::string name = event.name;
   switch (event.kind) {
     case Kind::fence:
       return "fence(" + order_of(event) + ")";
     case Kind::sync:
       return (subject.empty() ? name : name + " " + subject) + (event.succeeded ? "" : " fails");
     case Kind::block:
-      if (!subject.empty()) return "sleeps in " + name + " " + subject;
+      if (name.find("lock") != std::string::npos) return "waits to " + name + " " + subject;
+      if (!subject.empty()) return "sleeps on " + subject;
       return event.other_thread >= 0 ? "waits for " + thread_name(event.other_thread) : "sleeps in " + name;
     case Kind::wake:
       return name;
@@ -85,7 +86,7 @@ std::string step_text(const trace::Trace& trace, int index, Names& names) {
       return "choose(" + std::to_string(static_cast<long>(event.operand)) + ") -> " +
              std::to_string(static_cast<long>(event.value));
     case Kind::call:
-      return "call " + event.text;
+      return "call " + event.text + (event.text.ends_with(')') ? "" : "()");
     case Kind::returns:
       return event.text.empty() ? "return" : "return " + event.text;
     case Kind::note:

@@ -32,7 +32,7 @@ std::string qualified_name(Die die) {
   const std::string_view name = without_arguments(name_in(die));
   const auto owner = owner_of(die);
   if (!owner) return std::string(name);
-  const std::string outer = qualified_name(*owner);
+  std::string outer = qualified_name(*owner);
   if (name == "operator()" && without_arguments(name_in(*owner)).empty()) {
     return outer.empty() ? "lambda" : outer.starts_with("lambda") ? outer : "lambda in " + outer;
   }
@@ -122,7 +122,8 @@ std::vector<Frame> readable_frames(const trace::Stack& stack) {
       shown.push_back({all[i].function});
     }
   }
-  if (shown.empty()) shown = std::move(all);
+  const auto is_snags = [](const Frame& frame) { return frame.function.starts_with("snag::"); };
+  if (shown.empty() && !all.empty() && !is_snags(all.front())) shown = std::move(all);
   constexpr std::size_t most_frames = 24;
   if (shown.size() > most_frames) {
     const std::string more = "(" + std::to_string(shown.size() - most_frames) + " more frames)";

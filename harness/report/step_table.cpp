@@ -32,8 +32,12 @@ std::string place_of(const ExplainedStep& step) {
   return clipped(place.substr(0, place.rfind(':')), widest_place - line.size()) + line;
 }
 
+/// Without a comment at its end, for which there is seldom room.
 std::string source_of(const ExplainedStep& step) {
   std::string source = step.source;
+  if (const std::size_t comment = source.find(" //"); comment < source.find('"')) {
+    source.erase(source.find_last_not_of(' ', comment) + 1);
+  }
   std::replace(source.begin(), source.end(), '\t', ' ');
   return printable(source);
 }
