@@ -5,12 +5,13 @@ target_link_libraries(snag_campaign PUBLIC snag_model snag_report Threads::Threa
                       PRIVATE snag_page nlohmann_json::nlohmann_json)
 snag_embed(snag_campaign index_css index.css)
 # None of this is hot.
-target_compile_options(snag_campaign PRIVATE -O1)
+target_compile_options(snag_campaign PRIVATE -Og)
+set_target_properties(snag_campaign PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
 if(SNAG_BUILD_TESTS)
   add_executable(fake_suite fake_suite.cpp)
   target_link_libraries(fake_suite PRIVATE snag_model)
-  target_compile_options(fake_suite PRIVATE -O1)
+  target_compile_options(fake_suite PRIVATE -Og)
   add_custom_command(TARGET fake_suite POST_BUILD
     COMMAND "${CMAKE_COMMAND}" -E create_symlink fake_suite "$<TARGET_FILE:fake_suite>.tsan" VERBATIM)
 

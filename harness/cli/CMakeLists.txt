@@ -2,7 +2,10 @@ find_package(CLI11 2.1 REQUIRED)
 
 add_library(snag_cli STATIC bench.cpp build.cpp check.cpp cluster.cpp console.cpp quantities.cpp replay.cpp run.cpp)
 target_link_libraries(snag_cli PUBLIC snag_campaign PRIVATE snag_bench snag_page)
-target_compile_options(snag_cli PRIVATE -O1)
+target_compile_options(snag_cli PRIVATE -Og)
+set_target_properties(snag_cli PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+# Their names would clash with the rest.
+set_source_files_properties(bench.cpp check.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(snag main.cpp)
 add_executable(snag::snag ALIAS snag)
@@ -12,9 +15,11 @@ target_compile_options(snag PRIVATE -O0)
 # The generator expression keeps a multi-configuration build from adding a folder.
 set_target_properties(snag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")
 
-snag_add_tests(cli_test SOURCES check_test.cpp program_test.cpp quantities_test.cpp LIBRARIES snag_cli nlohmann_json::nlohmann_json)
+snag_add_tests(cli_test SOURCES check_test.cpp program_test.cpp quantities_test.cpp real_suite_test.cpp
+               LIBRARIES snag_cli nlohmann_json::nlohmann_json)
 if(SNAG_BUILD_TESTS)
   target_compile_options(cli_test PRIVATE -O0)
   target_compile_definitions(cli_test PRIVATE SNAG_PROGRAM="$<TARGET_FILE:snag>" FAKE_SUITE="$<TARGET_FILE:fake_suite>")
-  add_dependencies(cli_test snag fake_suite)
+  add_dependencies(cli_test snag fake_suite snag_runtime_sim snag_runtime_tsan)
+  set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
 endif()

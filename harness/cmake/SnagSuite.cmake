@@ -47,7 +47,7 @@ function(_snag_instrument target engine)
   get_property(include GLOBAL PROPERTY SNAG_INCLUDE_DIR)
   target_include_directories(${target} PRIVATE "${include}")
   target_compile_features(${target} PRIVATE cxx_std_20)
-  set_target_properties(${target} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF UNITY_BUILD OFF)
+  set_target_properties(${target} PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
   # __FILE__ ends up in the suite's fingerprint, which must not depend on any folder.
   target_compile_options(${target} PRIVATE
     $<$<CONFIG:>:-O2> -pthread "-fmacro-prefix-map=${CMAKE_SOURCE_DIR}/=" "-fmacro-prefix-map=${CMAKE_BINARY_DIR}/="
