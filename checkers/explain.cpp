@@ -16,6 +16,12 @@ constexpr std::int64_t steps_per_trial = 20'000;
 constexpr std::int64_t steps_per_item = 12;
 constexpr std::int64_t steps_in_all = 2'000'000;
 
+// A null result is worth showing where it is an answer.
+std::string phrase(const Item& item) {
+  const bool answers = is_read(item.verb) || item.verb == Verb::pop_front || item.verb == Verb::pop_back;
+  return describe(*item.operation) + (answers && item.answered && item.result().is_null() ? " -> null" : "");
+}
+
 class Explainer {
  public:
   Explainer(Violation& violation, const Problem& problem, Limits& limits)
@@ -154,13 +160,13 @@ class Explainer {
     return true;
   }
 
-  std::string others(const Operation* culprit) const {
+  std::string others(std::uint32_t culprit) const {
     constexpr std::size_t named = 3;
-    std::vector<const Operation*> rest = violation_.core;
+    Indices rest = core_;
     std::erase(rest, culprit);
     std::string text;
     for (std::size_t index = 0; index < std::min(rest.size(), named); ++index) {
-      text += (index == 0 ? "" : index + 1 == rest.size() ? " and " : ", ") + describe(*rest[index]);
+      text += (index == 0 ? "" : index + 1 == rest.size() ? " and " : ", ") + phrase(items_[rest[index]]);
     }
     if (rest.size() > named) text += " and " + std::to_string(rest.size() - named) + " more";
     return text;
@@ -168,21 +174,16 @@ class Explainer {
 
   std::string sentence() const {
     const std::optional<Trace>& trace = violation_.trace;
-    const std::vector<const Operation*>& core = violation_.core;
-    const bool traced = trace && std::count(core.begin(), core.end(), trace->stuck) != 0;
-    const Operation* culprit = traced ? trace->stuck : core.back();
-    const std::string company = others(culprit);
-    const std::string& subject = problem_.spec.name;
-
-    Operation call = *culprit;
-    call.blocked = false;
-    std::string text =
-        culprit->blocked  ? describe(call) + " is blocked for ever, but no legal order leaves it so"
-        : company.empty() ? "no legal order has a place for " + describe(call) + ", whatever else happened"
-                          : "no legal order has a place for " + describe(call);
-    if (!company.empty()) text += ", given " + company;
-    if (traced && !violation_.trace_of_core && !trace->last_state.empty()) {
-      text += "; the longest leaves the " + subject + " as " + trace->last_state;
+    const auto stuck = std::find_if(core_.begin(), core_.end(), [&](std::uint32_t index) {
+      return trace && items_[index].operation == trace->stuck;
+    });
+    const std::uint32_t culprit = stuck != core_.end() ? *stuck : core_.back();
+    const Item& item = items_[culprit];
+    std::string text = item.operation->blocked ? phrase(item) + " for ever, but no legal order leaves it so"
+                                               : "no legal order has a place for " + phrase(item);
+    text += core_.size() == 1 ? ", whatever else happened" : ", given " + others(culprit);
+    if (stuck != core_.end() && !violation_.trace_of_core && !trace->last_state.empty()) {
+      text += "; the longest leaves the " + problem_.spec.name + " as " + trace->last_state;
     }
     return text;
   }

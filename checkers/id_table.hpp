@@ -47,7 +47,7 @@ class IdTable {
 
   void resize(std::size_t size) {
     budget_.expect(size * sizeof(Slot));
-    const std::vector<Slot> old = std::exchange(slots_, std::vector<Slot>(size));
+    const std::vector<Slot> old = std::exchange(slots_, large_vector<Slot>(size));
     mask_ = size - 1;
     for (const Slot& slot : old) {
       if (slot.id == none) continue;
@@ -68,14 +68,14 @@ template <class Element>
 void grow(std::vector<Element>& elements, std::size_t more, Budget& budget) {
   if (elements.size() + more <= elements.capacity()) return;
   budget.expect(elements.size() * sizeof(Element));
-  elements.reserve(std::max<std::size_t>(32, 2 * (elements.size() + more)));
+  reserve_large(elements, std::max<std::size_t>(32, 2 * (elements.size() + more)));
 }
 
 // Numbers values from 0, in order of first appearance.
 class ValueIds {
  public:
   explicit ValueIds(Budget& budget, std::size_t expected = 0) : table_(budget, expected) {
-    values_.reserve(std::max<std::size_t>(expected, 16));
+    reserve_large(values_, std::max<std::size_t>(expected, 16));
   }
 
   std::uint32_t id(const Value& value) {

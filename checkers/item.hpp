@@ -7,7 +7,12 @@
 
 #include <snag/check.hpp>
 
+#include "histories/memory.hpp"
+
 namespace snag::checkers {
+
+using histories::large_vector;
+using histories::reserve_large;
 
 inline constexpr std::int64_t never = std::numeric_limits<std::int64_t>::max();
 inline constexpr std::uint32_t none = std::numeric_limits<std::uint32_t>::max();

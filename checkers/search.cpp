@@ -251,7 +251,7 @@ class Search {
 std::vector<Item> in_search_order(Items items) {
   std::vector<Item> steps;
   std::vector<Item> endless;
-  steps.reserve(items.size());
+  reserve_large(steps, items.size());
   for (const std::uint32_t index :
        sorted_by(items.size(), [&](std::uint32_t at) { return items[at].deadline; })) {
     Item item = items[index];

@@ -5,12 +5,14 @@
 #include <cstdint>
 #include <vector>
 
+#include "histories/memory.hpp"
+
 namespace snag::checkers {
 
 // The numbers 0..count-1, stably sorted by `key(number)`, an int64. Linear for long inputs.
 template <class Key>
 std::vector<std::uint32_t> sorted_by(std::size_t count, Key&& key) {
-  std::vector<std::uint32_t> order(count);
+  auto order = histories::large_vector<std::uint32_t>(count);
   if (count <= 48) {
     for (std::uint32_t next = 0; next < count; ++next) {
       std::uint32_t at = next;
@@ -25,14 +27,16 @@ std::vector<std::uint32_t> sorted_by(std::size_t count, Key&& key) {
   std::int64_t least = key(0);
   std::int64_t greatest = least;
   std::int64_t second = INT64_MIN;
+  bool sorted = true;
   for (std::uint32_t index = 0; index < count; ++index) {
     const std::int64_t value = key(index);
+    sorted &= value >= greatest;
     least = std::min(least, value);
     if (value != greatest) second = std::max(second, std::min(value, greatest));
     greatest = std::max(greatest, value);
     order[index] = index;
   }
-  if (least == greatest) return order;
+  if (sorted) return order;
   const auto offset = [&](std::int64_t value) {
     return static_cast<std::uint64_t>(std::min(value, second + 1)) - static_cast<std::uint64_t>(least);
   };
@@ -42,10 +46,10 @@ std::vector<std::uint32_t> sorted_by(std::size_t count, Key&& key) {
   const int passes = (bits + widest) / (widest + 1);
   const int width = (bits + passes - 1) / passes;
   std::vector<std::uint32_t> starts;
-  std::vector<std::uint32_t> next(count);
+  auto next = histories::large_vector<std::uint32_t>(count);
   for (int shift = 0; shift < bits; shift += width) {
     const auto digit = [&](std::uint32_t index) { return offset(key(index)) >> shift & ((1U << width) - 1); };
-    starts.assign((std::size_t{1} << width) + 1, 0);
+    starts = histories::large_vector<std::uint32_t>((std::size_t{1} << width) + 1);
     for (std::uint32_t index = 0; index < count; ++index) ++starts[digit(index) + 1];
     for (std::size_t at = 1; at < starts.size(); ++at) starts[at] += starts[at - 1];
     for (const std::uint32_t index : order) next[starts[digit(index)]++] = index;

@@ -25,7 +25,7 @@ Parts::Parts(const History& history, const Definition& spec, bool finely, Budget
   const std::vector<Operation>& operations = history.operations;
   if (operations.size() >= none / 4) throw OutOfResources{"the history has more than a billion operations"};
   budget.expect(operations.size() * sizeof(Item));
-  items_.reserve(operations.size());
+  reserve_large(items_, operations.size());
   bool by_key = false;
   bool by_argument = (spec.kind == Kind::map || spec.kind == Kind::set) && finely;
   for (const Operation& operation : operations) {
@@ -39,7 +39,7 @@ Parts::Parts(const History& history, const Definition& spec, bool finely, Budget
   IdTable table(budget);
   std::vector<const Operation*> firsts;
   std::vector<std::uint32_t> part_of;
-  part_of.reserve(operations.size());
+  reserve_large(part_of, operations.size());
   for (const Operation& operation : operations) {
     const std::uint64_t hash = mix(operation.key.hash(), by_argument ? operation.args[0].hash() + 1 : 0);
     part_of.push_back(table.find_or_add(hash, firsts.size(), [&](std::uint32_t part) {
@@ -58,7 +58,7 @@ Parts::Parts(const History& history, const Definition& spec, bool finely, Budget
 
   std::uint32_t begin = 0;
   for (std::uint32_t& end : ends_) begin += std::exchange(end, begin);
-  std::vector<Item> grouped(items_.size());
+  auto grouped = large_vector<Item>(items_.size());
   for (std::size_t index = 0; index < items_.size(); ++index)
     grouped[ends_[part_of[index]]++] = items_[index];
   items_ = std::move(grouped);

@@ -6,6 +6,7 @@
 #include "histories/decimal.hpp"
 #include "histories/formats.hpp"
 #include "histories/json_parser.hpp"
+#include "histories/memory.hpp"
 #include "histories/text.hpp"
 
 namespace snag::histories {
@@ -61,7 +62,7 @@ class JsonLinesReader {
   History read() {
     constexpr std::size_t usual_line_bytes = 60;
     constexpr std::size_t most_to_reserve = 1 << 24;
-    history_.operations.reserve(std::min(source_.size_hint() / usual_line_bytes, most_to_reserve));
+    reserve_large(history_.operations, std::min(source_.size_hint() / usual_line_bytes, most_to_reserve));
     while (const auto line = source_.next_line()) {
       JsonParser parser(*line, source_.line());
       parser.skip_space();

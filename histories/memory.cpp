@@ -1,8 +1,10 @@
 #include "histories/memory.hpp"
 
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <fstream>
 #include <string>
 
@@ -13,6 +15,12 @@ std::size_t resident_bytes() {
   std::size_t resident = 0;
   std::ifstream("/proc/self/statm") >> mapped >> resident;
   return resident * sysconf(_SC_PAGESIZE);
+}
+
+void prefer_huge_pages(void* start, std::size_t bytes) {
+  const std::size_t page = sysconf(_SC_PAGESIZE);
+  const std::size_t to_boundary = -reinterpret_cast<std::uintptr_t>(start) % page;
+  madvise(static_cast<char*>(start) + to_boundary, (bytes - to_boundary) / page * page, MADV_HUGEPAGE);
 }
 
 std::size_t default_memory_limit() {

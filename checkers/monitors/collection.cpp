@@ -62,7 +62,7 @@ class CollectionMonitor {
   std::optional<Finding> gather() {
     const std::vector<std::uint32_t> push_items = pushes_that_may_succeed();
     ValueIds values(budget_, push_items.size());
-    all_.lives.reserve(push_items.size());
+    reserve_large(all_.lives, push_items.size());
     for (const std::uint32_t item : push_items) {
       budget_.spend();
       const Value& value = items_[item].last_argument();

@@ -9,7 +9,7 @@ namespace {
 
 std::vector<Span> cores_of(const Lives& all) {
   std::vector<Span> cores;
-  cores.reserve(all.lives.size());
+  reserve_large(cores, all.lives.size());
   for (const Life& life : all.lives) {
     cores.push_back({std::min(life.push.to, life.pop.to), std::max(life.push.from, life.pop.from)});
   }

@@ -1,5 +1,7 @@
 #include "checkers/monitors/monitors.hpp"
 
+#include <map>
+
 #include "histories/text.hpp"
 
 namespace snag::checkers {
@@ -7,6 +9,7 @@ namespace {
 
 constexpr std::size_t bytes_per_item = 60;
 constexpr std::size_t max_items_to_confirm = 200;
+constexpr int max_redraws = 40;
 
 Monitor monitor_for(const Problem& problem) {
   const bool windows = problem.consistency == Consistency::window;
@@ -19,7 +22,7 @@ Monitor monitor_for(const Problem& problem) {
       return windows ? nullptr : monitor_set;
     case Kind::cell:
     case Kind::map:
-      return windows ? monitor_register_windows : monitor_register;
+      return monitor_register;
     case Kind::counter:
     case Kind::clock:
       return monitor_counter;
@@ -58,6 +61,7 @@ Finding run_monitor(const Problem& problem, Budget& budget) {
 
   // A pass under any order of the ties is a pass. After a failure, the ties that it rests on are drawn again.
   TieSeeds seeds;
+  std::map<std::vector<const Operation*>, int> sightings;
   const std::size_t rounds = 20 + problem.items.size() / 20;
   for (std::size_t round = 1; round <= rounds; ++round) {
     const Timeline timeline = make_timeline(problem.items, &seeds, budget);
@@ -68,7 +72,7 @@ Finding run_monitor(const Problem& problem, Budget& budget) {
       if (lenient.verdict == Verdict::fail) return lenient;
     }
     if (confirmed(problem, finding, budget)) return finding;
-    if (finding.violation.core.empty()) break;
+    if (finding.violation.core.empty() || ++sightings[finding.violation.core] > max_redraws) break;
     for (const Operation* operation : finding.violation.core) {
       seeds[operation->call] = seeds[operation->return_time] = round;
     }

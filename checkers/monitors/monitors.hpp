@@ -21,7 +21,6 @@ using Monitor = Finding (*)(const Problem&, const Timeline&, Budget&);
 Finding monitor_collection(const Problem& problem, const Timeline& timeline, Budget& budget);
 Finding monitor_set(const Problem& problem, const Timeline& timeline, Budget& budget);
 Finding monitor_register(const Problem& problem, const Timeline& timeline, Budget& budget);
-Finding monitor_register_windows(const Problem& problem, const Timeline& timeline, Budget& budget);
 Finding monitor_counter(const Problem& problem, const Timeline& timeline, Budget& budget);
 
 // Runs the monitor for this problem, if there is one, and settles tied stamps.

@@ -1,21 +1,22 @@
-// Registers that are only read and written.
+// Registers, and single keys of maps.
 #include "checkers/id_table.hpp"
 #include "checkers/monitors/monitors.hpp"
 
 namespace snag::checkers {
 namespace {
 
-bool is_plain_register(const Problem& problem) {
+// Whether the items act on one cell, with no other verbs than these.
+template <class... Verbs>
+bool uses_only(const Problem& problem, Verbs... verbs) {
   const Items items = problem.items;
   return std::all_of(items.begin(), items.end(), [&](const Item& item) {
-    return (item.verb == Verb::read || item.verb == Verb::write) && item.need != Need::blocked &&
+    return ((item.verb == verbs) || ...) && item.need != Need::blocked &&
            (problem.spec.kind != Kind::map || item.operation->args[0] == items[0].operation->args[0]);
   });
 }
 
-Finding self_contained(Finding finding) {
-  finding.self_contained = true;
-  return finding;
+bool may_write(const Item& item) {
+  return item.verb == Verb::write || (item.verb == Verb::cas && !(item.answered && item.result().is_false()));
 }
 
 // Gibbons and Korach, for distinct writes. A write and its reads are neighbours in any legal order, so they
@@ -31,6 +32,7 @@ class Groups {
   Finding run() {
     const Items items = problem_.items;
     values_.id(problem_.spec.parameters.initial);
+    reserve_large(groups_, items.size() / 2);
     groups_.push_back({});
     for (std::uint32_t item = 0; item < items.size(); ++item) {
       if (items[item].verb != Verb::write) continue;
@@ -93,15 +95,8 @@ class Groups {
   std::vector<Group> groups_;  // By value; the initial one first.
 };
 
-}  // namespace
-
-Finding monitor_register(const Problem& problem, const Timeline& timeline, Budget& budget) {
-  return is_plain_register(problem) ? self_contained(Groups(problem, timeline, budget).run()) : Finding{};
-}
-
 // A regular register: a read may see any write that no other write wholly separates from it.
-Finding monitor_register_windows(const Problem& problem, const Timeline& timeline, Budget& budget) {
-  if (!is_plain_register(problem)) return {};
+Finding first_stale_read(const Problem& problem, const Timeline& timeline, Budget& budget) {
   const Items items = problem.items;
   const std::vector<Span>& spans = timeline.spans;
   ValueIds values(budget, items.size() / 2);
@@ -113,7 +108,7 @@ Finding monitor_register_windows(const Problem& problem, const Timeline& timelin
 
   const auto on_call = [&](std::uint32_t item) {
     newest_before[item] = newest;
-    if (items[item].verb == Verb::write) {
+    if (may_write(items[item])) {
       std::uint32_t& longest = longest_write[values.id(items[item].last_argument())];
       if (longest == none || spans[item].to > spans[longest].to) longest = item;
     }
@@ -121,10 +116,11 @@ Finding monitor_register_windows(const Problem& problem, const Timeline& timelin
   };
   const auto on_return = [&](std::uint32_t item) {
     budget.spend();
-    if (items[item].verb == Verb::write) {
+    if (may_write(items[item])) {
       if (newest == none || spans[item].from > spans[newest].from) newest = item;
       return true;
     }
+    if (items[item].verb != Verb::read) return true;
     const std::uint32_t id = values.id(items[item].result());
     const std::uint32_t source = longest_write[id];
     const std::uint32_t cover = newest_before[item];
@@ -136,11 +132,26 @@ Finding monitor_register_windows(const Problem& problem, const Timeline& timelin
                   ? failure(problem, {item}, read + "before any write of it had begun")
                   : failure(problem, {source, cover, item},
                             read + "after " + quoted(items[cover].last_argument()) + " had replaced it");
-    finding.violation.read_window = true;
+    finding.violation.read_window = problem.consistency == Consistency::window;
     return false;
   };
   sweep(timeline, on_call, on_return);
   return finding;
+}
+
+}  // namespace
+
+Finding monitor_register(const Problem& problem, const Timeline& timeline, Budget& budget) {
+  if (uses_only(problem, Verb::read, Verb::write)) {
+    if (problem.consistency == Consistency::window) return first_stale_read(problem, timeline, budget);
+    Finding finding = Groups(problem, timeline, budget).run();
+    finding.self_contained = true;
+    if (finding.verdict != Verdict::unknown) return finding;
+  }
+  // With repeated values or cas, a stale read is still a violation, but finding none proves nothing.
+  if (!uses_only(problem, Verb::read, Verb::write, Verb::cas)) return {};
+  Finding finding = first_stale_read(problem, timeline, budget);
+  return finding.verdict == Verdict::fail ? finding : Finding{};
 }
 
 }  // namespace snag::checkers

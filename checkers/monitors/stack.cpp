@@ -73,13 +73,14 @@ struct Want {
 // ends.
 class Wants {
  public:
-  Wants(std::vector<Want> wants, std::uint32_t moments) : started_(moments + 1), wants_(wants.size()) {
+  Wants(std::vector<Want> wants, std::uint32_t moments)
+      : started_(moments + 1), wants_(large_vector<Want>(wants.size())) {
     for (const Want& want : wants) ++started_[want.span.from + 1];
     std::partial_sum(started_.begin(), started_.end(), started_.begin());
     for (const Want& want : wants) wants_[started_[want.span.from]++] = want;
-    wants = {};
+    wants = std::vector<Want>();
     leaves_ = std::bit_ceil(wants_.size() + 1);
-    latest_.resize(2 * leaves_);
+    latest_ = large_vector<std::uint32_t>(2 * leaves_);
     for (std::size_t at = 0; at < wants_.size(); ++at) latest_[leaves_ + at] = wants_[at].span.to;
     for (std::uint32_t node = leaves_ - 1; node > 0; --node) refresh(node);
   }
@@ -128,7 +129,7 @@ std::vector<std::uint32_t> undeletable(const Tight& tight, Budget& budget) {
   std::vector<std::int32_t> cover(all.moments + 1);
   std::vector<Want> free_wants;
   std::vector<Want> own_wants;  // A peek is also content where the only core is its own.
-  free_wants.reserve(2 * all.lives.size());
+  reserve_large(free_wants, 2 * all.lives.size());
   for (std::uint32_t life = 0; life < all.lives.size(); ++life) {
     if (tight.cores[life].empty()) continue;
     ++cover[tight.cores[life].from];
@@ -154,7 +155,7 @@ std::vector<std::uint32_t> undeletable(const Tight& tight, Budget& budget) {
   cover.pop_back();
   std::partial_sum(cover.begin(), cover.end(), cover.begin());
   Counts counts(cover);
-  cover = {};
+  cover = std::vector<std::int32_t>();
   Wants free(std::move(free_wants), all.moments);
   Wants own(std::move(own_wants), peeks ? all.moments : 0);
   std::vector<bool> reported(all.moments, !peeks);

@@ -11,7 +11,7 @@ using Indices = std::span<const std::uint32_t>;
 class Builder {
  public:
   Builder(Items items, const TieSeeds* seeds) : items_(items), seeds_(seeds) {
-    timeline_.spans.resize(items.size());
+    timeline_.spans = large_vector<Span>(items.size());
   }
 
   void add_stamp(std::int64_t stamp, Indices calls, Indices returns) {

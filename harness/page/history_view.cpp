@@ -49,10 +49,12 @@ std::vector<std::size_t> related_operations(const Page& page) {
       return all[index].key != sample.key || (keyed && !same_argument(index));
     });
   }
-  std::stable_sort(related.begin(), related.end(), [&](std::size_t left, std::size_t right) {
+  const auto earlier = [&](std::size_t left, std::size_t right) {
     const auto key = [](const Operation& it) { return std::tuple(it.call, !it.returned(), it.return_time); };
     return key(all[left]) < key(all[right]);
-  });
+  };
+  if (!std::is_sorted(related.begin(), related.end(), earlier))
+    std::stable_sort(related.begin(), related.end(), earlier);
   return related;
 }
 
