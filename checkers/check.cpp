@@ -130,19 +130,21 @@ Result failed(Violation violation, const Problem& problem, const History& histor
                          : Result{.verdict = Verdict::fail};
 }
 
-// Unknown if the effort, which is in proportion to the history, is not enough.
+// Unknown if an effort in proportion to each part is not enough.
 Result try_parts(const Parts& parts, const History& history, Problem problem, Limits& limits) {
-  Budget budget(limits, 100'000 + 100 * std::ssize(history.operations));
-  try {
-    for (std::size_t part = 0; part < parts.size(); ++part) {
-      problem.items = parts[part];
+  Verdict verdict = Verdict::pass;
+  for (std::size_t part = 0; part < parts.size(); ++part) {
+    problem.items = parts[part];
+    Budget budget(limits, 100'000 + 100 * std::ssize(problem.items));
+    try {
+      if (part % 256 == 255) limits.poll();
       if (auto violation = judge(problem, budget))
         return failed(std::move(*violation), problem, history, limits);
+    } catch (const OutOfSteps&) {
+      verdict = Verdict::unknown;
     }
-  } catch (const OutOfSteps&) {
-    return {};
   }
-  return {.verdict = Verdict::pass};
+  return {.verdict = verdict};
 }
 
 Result check_within(const History& history, const Definition& spec, const Options& options, Limits& limits) {
@@ -150,12 +152,16 @@ Result check_within(const History& history, const Definition& spec, const Option
   Budget budget(limits);
   Parts parts(history, spec, true, budget);
   if (options.consistency == Consistency::sequential) {
-    // What is linearizable is sequentially consistent, and far easier to confirm. But only the former
-    // composes.
+    // What is linearizable is sequentially consistent, and far easier to confirm. The latter does not
+    // compose: a part that fails sinks the whole, but parts that pass prove nothing.
     if (!parts.may_hide_failure() && try_parts(parts, history, {spec}, limits).verdict == Verdict::pass) {
       return {.verdict = Verdict::pass};
     }
-    parts = Parts(history, spec, false, budget);
+    if (parts.size() > 1) {
+      Result apart = try_parts(parts, history, {spec, {}, options.consistency, options.explain}, limits);
+      if (apart.verdict == Verdict::fail) return apart;
+      parts = Parts(history, spec, false, budget);
+    }
   }
 
   Rounds rounds(parts, spec, options, limits);

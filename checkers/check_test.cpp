@@ -94,6 +94,15 @@ TEST(Blocked, IsRightOnlyIfNothingWaits) {
             "take() blocked for ever, though 2 was still in the queue");
 }
 
+TEST(Sequential, LetsAnAbandonedCallTakeEffectBeforeItsThreadsNext) {
+  History history = in_turn({{"write", {1}}, {"read", {}, 1}, {"read"}});
+  history.operations[0].pending = true;
+  history.operations[1].thread = 0;
+  EXPECT_EQ(verdict(history, "register", Consistency::sequential), Verdict::pass);
+  history.operations[2].thread = 0;
+  EXPECT_EQ(verdict(history, "register", Consistency::sequential), Verdict::fail);
+}
+
 TEST(Keys, AreIndependentObjects) {
   History history = in_turn({{"push", {1}}, {"pop"}});
   EXPECT_EQ(verdict(history, "queue"), Verdict::fail);

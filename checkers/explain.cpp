@@ -3,6 +3,7 @@
 #include "checkers/shrink.hpp"
 #include "checkers/sort.hpp"
 #include "checkers/violation.hpp"
+#include "histories/label.hpp"
 
 namespace snag::checkers {
 namespace {
@@ -15,12 +16,6 @@ constexpr std::size_t max_items_to_retrace = 2000;
 constexpr std::int64_t steps_per_trial = 20'000;
 constexpr std::int64_t steps_per_item = 12;
 constexpr std::int64_t steps_in_all = 2'000'000;
-
-// A null result is worth showing where it is an answer.
-std::string phrase(const Item& item) {
-  const bool answers = is_read(item.verb) || item.verb == Verb::pop_front || item.verb == Verb::pop_back;
-  return describe(*item.operation) + (answers && item.answered && item.result().is_null() ? " -> null" : "");
-}
 
 class Explainer {
  public:
@@ -166,7 +161,10 @@ class Explainer {
     std::erase(rest, culprit);
     std::string text;
     for (std::size_t index = 0; index < std::min(rest.size(), named); ++index) {
-      text += (index == 0 ? "" : index + 1 == rest.size() ? " and " : ", ") + phrase(items_[rest[index]]);
+      text += (index == 0                 ? ""
+               : index + 1 == rest.size() ? " and "
+                                          : ", ") +
+              label(*items_[rest[index]].operation);
     }
     if (rest.size() > named) text += " and " + std::to_string(rest.size() - named) + " more";
     return text;
@@ -179,8 +177,9 @@ class Explainer {
     });
     const std::uint32_t culprit = stuck != core_.end() ? *stuck : core_.back();
     const Item& item = items_[culprit];
-    std::string text = item.operation->blocked ? phrase(item) + " for ever, but no legal order leaves it so"
-                                               : "no legal order has a place for " + phrase(item);
+    std::string text = item.operation->blocked
+                           ? label(*item.operation) + " for ever, but no legal order leaves it so"
+                           : "no legal order has a place for " + label(*item.operation);
     text += core_.size() == 1 ? ", whatever else happened" : ", given " + others(culprit);
     if (stuck != core_.end() && !violation_.trace_of_core && !trace->last_state.empty()) {
       text += "; the longest leaves the " + problem_.spec.name + " as " + trace->last_state;

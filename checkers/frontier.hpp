@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <unordered_map>
 #include <vector>
 
 #include "checkers/item.hpp"
@@ -21,7 +22,7 @@ struct Footprint {
 // window between needs storing.
 class RealTimeFrontier {
  public:
-  static constexpr bool urgent_twin_suffices = true;
+  static constexpr bool deadlines_bind = true;
 
   explicit RealTimeFrontier(Items items)
       : items_(items),
@@ -107,14 +108,15 @@ class RealTimeFrontier {
 // Program order alone. Real time only suggests what to try first.
 class ThreadFrontier {
  public:
-  static constexpr bool urgent_twin_suffices = false;
+  static constexpr bool deadlines_bind = false;
 
   explicit ThreadFrontier(Items items) : items_(items), group_of_(items.size()) {
-    members_ = sorted_by(items.size(), [&](std::uint32_t item) { return std::int64_t{items[item].thread}; });
+    const std::vector<std::int64_t> lanes = lanes_of(items);
+    members_ = sorted_by(items.size(), [&](std::uint32_t item) { return lanes[item]; });
     for (std::uint32_t at = 0; at < members_.size(); ++at) {
       const Item& item = items[members_[at]];
       const Item* before = at == 0 ? nullptr : &items[members_[at - 1]];
-      const bool new_thread = before == nullptr || before->thread != item.thread;
+      const bool new_thread = before == nullptr || lanes[members_[at - 1]] != lanes[members_[at]];
       if (new_thread || before->call != item.call || before->deadline != item.deadline) {
         if (!new_thread) groups_.back().last_of_thread = false;
         groups_.push_back({at, at});
@@ -126,6 +128,11 @@ class ThreadFrontier {
       required_left_ += item.need == Need::required;
     }
     for (const std::uint32_t group : starts_) show(group);
+    const auto is_ordered = [](const Item& item) {
+      return item.deadline != never || item.need != Need::optional;
+    };
+    first_pending_ = std::partition_point(items.begin(), items.end(), is_ordered) - items.begin();
+    pending_taken_.resize((items.size() - first_pending_ + 63) / 64);
   }
 
   bool finished() const { return required_left_ == 0; }
@@ -140,6 +147,7 @@ class ThreadFrontier {
     if (--groups_[group].left == 0 && !groups_[group].last_of_thread) show(group + 1);
     required_left_ -= items_[item].need == Need::required;
     ++taken_count_;
+    flip_if_pending(item);
   }
 
   void untake(std::uint32_t item) {
@@ -151,15 +159,20 @@ class ThreadFrontier {
     open(item);
     required_left_ += items_[item].need == Need::required;
     --taken_count_;
+    flip_if_pending(item);
   }
 
+  // Pending items come last in their threads, so the other open items tell how far each thread is.
   void footprint(Footprint& out) const {
-    out.words.assign(1 + (open_.size() + 1) / 2, 0);
+    const std::size_t ordered = std::lower_bound(open_.begin(), open_.end(), first_pending_) - open_.begin();
+    out.words.assign(1 + (ordered + 1) / 2, 0);
     out.optional.assign(out.words.size(), 0);
-    out.words[0] = open_.size();
-    for (std::size_t place = 0; place < open_.size(); ++place) {
+    out.words[0] = ordered;
+    for (std::size_t place = 0; place < ordered; ++place) {
       out.words[1 + place / 2] |= std::uint64_t{open_[place]} << place % 2 * 32;
     }
+    out.words.insert(out.words.end(), pending_taken_.begin(), pending_taken_.end());
+    out.optional.resize(out.words.size(), UINT64_MAX);
   }
 
  private:
@@ -171,8 +184,28 @@ class ThreadFrontier {
     bool last_of_thread = true;
   };
 
+  // By thread, except that a call which its thread abandoned, and went on, is ordered with nothing.
+  static std::vector<std::int64_t> lanes_of(Items items) {
+    std::unordered_map<std::int32_t, std::int64_t> last_call;
+    for (const Item& item : items) {
+      std::int64_t& last = last_call.try_emplace(item.thread, item.call).first->second;
+      last = std::max(last, item.call);
+    }
+    std::vector<std::int64_t> lanes;
+    lanes.reserve(items.size());
+    for (const Item& item : items) {
+      const bool abandoned = item.deadline == never && item.call < last_call[item.thread];
+      lanes.push_back(abandoned ? INT32_MAX + 1LL + std::ssize(lanes) : item.thread);
+    }
+    return lanes;
+  }
+
   void open(std::uint32_t item) { open_.insert(std::lower_bound(open_.begin(), open_.end(), item), item); }
   void close(std::uint32_t item) { open_.erase(std::lower_bound(open_.begin(), open_.end(), item)); }
+  void flip_if_pending(std::uint32_t item) {
+    if (item >= first_pending_)
+      pending_taken_[(item - first_pending_) / 64] ^= std::uint64_t{1} << (item - first_pending_) % 64;
+  }
   void show(std::uint32_t group) {
     for (std::uint32_t at = groups_[group].begin; at < groups_[group].end; ++at) open(members_[at]);
   }
@@ -183,6 +216,8 @@ class ThreadFrontier {
   std::vector<Group> groups_;
   std::vector<std::uint32_t> starts_;
   std::vector<std::uint32_t> open_;  // Ascending.
+  std::uint32_t first_pending_ = 0;
+  std::vector<std::uint64_t> pending_taken_;
   std::size_t required_left_ = 0;
   std::size_t taken_count_ = 0;
 };

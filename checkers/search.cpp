@@ -152,10 +152,11 @@ class Search {
   }
 
   bool has_more_urgent_twin(std::uint32_t item, std::size_t place) const {
-    if (!Frontier::urgent_twin_suffices) return false;
+    if (!Frontier::deadlines_bind && items_[item].deadline != never) return false;
     while (place-- > 0) {
       const std::uint32_t twin = frontier_.candidate(place);
       if (twin == none || machine_->move(twin) != machine_->move(item)) continue;
+      if (!Frontier::deadlines_bind && items_[twin].deadline != never) continue;
       // With equal deadlines, their threads' next calls could tell them apart.
       const bool sooner = items_[twin].deadline < items_[item].deadline || items_[item].deadline == never;
       if (sooner && (!is_optional(twin) || is_optional(item))) return true;

@@ -3,6 +3,7 @@
 
 #include "checkers/machine.hpp"
 #include "checkers/violation.hpp"
+#include "histories/label.hpp"
 
 namespace snag::checkers {
 namespace {
@@ -57,7 +58,7 @@ class WindowJudge {
     if (!some) {
       if (problem_.explain) {
         violation.sentence =
-            describe(*read.operation) + " gave an answer that was true at no time during the call";
+            label(*read.operation) + " gave an answer that was true at no time during the call";
       }
       return violation;
     }

@@ -16,6 +16,7 @@
 #include <snag/read.hpp>
 
 #include "harness/page/page.hpp"
+#include "histories/label.hpp"
 #include "histories/memory.hpp"
 #include "histories/text.hpp"
 
@@ -83,7 +84,7 @@ std::string core_table(const Checked& checked) {
     stamps.insert({operation.call, operation.returned() ? operation.return_time : operation.call});
     rows.push_back({std::to_string(operation.line),
                     histories::shortened(printable(checked.history.thread_name(operation.thread)), 10),
-                    histories::shortened(printable(describe(operation)), core.size() <= 4 ? 48 : 36)});
+                    histories::shortened(printable(label(operation)), core.size() <= 4 ? 48 : 36)});
   }
   std::array<std::size_t, 3> widths{};
   for (const auto& row : rows) {

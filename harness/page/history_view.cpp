@@ -142,8 +142,8 @@ class Timeline {
     const int row = rows_.at(operation.thread);
     std::string attributes = "id='op" + to_string(index) + "' class='op" + (in_core ? " core" : "") +
                              (operation.returned() ? "' " : " open' ") + area(row, row + 1, columns) +
-                             " title='line " + to_string(operation.line) + ": " +
-                             escape(describe(operation)) + "'";
+                             " title='line " + to_string(operation.line) + ": " + escape(label(operation)) +
+                             "'";
     // Focus scrolls a wide timeline to the failure, with no script.
     if (in_core && index == result.core.back()) attributes += " tabindex='-1' autofocus";
     const auto first_step = std::find_if(page_.steps.begin(), page_.steps.end(), [&](const Step& step) {
@@ -152,12 +152,12 @@ class Timeline {
     if (first_step != page_.steps.end()) {
       attributes += " href='#step" + to_string(first_step - page_.steps.begin() + 1) + "'";
     }
-    std::string label = escape(histories::shortened(describe(operation), in_core ? 56 : 32));
+    std::string text = escape(histories::shortened(label(operation), in_core ? 56 : 32));
     for (std::size_t place = result.order.size(); place-- > 0;) {
       if (result.order[place].operation != index) continue;
-      label.insert(0, tag("span", "class='place'", to_string(result.order_omitted + place + 1)));
+      text.insert(0, tag("span", "class='place'", to_string(result.order_omitted + place + 1)));
     }
-    return tag("a", attributes, label);
+    return tag("a", attributes, text);
   }
 
   const Page& page_;

@@ -6,6 +6,7 @@
 
 #include "harness/page/html.hpp"
 #include "harness/page/page.hpp"
+#include "histories/label.hpp"
 
 namespace snag::page {
 
@@ -31,7 +32,7 @@ inline std::string number_cell(std::size_t number) {
 }
 
 inline std::string operation_link(const Page& page, const std::set<std::size_t>& shown, std::size_t index) {
-  const std::string text = escape(describe(page.history->operations[index]));
+  const std::string text = escape(label(page.history->operations[index]));
   return shown.contains(index) ? tag("a", "href='#op" + std::to_string(index) + "'", text) : text;
 }
 
