@@ -35,7 +35,9 @@ std::optional<Violation> judge(const Problem& problem, Budget& budget) {
   if (search({problem.spec, problem.items, real_time, problem.explain ? &trace : nullptr}, budget)) {
     return std::nullopt;
   }
-  return Violation{.culprit = trace.stuck, .trace = std::move(trace)};
+  Violation violation{.culprit = trace.stuck};
+  violation.trace = std::move(trace);
+  return violation;
 }
 
 }  // namespace snag::checkers

@@ -97,7 +97,7 @@ class Value {
     return mixed ^ mixed >> 32;
   }
   bool operator==(const Value& other) const {
-    return word_ == other.word_ || (on_heap() && other.on_heap() && (*this <=> other) == 0);
+    return word_ == other.word_ || (on_heap() && other.on_heap() && std::is_eq(*this <=> other));
   }
   // By type, in the order of Type; then numbers by size, and the rest like words in a dictionary.
   std::strong_ordering operator<=>(const Value& other) const;
