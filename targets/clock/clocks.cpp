@@ -10,7 +10,8 @@ using snag::Failure;
 
 namespace {
 
-constexpr long base = 2;  // Every second tick carries.
+// Small, so that carries happen. In base 2, a low word from after a carry would never look too early.
+constexpr long base = 3;
 
 // The spec is Lampson's LateClock: a read returns a time that the clock showed during the read.
 void describe_clock(auto& t) {
@@ -37,7 +38,7 @@ SNAG_OBJECT("clock/two-word", TwoWordClock<base>, t) {
   t.lock_free();
 }
 
-SNAG_OBJECT("clock/n-word", NWordClock<base, 3>, t) {
+SNAG_OBJECT("clock/n-word", NWordClock<2, 3>, t) {
   describe_clock(t);
   t.lock_free().operations_per_thread(6);
 }

@@ -20,7 +20,7 @@ class LamportFastLock {
   }
 
   void unlock(int me) {
-    y_.store(nobody, std::memory_order_seq_cst);
+    y_.store(nobody, std::memory_order_release);
     b_[me].store(false, std::memory_order_release);
   }
 
@@ -42,7 +42,7 @@ class LamportFastLock {
     if constexpr (bug != LamportBug::no_wait) {
       for (const auto& trying : b_) await([&] { return !trying.load(std::memory_order_seq_cst); });
     }
-    return y_.load(std::memory_order_seq_cst) == me;
+    return y_.load(std::memory_order_relaxed) == me;  // The loads of b have acquired every rival's store.
   }
 
   std::atomic<int> x_{nobody};

@@ -80,21 +80,22 @@ SNAG_LOCK_WITH("bugs/tryl-no-disjunct", TryL<TryLBug::no_disjunct>, t) {
   t.starvation_free().threads(2, 2).expect(Failure::starvation);
 }
 
-// Section 4.1. A try that has failed proves that the lock is taken, yet who took it can still be open:
-// with p1 gone and p2 and p3 both about to write y, either may win.
-SNAG_TEST("problem/tryl-open-winner", expect_outcome(R"("p2")").expect_outcome(R"("p3")")) {
-  enum { p1, p2, p3, p4, threads };
+// Section 4.1. A try that has failed proves that the lock is taken, yet who took it can still be open. Call
+// the thread that failed p1. If it wrote x last, and p2 and p3 are both about to write y, either may win.
+SNAG_TEST("problem/tryl-open-winner", expect_outcome(R"("p2")").expect_outcome(R"("p3")").runs(100'000)) {
+  constexpr int threads = 4, nobody = -1;
   LabelledTryL lock(threads);
-  snag::Ghost open, winners, winner;
+  snag::Ghost winner = nobody, p2 = nobody, p3 = nobody;
   in_parallel(threads, [&](int p) {
     if (lock.try_lock(p)) {
-      if (++winners == 1) winner = p;
+      if (winner == nobody) winner = p;
       lock.unlock(p);
-    } else if (p == p1) {
-      open = lock.last_to_write_x() == p1 && lock.at(p2, 27) && lock.at(p3, 27) && winners == 0;
+    } else if (lock.last_to_write_x() == p && winner == nobody && p2 == nobody) {
+      for (int q = 0; q < threads; ++q) {
+        if (lock.at(q, 27)) (p2 == nobody ? p2 : p3) = q;
+      }
     }
   });
-  snag::require(winners > 0, "every try failed");
-  const char* const names[] = {"p1", "p2", "p3", "p4"};
-  snag::outcome(open ? names[winner] : "not open when p1 returned");
+  snag::require(winner != nobody, "every try failed");
+  snag::outcome(p3 == nobody ? "never open" : winner == p2 ? "p2" : winner == p3 ? "p3" : "p4");
 }

@@ -18,7 +18,7 @@ class TryL {
   explicit TryL(int threads) : threads_(threads), bb_(threads) {}
 
   bool try_lock(int p) {
-    if (bug != TryLBug::no_first_test && y_.load(std::memory_order_seq_cst) != nobody) return false;
+    if (bug != TryLBug::no_first_test && y_.load(std::memory_order_relaxed) != nobody) return false;
     bb_[p].store(true, std::memory_order_seq_cst);
     labels_.at(p, 24);
     x_.store(p, std::memory_order_seq_cst);
@@ -38,7 +38,7 @@ class TryL {
   }
 
   void unlock(int p) {
-    y_.store(nobody, std::memory_order_seq_cst);
+    y_.store(nobody, std::memory_order_release);
     labels_.at(p, 35);
     bb_[p].store(false, std::memory_order_release);
     labels_.at(p, 20);
@@ -48,7 +48,8 @@ class TryL {
   static constexpr int nobody = -1;
 
   bool outlast_the_others(int p) {
-    const auto still_last = [&] { return y_.load(std::memory_order_seq_cst) == p; };
+    // A stale "yes" only prolongs the loop, whose loads of bb acquire every rival's store to y.
+    const auto still_last = [&] { return y_.load(std::memory_order_relaxed) == p; };
     labels_.at(p, 29);
     bb_[p].store(false, std::memory_order_release);
     for (int kk = 0; kk < threads_; ++kk) {

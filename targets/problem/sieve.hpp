@@ -67,7 +67,7 @@ struct Sieve2 {
       try_number(primes, n);
     }
   }
-  bool has_tried(int n) const { return next[(n - 3) / 2 % threads].load(std::memory_order_acquire) > n; }
+  bool has_tried(int n) const { return next[(n - 3) / 2 % threads].load(std::memory_order_relaxed) > n; }
 
   NumberSet primes;
   std::array<std::atomic<int>, threads> next{};

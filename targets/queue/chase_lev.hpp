@@ -39,7 +39,7 @@ class ChaseLevDeque {
 
   std::optional<T> steal() {
     for (;;) {
-      const long top = top_.load(std::memory_order_acquire);
+      const long top = top_.load(std::memory_order_relaxed);
       std::atomic_thread_fence(std::memory_order_seq_cst);
       if (top >= bottom_.load(std::memory_order_acquire)) return std::nullopt;
       const T value = ring_.load(std::memory_order_acquire)->get(top);
@@ -58,8 +58,10 @@ class ChaseLevDeque {
     std::unique_ptr<Ring> outgrown;  // A thief may still be reading it.
   };
 
+  // Lê et al. make this seq_cst. With the stronger fences of C++20, it only has to hand the slot back to
+  // push().
   bool take_top(long top) {
-    return top_.compare_exchange_strong(top, top + 1, std::memory_order_seq_cst, std::memory_order_relaxed);
+    return top_.compare_exchange_strong(top, top + 1, std::memory_order_release, std::memory_order_relaxed);
   }
 
   void grow(long top, long bottom) {
