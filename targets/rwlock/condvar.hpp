@@ -6,6 +6,7 @@
 
 namespace catalogue {
 
+template <class Mutex = std::mutex, class Condition = std::condition_variable>
 class CondvarRwLock {
  public:
   void lock_shared() {
@@ -34,8 +35,8 @@ class CondvarRwLock {
  private:
   static constexpr int writing = -1;
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;
+  Condition changed_;
   int readers_ = 0;
 };
 

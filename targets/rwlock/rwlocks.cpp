@@ -1,12 +1,44 @@
+#include <atomic>
 #include <shared_mutex>
 #include <snag/snag.hpp>
 
+#include "../lock/mcs.hpp"
 #include "baton.hpp"
 #include "condvar.hpp"
 
 using namespace catalogue;
 
 namespace {
+
+// std::mutex can starve a thread all by itself. Over these two, which cannot, the algorithm is to blame.
+constexpr int threads = 3;
+
+class FairMutex {
+ public:
+  void lock() { queue_.lock(snag::thread_index()); }
+  void unlock() { queue_.unlock(snag::thread_index()); }
+
+ private:
+  McsLock<> queue_{threads};
+};
+
+class FairCondition {
+ public:
+  void wait(std::unique_lock<FairMutex>& lock) {
+    std::atomic<bool>& asleep = asleep_[snag::thread_index()];
+    asleep = true;
+    lock.unlock();
+    await([&] { return !asleep; });
+    lock.lock();
+  }
+  void notify_one() { notify_all(); }
+  void notify_all() {
+    for (std::atomic<bool>& asleep : asleep_) asleep = false;
+  }
+
+ private:
+  std::atomic<bool> asleep_[threads] = {};
+};
 
 struct InspectedBaton : BatonRwLock {
   bool one_baton() const { return gate_.value() + reader_gate_.value() + writer_gate_.value() <= 1; }
@@ -22,11 +54,11 @@ struct InspectedBaton : BatonRwLock {
 
 SNAG_LOCK("rwlock/std-shared-mutex", std::shared_mutex);
 
-SNAG_LOCK("rwlock/condvar", CondvarRwLock);
+SNAG_LOCK("rwlock/condvar", CondvarRwLock<>);
 
-SNAG_LOCK_WITH("bugs/rwlock-starves-writer", CondvarRwLock, t) {
+SNAG_LOCK_WITH("bugs/rwlock-starves-writer", CondvarRwLock<FairMutex, FairCondition>, t) {
   t.operation("lock").starvation_free();
-  t.scenario("lock | lock_shared | lock_shared").expect(snag::Failure::starvation);
+  t.scenario("lock | lock_shared | lock_shared").threads(2, threads).expect(snag::Failure::starvation);
 }
 
 SNAG_LOCK_WITH("rwlock/baton", InspectedBaton, t) {
