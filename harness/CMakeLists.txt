@@ -9,7 +9,7 @@ target_link_libraries(snag_internal INTERFACE snag_api snag_format)
 add_library(snag_model STATIC model/json.cpp)
 target_link_libraries(snag_model PUBLIC snag_internal PRIVATE nlohmann_json::nlohmann_json)
 
-foreach(part page explain report runtime sim engines campaign bench cli tests)
+foreach(part page explain report runtime sim engines campaign bench cli tests benchmarks)
   if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt")
     add_subdirectory(${part})
   endif()

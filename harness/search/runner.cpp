@@ -4,6 +4,7 @@
 #include "harness/search/replay.hpp"
 #include "harness/search/searches.hpp"
 #include "harness/sim/blind_spots.hpp"
+#include "harness/sim/raw_atomics.hpp"
 #include "harness/sim/signals.hpp"
 #include "harness/worker/output.hpp"
 
@@ -54,6 +55,7 @@ void take_over() {
   __libc_single_threaded = 0;
   silence_target();
   catch_crashes();
+  plant_breakpoints();
   snag_watch_terminate();
   start_up();
   SimRunner runner;

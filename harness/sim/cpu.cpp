@@ -48,10 +48,18 @@ Interrupted interrupted(const void* signal_context) {
   return state;
 }
 
+void resume(void* signal_context, Address pc, bool single_step) {
+  constexpr greg_t trap_flag = 0x100;
+  greg_t* registers = static_cast<ucontext_t*>(signal_context)->uc_mcontext.gregs;
+  registers[REG_RIP] = static_cast<greg_t>(pc);
+  registers[REG_EFL] = single_step ? registers[REG_EFL] | trap_flag : registers[REG_EFL] & ~trap_flag;
+}
+
 namespace {
 
 // What follows each opcode. m: ModRM; 1, 2: an immediate of that size; z: 2 or 4 bytes; B, Z: ModRM, then 1 or z;
 // v: z or 8; o: an address; e: 3 bytes; t, T: ModRM, then for `test` 1 or z; p: it is a prefix; .: nothing.
+// clang-format off
 constexpr std::string_view one_byte =
     "mmmm1z..mmmm1z.." "mmmm1z..mmmm1z.." "mmmm1zp.mmmm1zp." "mmmm1zp.mmmm1zp."
     "pppppppppppppppp" "................" "...mppppzZ1B...." "1111111111111111"
@@ -62,6 +70,7 @@ constexpr std::string_view two_byte =
     "mmmmmmmmmmmmmmmm" "mmmmmmmmmmmmmmmm" "mmmmmmmmmmmmmmmm" "BBBBmmm.mm..mmmm"
     "zzzzzzzzzzzzzzzz" "mmmmmmmmmmmmmmmm" "...mBm.....mBmmm" "mmmmmmmmmmBmmmmm"
     "mmBmBBBm........" "mmmmmmmmmmmmmmmm" "mmmmmmmmmmmmmmmm" "mmmmmmmmmmmmmmmm";
+// clang-format on
 static_assert(one_byte.size() == 256 && two_byte.size() == 256);
 
 struct Instruction {
@@ -111,13 +120,14 @@ Instruction decode(const std::uint8_t* start) {
 
 }  // namespace
 
-Address find_raw_synchronisation(Range code) {
+std::vector<Address> find_raw_synchronisation(Range code) {
+  std::vector<Address> found;
   for (Address pc = code.begin; pc < code.end;) {
     const Instruction instruction = decode(&at<const std::uint8_t>(pc));
-    if (instruction.synchronises) return pc;
+    if (instruction.synchronises) found.push_back(pc);
     pc += instruction.length;
   }
-  return 0;
+  return found;
 }
 
 }  // namespace snag::sim::cpu

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "harness/sim/layout.hpp"
 
@@ -22,6 +23,7 @@ inline Address thread_pointer() {
 }
 inline void set_thread_pointer(Address pointer) { asm volatile("mov %0, %%fs:0" : : "r"(pointer) : "memory"); }
 
+inline constexpr std::uint8_t breakpoint_byte = 0xcc;
 inline void breakpoint() { asm volatile("int3"); }
 
 /// Returns a negative errno on failure.
@@ -38,6 +40,8 @@ struct Interrupted {
   bool call_was_cut_short = false;  ///< It will not be restarted: it returns EINTR.
 };
 Interrupted interrupted(const void* signal_context);
+/// Where the handler returns to. With `single_step`, a SIGTRAP follows one instruction.
+void resume(void* signal_context, Address pc, bool single_step);
 
 /// With the stack, the registers that outlive a call are all of a caller's state.
 struct CallerState {
@@ -47,9 +51,8 @@ struct CallerState {
 extern "C" CallerState snag_caller_state;
 extern "C" bool snag_wants_caller_state;
 
-/// Whether this code holds a locked instruction or a fence, which instrumentation would have replaced.
-/// Returns the address of the first, or 0.
-Address find_raw_synchronisation(Range code);
+/// The locked instructions and fences in a function. Instrumentation leaves none.
+std::vector<Address> find_raw_synchronisation(Range code);
 
 }  // namespace snag::sim::cpu
 

@@ -8,6 +8,7 @@
 #include <ctime>
 
 #include "harness/sim/machine.hpp"
+#include "harness/sim/raw_atomics.hpp"
 
 namespace snag::sim {
 namespace {
@@ -26,7 +27,8 @@ void handle(int signal, void (*handler)(int, siginfo_t*, void*), int flags) {
   sigaction(signal, &action, nullptr);
 }
 
-void on_crash(int signal, siginfo_t* info, void*) {
+void on_crash(int signal, siginfo_t* info, void* context) {
+  if (signal == SIGTRAP && handle_breakpoint(context)) return;
   if (!machine.running) {
     std::signal(signal, SIG_DFL);
     raise(signal);

@@ -1,13 +1,9 @@
-#include <elf.h>
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <cstring>
 
 #include "harness/model/random.hpp"
-#include "harness/worker/output.hpp"
+#include "harness/worker/program_file.hpp"
 #include "harness/worker/worker.hpp"
 
 namespace snag {
@@ -33,16 +29,7 @@ std::uint64_t hash_segments(const char* image) {
 }  // namespace
 
 const std::string& build_fingerprint() {
-  static const std::string fingerprint = [] {
-    const int file = open("/proc/self/exe", O_RDONLY | O_CLOEXEC);
-    const off_t size = lseek(file, 0, SEEK_END);
-    void* image = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file, 0);
-    if (image == MAP_FAILED) die("cannot read /proc/self/exe");
-    const std::uint64_t hash = hash_segments(static_cast<const char*>(image));
-    munmap(image, size);
-    close(file);
-    return fmt::format("{:06x}", hash >> 40);
-  }();
+  static const std::string fingerprint = fmt::format("{:06x}", hash_segments(ProgramFile().at<char>(0)) >> 40);
   return fingerprint;
 }
 

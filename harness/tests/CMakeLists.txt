@@ -1,0 +1,34 @@
+if(NOT SNAG_BUILD_TESTS)
+  return()
+endif()
+
+set(fixtures fixtures/memory.cpp fixtures/primitives.cpp)
+snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp ENGINES sim NO_TESTS)
+set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
+snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
+
+# The same fixtures as a user's other compilers and flags would build them.
+find_program(SNAG_CLANG clang++ REQUIRED)
+set(variants)
+foreach(variant IN ITEMS "gcc_O0;${CMAKE_CXX_COMPILER};-O0" "clang;${SNAG_CLANG};-O2" "clang_O0;${SNAG_CLANG};-O0")
+  list(POP_FRONT variant name compiler)
+  list(TRANSFORM fixtures PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/" OUTPUT_VARIABLE sources)
+  add_custom_command(OUTPUT sim_fixtures_${name}
+    COMMAND "${CMAKE_COMMAND}" -E env "CXX=${compiler}" "$<TARGET_FILE:snag>" build ${sources} -o sim_fixtures_${name} -- ${variant}
+    DEPENDS ${fixtures} fixtures/support.hpp snag snag_runtime_sim "${PROJECT_BINARY_DIR}/lib/snag/runtime-sim.o"
+    VERBATIM)
+  list(APPEND variants sim_fixtures_${name})
+endforeach()
+add_custom_target(sim_fixture_variants ALL DEPENDS ${variants})
+
+set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp)
+if(SNAG_BUILD_CATALOGUE)
+  list(APPEND sources catalogue_test.cpp)
+endif()
+snag_add_tests(sim_test SOURCES ${sources} LIBRARIES snag_campaign)
+set_target_properties(sim_test PROPERTIES UNITY_BUILD ON)
+set_source_files_properties(axioms.cpp PROPERTIES COMPILE_OPTIONS -O2)
+target_compile_options(sim_test PRIVATE -O0)
+target_compile_definitions(sim_test PRIVATE FIXTURES="$<TARGET_FILE:sim_fixtures>" C_PROGRAM="$<TARGET_FILE:sim_c_program>"
+                           CATALOGUE="${PROJECT_BINARY_DIR}/lib/snag/catalogue")
+add_dependencies(sim_test sim_fixtures sim_c_program)
