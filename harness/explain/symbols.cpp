@@ -36,7 +36,7 @@ std::string qualified_name(Die die) {
   if (name == "operator()" && without_arguments(name_in(*owner)).empty()) {
     return outer.empty() ? "lambda" : outer.starts_with("lambda") ? outer : "lambda in " + outer;
   }
-  if (name == "body" && outer.starts_with("SnagTarget")) return "the test";
+  if (name == "snag_body" && outer.starts_with("SnagTarget")) return "the test";
   if (name.empty() || name == "__cxx11") return outer;
   return outer.empty() ? std::string(name) : outer + "::" + std::string(name);
 }

@@ -70,11 +70,14 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   settings.freezes = target_.obstruction_free && one_in(32, 8);
   // Cycles of a lock-free object are rare, and seeking them is slow.
   settings.looping = seeks_cycles_ && !settings.freezes && one_in(40, target_.lock_free ? 64 : 8);
-  if (!settings.looping) return;
-  settings.spurious = 0;
-  settings.tight_calls = true;
-  draw.scheduling = one_in(48, 4) ? Scheduling::pos : Scheduling::random;
-  draw.depth = random.below(4);
+  if (settings.looping) draw_for_cycles(plan, random);
+}
+
+void Portfolio::draw_for_cycles(Plan& plan, Random& random) {
+  plan.settings.spurious = 0;
+  plan.settings.tight_calls = plan.settings.merged_starts = true;
+  plan.draw.scheduling = random.one_in(4) ? Scheduling::random : Scheduling::periodic;
+  plan.draw.depth = one_of(random, {0U, 0U, 0U, 1U, 2U, 2U, 4U});
 }
 
 void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {

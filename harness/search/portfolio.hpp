@@ -14,6 +14,8 @@ class Portfolio {
 
   /// Sets the plan's draw and its varying settings. `steps` is how long its scenario's executions have been.
   void draw(Plan& plan, Random& random, std::uint32_t steps, bool has_profile) const;
+  /// For a looping execution.
+  static void draw_for_cycles(Plan& plan, Random& random);
   /// The plain random walk from which a profile is taken.
   void draw_for_profile(Plan& plan, std::uint32_t seed) const;
 

@@ -121,11 +121,7 @@ class Shrinker {
     settings.looping = original.looping;
     settings.join_views = original.join_views;
     settings.patience = random_.one_in(2) ? original.patience : std::min(settings.patience, 20U);
-    if (!settings.looping) return;
-    settings.spurious = 0;
-    settings.tight_calls = true;
-    plan.draw.scheduling = Scheduling::random;
-    plan.draw.depth = random_.below(4);
+    if (settings.looping) Portfolio::draw_for_cycles(plan, random_);
   }
 
   bool adopt(std::optional<Recorded> found) {

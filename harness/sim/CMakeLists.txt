@@ -8,7 +8,7 @@ snag_add_runtime(sim
           memory/heap.cpp memory/model.cpp memory/shadow.cpp
           hooks/accesses.cpp hooks/allocation.cpp hooks/atomics.cpp hooks/c11_threads.cpp hooks/locks.cpp
           hooks/probes.cpp hooks/system.cpp hooks/threads.cpp
-          ../strategies/exhaustive.cpp ../strategies/guided.cpp ../strategies/pct.cpp ../strategies/pos.cpp
+          ../strategies/exhaustive.cpp ../strategies/guided.cpp ../strategies/pct.cpp ../strategies/periodic.cpp ../strategies/pos.cpp
           ../strategies/random.cpp ../strategies/sampler.cpp ../strategies/script.cpp ../strategies/surw.cpp
           ../search/cuts.cpp ../search/exhaustion.cpp ../search/plan.cpp ../search/portfolio.cpp ../search/replay.cpp
           ../search/runner.cpp ../search/sampling.cpp ../search/shrinker.cpp ../search/simulation.cpp ../search/tally.cpp

@@ -10,7 +10,7 @@
 namespace snag::sim {
 namespace {
 
-constexpr std::size_t longest_search = 400;
+constexpr std::size_t longest_search = 200;
 constexpr int most_attempts = 3;
 
 }  // namespace

@@ -97,6 +97,7 @@ Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument, c
   machine.fibers.prepare(thread, run_thread, locals);
   make_runnable(thread);
   if (parent) {
+    made_a_choice_ = true;  // Even if its order is forced, its races are checked.
     ++parent->effects;
     last_novelty_ = steps_;
     report(*parent, [&] { return Event{.kind = Kind::spawn, .other_thread = thread.id}; });

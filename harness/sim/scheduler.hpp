@@ -196,7 +196,7 @@ class Scheduler {
     std::uint64_t stuck_since = 0;
     std::uint32_t parks = 0;
     std::uint64_t changes_at_half = 0, effects_at_half = 0;
-    std::uint64_t effects_at_plain_step = 0;
+    std::uint64_t effects_at_plain_step = 0, steps_at_plain_step = 0;
     bool past_half = false;
   } stall_;
 

@@ -60,6 +60,8 @@ void Scheduler::seek_proof(Thread& thread, Visit& visit, std::uint64_t arguments
 }
 
 void Scheduler::step_for_plain_accesses(Thread& thread) {
+  // An extra step would throw a repeated cycle out of phase; only a loop with no other step needs one.
+  if (settings_->looping && std::exchange(stall_.steps_at_plain_step, steps_) != steps_) return;
   steps_ += steps_of_plain_stretch;
   const bool only_read = std::exchange(stall_.effects_at_plain_step, thread.effects) == thread.effects;
   if (!only_read) last_novelty_ = steps_;

@@ -3,7 +3,7 @@
 namespace snag::sim {
 
 std::unique_ptr<Sampler> make_sampler(Scheduling scheduling) {
-  constexpr std::unique_ptr<Sampler> (*makers[schedulings])() = {make_random_walk, make_pct, make_pos, make_surw};
+  constexpr std::unique_ptr<Sampler> (*makers[schedulings])() = {make_random_walk, make_pct, make_pos, make_surw, make_periodic};
   return makers[static_cast<int>(scheduling)]();
 }
 

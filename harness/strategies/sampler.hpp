@@ -20,8 +20,8 @@ struct Profile {
   std::vector<Location> locations;
 };
 
-enum class Scheduling : std::uint8_t { random, pct, pos, surw };
-inline constexpr int schedulings = 4;
+enum class Scheduling : std::uint8_t { random, pct, pos, surw, periodic };
+inline constexpr int schedulings = 5;
 
 enum class Staleness : std::uint8_t {
   none,
@@ -65,6 +65,7 @@ std::unique_ptr<Sampler> make_random_walk();
 std::unique_ptr<Sampler> make_pct();
 std::unique_ptr<Sampler> make_pos();
 std::unique_ptr<Sampler> make_surw();
+std::unique_ptr<Sampler> make_periodic();
 
 /// A value for each thread, made when it is first asked for.
 template <class T>

@@ -24,8 +24,8 @@ struct Crossroads {
   std::uint64_t step;  ///< Steps since there was more than one thread.
 
   /// What runs if nothing is chosen: the same thread, or else the next by number.
-  [[nodiscard]] Task* by_default() const {
-    if (current.runnable) return &current;
+  [[nodiscard]] Task* by_default() const { return current.runnable ? &current : next_in_turn(); }
+  [[nodiscard]] Task* next_in_turn() const {
     Task* next = runnable[0];
     const auto distance = [&](const Task* task) { return static_cast<unsigned>(task->id - current.id - 1); };
     for (Task* task : runnable) next = distance(task) < distance(next) ? task : next;

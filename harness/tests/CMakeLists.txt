@@ -32,3 +32,7 @@ target_compile_options(sim_test PRIVATE -O0)
 target_compile_definitions(sim_test PRIVATE FIXTURES="$<TARGET_FILE:sim_fixtures>" C_PROGRAM="$<TARGET_FILE:sim_c_program>"
                            CATALOGUE="${PROJECT_BINARY_DIR}/lib/snag/catalogue")
 add_dependencies(sim_test sim_fixtures sim_c_program)
+
+add_test(NAME docs_examples COMMAND "${PROJECT_SOURCE_DIR}/docs/examples/examples_test.sh" "$<TARGET_FILE:snag>")
+# Never built: it gives clang-tidy a command for the example.
+snag_add_suite(docs_example SOURCES "${PROJECT_SOURCE_DIR}/docs/examples/queue_test.cpp" ENGINES sim NO_TESTS EXCLUDE_FROM_ALL)

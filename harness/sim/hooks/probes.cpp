@@ -31,7 +31,7 @@ void step() {
 
 void fail(Failure kind, std::string_view message, const char* file, int line) {
   const std::string_view path = file;
-  machine.outcome.place = line > 0 ? fmt::format("{}:{}", path.substr(path.rfind('/') + 1), line) : std::string(message);
+  machine.outcome.place = line > 0 ? fmt::format("{}:{}", path.substr(path.rfind('/') + 1), line) : "";
   sim::fail(kind, message);
 }
 
