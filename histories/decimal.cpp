@@ -70,8 +70,9 @@ std::strong_ordering Decimal::operator<=>(const Decimal& other) const {
     return number.digits.empty() ? 0 : number.negative ? -1 : 1;
   };
   if (sign(*this) != sign(other)) return sign(*this) <=> sign(other);
-  const auto magnitude = point != other.point ? point <=> other.point : digits.compare(other.digits) <=> 0;
-  return negative ? 0 <=> magnitude : magnitude;
+  const Decimal& left = negative ? other : *this;
+  const Decimal& right = negative ? *this : other;
+  return left.point != right.point ? left.point <=> right.point : left.digits.compare(right.digits) <=> 0;
 }
 
 }  // namespace snag::histories

@@ -16,6 +16,7 @@ struct World {
   std::map<Value, Value> cells;
   std::int64_t count = 0;  // A lock is held at -1.
   std::set<int> waiting;
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 mistakes the generated comparison with 0.
   auto operator<=>(const World&) const = default;
 };
 
