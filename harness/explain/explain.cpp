@@ -197,7 +197,12 @@ class Narrator {
 
   void tell_wait(const trace::Wait& wait) {
     const std::string name = wait.name;
-    const std::string subject = wait.address != 0 ? names_.location(wait.address, 0, end()) : "";
+    std::string subject = wait.address != 0 ? names_.location(wait.address, 0, end()) : "";
+    // A loop that yields is waiting on what it read before that.
+    for (int i = end() - 1; name == "spin" && subject.empty() && i >= 0; --i) {
+      const Event& event = trace_.events[i];
+      if (event.thread == wait.thread && is_access(event) && event.repeat) subject = subject_of(trace_, i, names_);
+    }
     std::string text = thread_name(wait.thread);
     if (name == "frozen") {
       text += " is frozen";

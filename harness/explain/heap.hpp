@@ -15,6 +15,8 @@ struct Block {
   std::optional<Die> type;  ///< Of the block, or of each element.
   bool is_object = false;   ///< The object under test.
   std::string name;         ///< Empty until it is first needed, so that the numbers shown have no gaps.
+  Block* owner = nullptr;   ///< For an array that is named after the member that holds it,
+  std::string owners_member;  ///< such as ".slots".
 
   [[nodiscard]] bool is_array() const;
   /// What std::thread allocates to start a thread.

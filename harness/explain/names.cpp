@@ -4,6 +4,7 @@
 #include <set>
 
 #include "harness/explain/locals.hpp"
+#include "harness/explain/symbols.hpp"
 #include "harness/model/explanation.hpp"
 
 namespace snag::explain {
@@ -56,23 +57,30 @@ bool Names::learn_from_pointers() {
 
 /// The storage of `std::vector<Slot> slots_` reads best as slots_[2], provided that it is never replaced.
 void Names::name_arrays_by_their_owners() {
-  std::map<std::string, std::set<Block*>> held;
-  std::vector<std::string> owners;
+  using Owner = std::tuple<Block*, std::string, std::string>;  // A block or a variable, and the path within it.
+  std::map<Owner, std::set<Block*>> held;
+  std::vector<Owner> owners;
   for (int i = 0; i < static_cast<int>(trace_.events.size()); ++i) {
     const Event& event = trace_.events[i];
     if (!is_access(event) || event.size != sizeof(void*)) continue;
     Block* block = heap_.block_at(static_cast<std::uintptr_t>(event.value), i);
     if (block == nullptr || block->begin != event.value || !block->is_array()) continue;
     const auto whole = whole_at(event.address, i);
-    if (!whole || (whole->block != nullptr && !whole->block->is_object) || whole->name.starts_with("__"))
-      continue;
-    if (!whole->type) continue;
-    owners.push_back(join(*whole, part_in(*whole, event.address, event.size).users_path));
+    if (!whole || !whole->type || whole->name.starts_with("__")) continue;
+    // An older block cannot be owned in turn by this one.
+    if (whole->block != nullptr && whole->block->allocated >= block->allocated) continue;
+    const Part part = part_in(*whole, event.address, event.size);
+    // The end of one vector may be the start of the next block.
+    if (part.path.ends_with(".finish") || part.path.ends_with(".end_of_storage")) continue;
+    owners.emplace_back(whole->block, whole->name, part.users_path);
     held[owners.back()].insert(block);
   }
-  for (const std::string& owner : owners) {
+  for (const Owner& owner : owners) {
     Block& block = **held[owner].begin();
-    if (held[owner].size() == 1 && block.name.empty()) block.name = owner;
+    if (held[owner].size() != 1 || !block.name.empty() || block.owner != nullptr) continue;
+    const auto& [holder, variable, path] = owner;
+    block.owner = holder;
+    (holder != nullptr ? block.owners_member : block.name) = variable + path;
   }
 }
 
@@ -130,6 +138,7 @@ Part Names::part_in(const Whole& whole, std::uintptr_t address, std::size_t size
 
 std::string Names::block_name(Block& block) {
   if (!block.name.empty()) return block.name;
+  if (Block* owner = block.owner) return block.name = join({"", owner->begin, owner->type, owner}, block.owners_member);
   const std::string noun = block.type ? noun_for(*block.type) + (block.is_array() ? "_array" : "") : "block";
   block.name = block.is_object ? noun : noun + "#" + std::to_string(++blocks_called_[noun]);
   return block.name;
@@ -152,6 +161,22 @@ std::string Names::location(std::uintptr_t address, std::size_t size, int event)
     if (holds(region, address)) return owned_by("local#" + std::to_string(number), region.thread);
   }
   return "memory#" + std::to_string(number);
+}
+
+bool Names::is_bookkeeping(int event) {
+  const Event& access = trace_.events[event];
+  if (!is_plain(access) || library_call(access.stack).empty()) return false;
+  const auto whole = whole_at(access.address, event);
+  if (!whole || !whole->type) return false;
+  const Part part = part_in(*whole, access.address, access.size);
+  // A wide access spans several fields, and so names none.
+  return part.path != part.users_path || (access.size > sizeof(void*) && !part.type);
+}
+
+std::string Names::container(int event) {
+  const Event& access = trace_.events[event];
+  const auto whole = whole_at(access.address, event);
+  return whole ? join(*whole, part_in(*whole, access.address, 0).users_path) : "";
 }
 
 std::optional<Die> Names::type_accessed(int event) {

@@ -20,6 +20,11 @@ class Names {
   std::string value(__uint128_t bits, int event, int seen = -1);
   std::string block_name(Block& block);
 
+  /// Whether a plain access is the standard library's own, to a field such as a vector's end.
+  bool is_bookkeeping(int event);
+  /// The user's object that holds such a field.
+  std::string container(int event);
+
   Heap& heap() { return heap_; }
   /// The block that a word points into, whatever tag it carries.
   Block* block_behind(std::uint64_t word, int event);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "harness/explain/selection.hpp"
 #include "harness/explain/symbols.hpp"
@@ -20,11 +21,15 @@ class Relevance {
       if (event.kind == Kind::spawn) started_.try_emplace(event.other_thread, i);
       if (event.kind == Kind::call && first_call_ < 0) first_call_ = i;
       if (event.kind == Kind::call || event.kind == Kind::returns) last_return_ = i;
-      if (is_access(event)) for_each_word(i, [&](Word& word) { word.threads.insert(event.thread); });
     }
     for (int i = 0; i < count(); ++i) {
       const Event& event = trace.events[i];
-      if (!is_access(event) || event.kind == Kind::read || event.kind == Kind::load) continue;
+      if (!is_access(event) || outside_scenario(i)) continue;
+      for_each_word(i, [&](Word& word) { word.threads.insert(event.thread); });
+    }
+    for (int i = 0; i < count(); ++i) {
+      const Event& event = trace.events[i];
+      if (!is_access(event) || event.kind == Kind::read || event.kind == Kind::load || outside_scenario(i)) continue;
       for_each_word(i, [&](Word& word) { word.changes = word.changes || !sets_up(i, word); });
     }
   }
@@ -34,6 +39,7 @@ class Relevance {
     for (int i = 0; i < count(); ++i)
       kept[i] = i == trace_.failing_event || i == trace_.earlier_event || tells(i);
     keep_reads_of_the_failing_line(kept);
+    keep_one_step_of_each_library_call(kept);
 
     // A block's birth and death matter if it is mentioned in between.
     std::set<const Block*> mentioned{names_.heap().block_at(trace_.address, count())};
@@ -41,6 +47,7 @@ class Relevance {
       if (!kept[i]) continue;
       const Event& event = trace_.events[i];
       mentioned.insert(names_.heap().block_at(event.address, i));
+      if (names_.is_bookkeeping(i)) continue;
       for (const __uint128_t bits : {event.value, event.operand})
         mentioned.insert(names_.block_behind(bits, i));
     }
@@ -100,7 +107,7 @@ class Relevance {
     if (event.kind == Kind::finish)
       return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
     if (event.kind == Kind::wake) return std::string_view(event.name) != "woken";
-    if (event.kind == Kind::block && event.address == 0 && event.other_thread >= 0)
+    if (event.kind == Kind::block && std::string_view(event.name) == "join")
       return false;
     if (!is_plain(event) || std::string_view(event.name) == "volatile") return true;
 
@@ -129,6 +136,33 @@ class Relevance {
       kept[i] = true;
       ++found;
     }
+  }
+
+  /// Of the accesses that one line makes to one container's fields, the first write stays, or else the first read.
+  void keep_one_step_of_each_library_call(std::vector<bool>& kept) {
+    int chosen = -1;
+    for (int i = 0; i < count(); ++i) {
+      const Event& event = trace_.events[i];
+      if (chosen >= 0 && event.thread != trace_.events[chosen].thread) chosen = -1;
+      if (!kept[i]) continue;
+      const bool at_fault = i == trace_.failing_event || i == trace_.earlier_event;
+      if (chosen >= 0 && place_of(event.stack) != place_of(trace_.events[chosen].stack)) chosen = -1;
+      if (at_fault || !names_.is_bookkeeping(i)) continue;
+      if (chosen < 0 || !same_container(chosen, i)) {
+        chosen = i;
+      } else if (event.kind == Kind::write && trace_.events[chosen].kind == Kind::read) {
+        kept[std::exchange(chosen, i)] = false;
+      } else {
+        kept[i] = false;
+      }
+    }
+  }
+
+  /// Told by nearness, since asking for names here would number blocks that are never shown.
+  bool same_container(int a, int b) {
+    constexpr std::uintptr_t largest_container = 80;  // A deque.
+    const auto [low, high] = std::minmax(trace_.events[a].address, trace_.events[b].address);
+    return high - low < largest_container;
   }
 
   const trace::Trace& trace_;

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "harness/explain/symbols.hpp"
 #include "harness/model/explanation.hpp"
 
 namespace snag::explain {
@@ -15,12 +16,15 @@ std::string order_of(const Event& event) {
   return words.at(static_cast<std::size_t>(event.order));
 }
 
-std::string access_text(const Event& event, int index, bool failed, const std::string& subject,
+std::string access_text(const Event& event, int index, bool failed, bool at_fault, const std::string& subject,
                         Names& names) {
   const auto value = [&](__uint128_t bits) { return names.value(bits, index); };
   const auto read = [&] { return value(event.value); };
   if (is_plain(event)) {
     const bool reads = event.kind == Kind::read;
+    if (!at_fault && names.is_bookkeeping(index)) {
+      return (reads ? "read " : "change ") + names.container(index) + " in " + library_call(event.stack);
+    }
     std::string text = (reads ? "read " : "write ") + subject;
     if (failed && !reads) return text;  // It was stopped before its value could be seen.
     if (event.size > 8) return text + " (" + std::to_string(event.size) + " bytes)";
@@ -92,7 +96,7 @@ std::string step_text(const trace::Trace& trace, int index, Names& names) {
     case Kind::note:
       return "(" + event.text + ")";
     default:
-      return access_text(event, index, index == trace.failing_event, subject, names);
+      return access_text(event, index, index == trace.failing_event, index == trace.failing_event || index == trace.earlier_event, subject, names);
   }
 }
 

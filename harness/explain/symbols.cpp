@@ -104,6 +104,17 @@ const Frame* users_frame(const trace::Stack& stack) {
   return nullptr;
 }
 
+std::string library_call(const trace::Stack& stack) {
+  std::string_view called;
+  for (const trace::RawFrame& raw : stack) {
+    for (const Frame& frame : frames_at(raw.pc)) {
+      if (is_users(frame)) return called.starts_with("std::") ? std::string(called.substr(called.rfind("::") + 2)) : "";
+      called = frame.function;
+    }
+  }
+  return "";
+}
+
 std::string place_of(const trace::Stack& stack) {
   if (const Frame* frame = users_frame(stack)) return short_place(frame->file, frame->line);
   return stack.empty() ? "" : frames_at(stack.front().pc).front().function;

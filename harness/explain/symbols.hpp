@@ -20,6 +20,9 @@ bool is_users(const Frame& frame);
 /// The innermost frame of the user's own, or null.
 const Frame* users_frame(const trace::Stack& stack);
 
+/// "push_back", if the stack is inside that member of the standard library; else empty.
+std::string library_call(const trace::Stack& stack);
+
 /// "queue.hpp:31" for the user's own frame, the same in any folder; failing that, a function's name.
 std::string place_of(const trace::Stack& stack);
 

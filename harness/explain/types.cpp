@@ -43,7 +43,7 @@ class Descent {
     if (exact()) {
       part_.type = type_;
     } else if (offset_ != 0) {
-      part_.path += "+" + std::to_string(offset_);
+      append("+" + std::to_string(offset_));
     }
     return part_;
   }
@@ -163,8 +163,9 @@ std::string noun_for(Die type) {
   if (is_pointer(type)) return "pointer";
   const std::string_view name = without_arguments(name_in(type));
   if (tag_of(type) == DW_TAG_array_type) return "array";
-  if (name == "_Sp_counted_ptr_inplace") {
-    if (const auto shared = first_template_argument(type)) return noun_for(*shared);
+  // A library's box for one of the user's objects goes by that object's name.
+  if (name == "_Sp_counted_ptr_inplace" || name == "_List_node" || name == "_Fwd_list_node") {
+    if (const auto content = first_template_argument(type)) return noun_for(*content);
   }
   std::string noun;
   for (std::size_t i = 0; i < name.size(); ++i) {

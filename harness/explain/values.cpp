@@ -103,13 +103,10 @@ std::optional<std::string> Names::pointer(std::uint64_t word, std::optional<Die>
       if (before == nullptr) return std::nullopt;
       return "end of " + block_name(*heap_.block_at(address - 1, event));
     }
-    if (whole->block != nullptr && whole->begin == address && !whole->block->is_array()) {
-      text = block_name(*whole->block);
-    } else if (size == 0 && whole->begin == address) {
-      text = "&" + join(*whole, "");
-    } else {
-      text = "&" + join(*whole, part_in(*whole, address, size, size != 0).users_path);
-    }
+    const bool is_array = whole->block != nullptr && whole->block->is_array();
+    const bool is_all = whole->begin == address && !is_array && (size == 0 || whole->block != nullptr);
+    const std::string path = is_all ? "" : part_in(*whole, address, size, size != 0).users_path;
+    text = (whole->block != nullptr && path.empty() ? "" : "&") + join(*whole, path);
   }
   if (low != 0) text += "|" + digits(low);
   if (high != 0) text += "|" + digits(high) + "<<48";

@@ -18,9 +18,9 @@ struct Row {
   bool calls, returns;
 };
 
-class Table {
+class HistoryTable {
  public:
-  Table(const Explanation& explanation, Screen& screen)
+  HistoryTable(const Explanation& explanation, Screen& screen)
       : explanation_(explanation), history_(history_of(explanation)), screen_(screen) {
     if (explanation.verdict) core_.insert(explanation.verdict->core.begin(), explanation.verdict->core.end());
     for (const Operation& operation : history_.operations) {
@@ -191,6 +191,6 @@ class Table {
 
 }  // namespace
 
-void draw_history(const Explanation& explanation, Screen& screen) { Table(explanation, screen).draw(); }
+void draw_history(const Explanation& explanation, Screen& screen) { HistoryTable(explanation, screen).draw(); }
 
 }  // namespace snag::report

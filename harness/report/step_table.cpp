@@ -42,9 +42,9 @@ std::string source_of(const ExplainedStep& step) {
   return printable(source);
 }
 
-class Table {
+class StepTable {
  public:
-  Table(const std::vector<ExplainedStep>& steps, Screen& screen)
+  StepTable(const std::vector<ExplainedStep>& steps, Screen& screen)
       : steps_(steps), indents_(indents_of(steps)), screen_(screen) {
     std::size_t thread_width = 0, text_width = 0, place_width = 0;
     for (const ExplainedStep& step : steps) {
@@ -128,7 +128,7 @@ class Table {
 }  // namespace
 
 void draw_steps(const Explanation& explanation, Screen& screen) {
-  if (!explanation.steps.empty()) Table(explanation.steps, screen).draw();
+  if (!explanation.steps.empty()) StepTable(explanation.steps, screen).draw();
 }
 
 }  // namespace snag::report
