@@ -75,6 +75,8 @@ class FileRelay : public Relay {
   std::unique_ptr<benchmark::BenchmarkReporter> inner_ = std::make_unique<benchmark::JSONReporter>();
 };
 
+}  // namespace
+
 /// Counts the benchmarks that --benchmark_filter leaves, so that the time is shared among those alone.
 class Filter {
  public:
@@ -98,8 +100,6 @@ class Filter {
   bool negative_;
   regex_t compiled_{};
 };
-
-}  // namespace
 
 class Sweep::Implementation {
  public:

@@ -63,9 +63,9 @@ class Narrator {
         continue;
       }
       const Event& event = trace_.events[one.event];
-      const bool is_boundary = event.kind == Kind::call || event.kind == Kind::returns;
+      const bool has_no_line = event.kind == Kind::call || event.kind == Kind::returns || event.kind == Kind::note;
       ExplainedStep step = step_at(event.thread, step_text(trace_, one.event, names_),
-                                   is_boundary ? trace::Stack{} : event.stack);
+                                   has_no_line ? trace::Stack{} : event.stack);
       step.operation = event.operation;
       step.failing = one.event == trace_.failing_event || one.event == trace_.earlier_event;
       annotate(step, one);
@@ -115,6 +115,10 @@ class Narrator {
 
   /// The note goes on the last step shown of the thread that was stopped, if another's step follows it.
   void mark_preemptions() {
+    // In a schedule that nothing has shrunk, the switches speak for themselves.
+    constexpr int most_notes = 6;
+    const auto preempts = [](const Event& event) { return event.preempted; };
+    if (std::count_if(trace_.events.begin(), trace_.events.end(), preempts) > most_notes) return;
     int last_shown = -1;
     for (int i = 0; i < end(); ++i) {
       if (trace_.events[i].preempted && last_shown >= 0 &&
@@ -173,6 +177,10 @@ class Narrator {
     const std::size_t hole = out_.sentence.find("{}");
     if (hole == std::string::npos || trace_.address == 0) return;
     Block* leaked = trace_.kind == Failure::leak ? names_.heap().block_at(trace_.address, end()) : nullptr;
+    if (leaked != nullptr && step_of_.contains(leaked->allocated)) {
+      out_.steps[step_of_[leaked->allocated]].failing = true;
+      mark(leaked->allocated, "never freed");
+    }
     out_.sentence.replace(
         hole, 2, leaked != nullptr ? names_.block_name(*leaked) : names_.location(trace_.address, 0, end()));
   }

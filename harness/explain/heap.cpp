@@ -95,6 +95,7 @@ bool is_access(const Event& event) { return event.kind <= Kind::compare_exchange
 
 bool Block::is_array() const {
   const std::size_t width = type ? size_of(*type) : 0;
+  if (from_allocator && !is_class(*type)) return true;
   if (width == 0 || size <= width || size % width != 0) return false;
   const std::vector<Member> members = members_of(*type);
   return members.empty() || members.back().bits != 0;  // Else the rest is a flexible array member.
@@ -107,7 +108,8 @@ Heap::Heap(const trace::Trace& trace) {
   for (int i = 0; i < count; ++i) {
     const Event& event = trace.events[i];
     if (event.kind != Kind::allocate) continue;
-    blocks_.emplace(event.address, Block{event.address, event.size, i, allocators_type(event)});
+    const auto type = allocators_type(event);
+    blocks_.emplace(event.address, Block{event.address, event.size, i, type, type.has_value()});
     largest_ = std::max(largest_, event.size);
   }
   if (const std::vector<Die>& factory = scopes_at(trace.object_factory);

@@ -13,6 +13,7 @@ struct Block {
   std::size_t size = 0;
   int allocated = -1;       ///< The event.
   std::optional<Die> type;  ///< Of the block, or of each element.
+  bool from_allocator = false;  ///< A container's storage or node.
   bool is_object = false;   ///< The object under test.
   std::string name;         ///< Empty until it is first needed, so that the numbers shown have no gaps.
   Block* owner = nullptr;   ///< For an array that is named after the member that holds it,

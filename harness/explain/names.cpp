@@ -163,6 +163,11 @@ std::string Names::location(std::uintptr_t address, std::size_t size, int event)
   return "memory#" + std::to_string(number);
 }
 
+bool Names::is_known(std::uintptr_t address, int event) {
+  const auto has_it = [&](const trace::Region& stack) { return holds(stack, address); };
+  return whole_at(address, event) || std::any_of(trace_.stacks.begin(), trace_.stacks.end(), has_it);
+}
+
 bool Names::is_bookkeeping(int event) {
   const Event& access = trace_.events[event];
   if (!is_plain(access) || library_call(access.stack).empty()) return false;

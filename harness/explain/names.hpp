@@ -20,6 +20,8 @@ class Names {
   std::string value(__uint128_t bits, int event, int seen = -1);
   std::string block_name(Block& block);
 
+  /// Whether the address is in a variable, a heap block or a stack.
+  bool is_known(std::uintptr_t address, int event);
   /// Whether a plain access is the standard library's own, to a field such as a vector's end.
   bool is_bookkeeping(int event);
   /// The user's object that holds such a field.

@@ -44,6 +44,7 @@ class Selection {
   std::vector<Shown> run() {
     fold_spins();
     fold_cycles();
+    if (trace_.kind == Failure::starvation) skip_to_the_cycle();
     if (steps_.size() > comfortable_length) close_sequential_operations();
     if (steps_.size() > first_steps + last_steps) bound();
     return steps_;
@@ -151,11 +152,28 @@ class Selection {
     steps_ = std::move(kept);
   }
 
+  /// The cycle that starves a call starts at the last note. How the threads got there matters little, but for
+  /// where each call that is still open began.
+  void skip_to_the_cycle() {
+    std::size_t cycle = 0;
+    std::map<int, std::size_t> last_call;
+    for (std::size_t i = 0; i < steps_.size(); ++i) cycle = event_of(i).kind == Kind::note ? i : cycle;
+    for (std::size_t i = 0; i < cycle; ++i) {
+      if (event_of(i).kind == Kind::call) last_call[event_of(i).thread] = i;
+      if (event_of(i).kind == Kind::returns) last_call.erase(event_of(i).thread);
+    }
+    std::vector<bool> wanted(steps_.size());
+    for (std::size_t i = 0; i < steps_.size(); ++i) wanted[i] = i + steps_around >= cycle;
+    for (const auto& [thread, call] : last_call) wanted[call] = true;
+    if (cycle > first_steps) leave_out(wanted);
+  }
+
   /// Nothing runs beside the prefix and the suffix, so their insides are the first to go.
   void close_sequential_operations() {
     const std::set<int> essential = essential_events();
     std::vector<bool> wanted(steps_.size());
     for (std::size_t i = 0; i < steps_.size(); ++i) {
+      if (steps_[i].event < 0) continue;
       const Event& event = event_of(i);
       wanted[i] = event.thread != 0 || event.operation < 0 || event.kind == Kind::call ||
                   event.kind == Kind::returns || essential.contains(steps_[i].event) ||

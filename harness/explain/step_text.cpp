@@ -27,6 +27,7 @@ std::string access_text(const Event& event, int index, bool failed, bool at_faul
     }
     std::string text = (reads ? "read " : "write ") + subject;
     if (failed && !reads) return text;  // It was stopped before its value could be seen.
+    if (!names.is_known(event.address, index)) return text;  // Its value was not looked at.
     if (event.size > 8) return text + " (" + std::to_string(event.size) + " bytes)";
     return text + (reads ? " -> " : " = ") + read();
   }

@@ -3,4 +3,9 @@ target_link_libraries(snag_report PUBLIC snag_internal snag_histories PRIVATE sn
 set_target_properties(snag_report PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(snag_report PRIVATE -O1)
 
-snag_add_tests(report_test SOURCES terminal_test.cpp LIBRARIES snag_report)
+snag_add_tests(report_test SOURCES golden_test.cpp terminal_test.cpp LIBRARIES snag_report snag_model)
+if(SNAG_BUILD_TESTS)
+  target_compile_definitions(report_test PRIVATE GOLDEN_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}/golden")
+  target_compile_options(report_test PRIVATE -O0)
+  set_target_properties(report_test PROPERTIES UNITY_BUILD ON)
+endif()
