@@ -32,7 +32,9 @@ class Meter : public sim::Observer {
     }
     if (boundaries % 2 == 0) return;
     const bool reads = event.kind == Kind::read || event.kind == Kind::load;
-    if (event.kind == Kind::block || std::string_view(event.name) == "yield" || (event.repeat && event.kind != Kind::read)) overtakes.waits(thread);
+    if (event.kind == Kind::block || std::string_view(event.name) == "yield" ||
+        (event.repeat && event.kind != Kind::read))
+      overtakes.waits(thread);
 
     // A primitive that the simulator stands in for, such as a pthread mutex, is one word that each call
     // writes.

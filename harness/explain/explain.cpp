@@ -63,7 +63,8 @@ class Narrator {
         continue;
       }
       const Event& event = trace_.events[one.event];
-      const bool has_no_line = event.kind == Kind::call || event.kind == Kind::returns || event.kind == Kind::note;
+      const bool has_no_line =
+          event.kind == Kind::call || event.kind == Kind::returns || event.kind == Kind::note;
       ExplainedStep step = step_at(event.thread, step_text(trace_, one.event, names_),
                                    has_no_line ? trace::Stack{} : event.stack);
       step.operation = event.operation;
@@ -209,7 +210,8 @@ class Narrator {
     // A loop that yields is waiting on what it read before that.
     for (int i = end() - 1; name == "spin" && subject.empty() && i >= 0; --i) {
       const Event& event = trace_.events[i];
-      if (event.thread == wait.thread && is_access(event) && event.repeat) subject = subject_of(trace_, i, names_);
+      if (event.thread == wait.thread && is_access(event) && event.repeat)
+        subject = subject_of(trace_, i, names_);
     }
     std::string text = thread_name(wait.thread);
     if (name == "frozen") {

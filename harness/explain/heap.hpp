@@ -11,13 +11,13 @@ namespace snag::explain {
 struct Block {
   std::uintptr_t begin = 0;
   std::size_t size = 0;
-  int allocated = -1;       ///< The event.
-  std::optional<Die> type;  ///< Of the block, or of each element.
+  int allocated = -1;           ///< The event.
+  std::optional<Die> type;      ///< Of the block, or of each element.
   bool from_allocator = false;  ///< A container's storage or node.
-  bool is_object = false;   ///< The object under test.
-  std::string name;         ///< Empty until it is first needed, so that the numbers shown have no gaps.
-  Block* owner = nullptr;   ///< For an array that is named after the member that holds it,
-  std::string owners_member;  ///< such as ".slots".
+  bool is_object = false;       ///< The object under test.
+  std::string name;             ///< Empty until it is first needed, so that the numbers shown have no gaps.
+  Block* owner = nullptr;       ///< For an array that is named after the member that holds it,
+  std::string owners_member;    ///< such as ".slots".
 
   [[nodiscard]] bool is_array() const;
   /// What std::thread allocates to start a thread.

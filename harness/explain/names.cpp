@@ -57,7 +57,8 @@ bool Names::learn_from_pointers() {
 
 /// The storage of `std::vector<Slot> slots_` reads best as slots_[2], provided that it is never replaced.
 void Names::name_arrays_by_their_owners() {
-  using Owner = std::tuple<Block*, std::string, std::string>;  // A block or a variable, and the path within it.
+  using Owner =
+      std::tuple<Block*, std::string, std::string>;  // A block or a variable, and the path within it.
   std::map<Owner, std::set<Block*>> held;
   std::vector<Owner> owners;
   for (int i = 0; i < static_cast<int>(trace_.events.size()); ++i) {
@@ -138,7 +139,8 @@ Part Names::part_in(const Whole& whole, std::uintptr_t address, std::size_t size
 
 std::string Names::block_name(Block& block) {
   if (!block.name.empty()) return block.name;
-  if (Block* owner = block.owner) return block.name = join({"", owner->begin, owner->type, owner}, block.owners_member);
+  if (Block* owner = block.owner)
+    return block.name = join({"", owner->begin, owner->type, owner}, block.owners_member);
   const std::string noun = block.type ? noun_for(*block.type) + (block.is_array() ? "_array" : "") : "block";
   block.name = block.is_object ? noun : noun + "#" + std::to_string(++blocks_called_[noun]);
   return block.name;

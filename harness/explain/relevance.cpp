@@ -29,7 +29,8 @@ class Relevance {
     }
     for (int i = 0; i < count(); ++i) {
       const Event& event = trace.events[i];
-      if (!is_access(event) || event.kind == Kind::read || event.kind == Kind::load || outside_scenario(i)) continue;
+      if (!is_access(event) || event.kind == Kind::read || event.kind == Kind::load || outside_scenario(i))
+        continue;
       for_each_word(i, [&](Word& word) { word.changes = word.changes || !sets_up(i, word); });
     }
   }
@@ -107,8 +108,7 @@ class Relevance {
     if (event.kind == Kind::finish)
       return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;
     if (event.kind == Kind::wake) return std::string_view(event.name) != "woken";
-    if (event.kind == Kind::block && std::string_view(event.name) == "join")
-      return false;
+    if (event.kind == Kind::block && std::string_view(event.name) == "join") return false;
     if (!is_plain(event) || std::string_view(event.name) == "volatile") return true;
 
     const Block* block = names_.heap().block_at(event.address, index);
@@ -138,7 +138,8 @@ class Relevance {
     }
   }
 
-  /// Of the accesses that one line makes to one container's fields, the first write stays, or else the first read.
+  /// Of the accesses that one line makes to one container's fields, the first write stays, or else the first
+  /// read.
   void keep_one_step_of_each_library_call(std::vector<bool>& kept) {
     int chosen = -1;
     for (int i = 0; i < count(); ++i) {

@@ -26,7 +26,7 @@ std::string access_text(const Event& event, int index, bool failed, bool at_faul
       return (reads ? "read " : "change ") + names.container(index) + " in " + library_call(event.stack);
     }
     std::string text = (reads ? "read " : "write ") + subject;
-    if (failed && !reads) return text;  // It was stopped before its value could be seen.
+    if (failed && !reads) return text;                       // It was stopped before its value could be seen.
     if (!names.is_known(event.address, index)) return text;  // Its value was not looked at.
     if (event.size > 8) return text + " (" + std::to_string(event.size) + " bytes)";
     return text + (reads ? " -> " : " = ") + read();
@@ -97,7 +97,8 @@ std::string step_text(const trace::Trace& trace, int index, Names& names) {
     case Kind::note:
       return "(" + event.text + ")";
     default:
-      return access_text(event, index, index == trace.failing_event, index == trace.failing_event || index == trace.earlier_event, subject, names);
+      return access_text(event, index, index == trace.failing_event,
+                         index == trace.failing_event || index == trace.earlier_event, subject, names);
   }
 }
 

@@ -108,7 +108,8 @@ std::string library_call(const trace::Stack& stack) {
   std::string_view called;
   for (const trace::RawFrame& raw : stack) {
     for (const Frame& frame : frames_at(raw.pc)) {
-      if (is_users(frame)) return called.starts_with("std::") ? std::string(called.substr(called.rfind("::") + 2)) : "";
+      if (is_users(frame))
+        return called.starts_with("std::") ? std::string(called.substr(called.rfind("::") + 2)) : "";
       called = frame.function;
     }
   }

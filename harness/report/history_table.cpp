@@ -191,6 +191,8 @@ class HistoryTable {
 
 }  // namespace
 
-void draw_history(const Explanation& explanation, Screen& screen) { HistoryTable(explanation, screen).draw(); }
+void draw_history(const Explanation& explanation, Screen& screen) {
+  HistoryTable(explanation, screen).draw();
+}
 
 }  // namespace snag::report
