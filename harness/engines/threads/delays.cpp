@@ -59,10 +59,9 @@ int detail::thread_index() { return engines::modelled_thread_index().value_or(en
 void detail::step() {
   if (!engines::is_executing() || (engines::current.seed % 2 == 0 && !engines::current.preempts)) return;
   const std::uint64_t random = engines::draw();
+  if (engines::current.job->options.soak && random >> 54 != 0) return;  // It passes here millions of times.
   // A preempted thread must come back while this one is still here.
-  if (engines::current.preempts) return engines::nap(random % 80'000);
-  // A soak passes here millions of times.
-  if (!engines::current.job->options.soak || random >> 56 == 0) engines::dawdle(random);
+  engines::current.preempts ? engines::nap(random % 80'000) : engines::dawdle(random);
 }
 
 }  // namespace snag

@@ -24,6 +24,11 @@ void on_a_new_thread(const Work& work) {
   pthread_join(start_thread(start, const_cast<Work*>(&work)), nullptr);
 }
 
+/// If not (as when a sanitizer is linked statically), to compare them costs more than a new process.
+bool statics_are_few() {
+  return std::ranges::all_of(static_storage(), [](Bytes region) { return region.size() < std::size_t{1} << 20; });
+}
+
 /// Whether some static seems to point into the heap, where a change would go unnoticed.
 bool statics_hold_memory() {
   const std::uintptr_t page = sysconf(_SC_PAGESIZE);
@@ -44,6 +49,7 @@ bool statics_hold_memory() {
 bool threads_overlapped(Recording& recording) {
   std::vector<std::pair<std::uint64_t, std::uint64_t>> spans;
   for (int thread = 0; thread < recording.threads(); ++thread) {
+    if (recording.thread(thread).front().state == Record::State::not_called) continue;
     auto& [begin, end] = spans.emplace_back(recording.thread(thread).front().call_time, 0);
     for (const Record& record : recording.thread(thread)) {
       if (record.state == Record::State::returned) end = record.return_time;
@@ -65,7 +71,7 @@ class ThreadExecutor : public Executor {
   Ending run(Recording& recording, std::uint64_t seed) override {
     current.seed = seed;
     // The rest run at full speed, which is what shows the hardware's reorderings.
-    current.preempts = native_ && !current.job->options.soak && hash_pair(seed, 0) % 4 == 0;
+    current.preempts = native_ && (current.job->options.soak || hash_pair(seed, 0) % 4 == 0);
     restart_draws();
     begin_execution();
     if (target_.is_program) std::exit(run_program());
@@ -91,10 +97,10 @@ class ThreadExecutor : public Executor {
   // A test may count on its statics being as new. If they might not be, the next execution gets a new
   // process.
   Ending run_test() {
-    if (!statics_) statics_.emplace(static_storage());
+    if (!statics_ && statics_are_few()) statics_.emplace(static_storage());
     reset_target_threads();
     on_a_new_thread([&](Lane&) { target_.body(); });
-    if (statics_->changed() || target_threads_remain()) return {.reusable = false};
+    if (!statics_ || statics_->changed() || target_threads_remain()) return {.reusable = false};
     return {.reusable = board->runs > 1 || !statics_hold_memory()};
   }
 

@@ -17,6 +17,9 @@ namespace {
 constexpr double seconds_before_sleeping = 30e-6;
 constexpr double seconds_to_line_up = 60e-6;
 
+constexpr double longest_soak_seconds = 3;
+constexpr std::size_t most_calls_between_preemptions = 1024;
+
 thread_local Lane* this_lane = nullptr;
 
 int cores() {
@@ -52,15 +55,16 @@ Lane::Lane(int number) : thread_locals_({enter(this)}) { board->thread_ids[numbe
 
 Lane::~Lane() { this_lane = nullptr; }
 
-void Lane::run(Recording& recording, std::span<Record> records, void* object) {
+void Lane::run(Recording& recording, std::span<Record> records, void* object, std::size_t preempt_one_in) {
   for_each_due(
       records,
       [&](Record& record) {
         index = record.thread_index;
         const std::size_t slot = &record - recording.records().data();
-        const bool preempted = current.preempts && record.thread > 0 && draw() % records.size() == 0;
+        const std::uint64_t random = hash_pair(current.seed, slot);
+        const bool preempted = current.preempts && preempt_one_in > 0 && random % preempt_one_in == 0;
         board->stamp_call(record, slot);
-        if (preempted) preempt_soon(draw());
+        if (preempted) preempt_soon(random >> 16);
         record.operation->functions.on_object(object, record.invocation.arguments.data(), &record.result);
         if (preempted) cancel_preemption();
         board->stamp_return(record, slot);
@@ -95,7 +99,16 @@ void Team::play(Lane& lane, int index) {
   spin_until([&] { return current.threads_to_come <= without_a_core; }, seconds_to_line_up);
   const std::uint64_t random = hash_pair(current.seed, ~index);
   spin_for((random >> 8) % (std::uint64_t{16} << random % 6));
-  lane.run(*recording_, recording_->thread(index), object_);
+  std::span<Record> records = recording_->thread(index);
+  if (!current.job->options.soak) return lane.run(*recording_, records, object_, records.size());
+
+  // A fair lock with more threads than cores may take milliseconds a call, so time also ends a soak.
+  for (const double end = now() + longest_soak_seconds; !records.empty() && now() < end;) {
+    std::size_t count = std::min<std::size_t>(records.size(), 64);
+    while (count < records.size() && records[count].follows) ++count;
+    lane.run(*recording_, records.first(count), object_, most_calls_between_preemptions);
+    records = records.subspan(count);
+  }
 }
 
 bool Team::run(Recording& recording, void* object, Lane& leader) {

@@ -25,7 +25,7 @@ class Lane {
   ~Lane();
 
   /// Makes these calls on the object.
-  void run(Recording& recording, std::span<Record> records, void* object);
+  void run(Recording& recording, std::span<Record> records, void* object, std::size_t preempt_one_in = 0);
   /// Whether the target has used this thread's thread-locals, so that they are no longer as new.
   [[nodiscard]] bool used_thread_locals() const { return thread_locals_.changed(); }
 
