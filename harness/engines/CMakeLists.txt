@@ -11,15 +11,23 @@ add_library(snag_real_threads OBJECT
   threads/creation.cpp threads/delays.cpp threads/executor.cpp threads/preemption.cpp threads/team.cpp)
 target_link_libraries(snag_real_threads PUBLIC snag_worker)
 
+set_target_properties(snag_supervised snag_real_threads PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+
 snag_add_runtime(native SOURCES native/native.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)
 snag_add_runtime(tsan SOURCES tsan/delays.cpp tsan/tsan.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)
 
+set_target_properties(snag_tsan_objects PROPERTIES UNITY_BUILD ON)
+
 find_path(SNAG_RELACY_INCLUDE relacy/context.hpp)
 if(SNAG_RELACY_INCLUDE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  set(bridge relacy/atomics.cpp relacy/conflicts.cpp relacy/execution.cpp relacy/executor.cpp relacy/layout.cpp
+             relacy/plain.cpp relacy/heap.cpp)
+  set(hooks relacy/lock_hooks.cpp relacy/memory_hooks.cpp relacy/thread_hooks.cpp relacy/wait_hooks.cpp)
   snag_add_runtime(relacy PARTS snag_supervised LIBRARIES snag_explain SOURCES
-    relacy/atomics.cpp relacy/conflicts.cpp relacy/execution.cpp relacy/executor.cpp relacy/heap.cpp relacy/layout.cpp
-    relacy/lock_hooks.cpp relacy/machine.cpp relacy/memory_hooks.cpp relacy/plain.cpp relacy/thread_hooks.cpp
-    relacy/wait_hooks.cpp)
+    ${bridge} ${hooks} relacy/machine.cpp)
+  set_target_properties(snag_relacy_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${bridge} PROPERTIES UNITY_GROUP bridge)
+  set_source_files_properties(${hooks} PROPERTIES UNITY_GROUP hooks)
   target_include_directories(snag_relacy_objects SYSTEM PRIVATE "${SNAG_RELACY_INCLUDE}")
   # Relacy switches fibers by longjmp, which a fortified one takes for a smashed stack.
   target_compile_options(snag_relacy_objects PRIVATE -U_FORTIFY_SOURCE)

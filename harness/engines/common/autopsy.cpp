@@ -78,7 +78,7 @@ void explain_stall(const Job& job, const Board& board, Stall stall, Explanation&
   if (stall == Stall::dormant) {
     explanation.unknown = fmt::format(
         "an execution slept for {:g} s without progress, but might yet have woken; "
-        "a larger --hang-seconds waits longer",
+        "a larger --hang-time waits longer",
         sleep_allowance(job));
     return;
   }
@@ -86,7 +86,7 @@ void explain_stall(const Job& job, const Board& board, Stall stall, Explanation&
   explanation.sentence =
       stall == Stall::deadlock
           ? "every thread is asleep, and only another of them could wake it"
-          : fmt::format("no progress in {:g} s of CPU time (see --hang-seconds)", cpu_allowance(job));
+          : fmt::format("no progress in {:g} s of CPU time (see --hang-time)", cpu_allowance(job));
   std::vector<CallStack> stacks(
       board.stacks.begin(),
       board.stacks.begin() + std::min<std::size_t>(board.stacks_begun, board.stacks.size()));

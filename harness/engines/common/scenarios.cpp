@@ -57,8 +57,7 @@ std::string ScenarioSource::why_no_soak(const Target& target) {
   if (!target.is_object()) return "a free-form test has no history to soak";
   if (!target.scenarios.empty()) return "its scenarios are fixed, so it has no long ones";
   if (!target.spec && target.judged) return "long histories can be checked only against a built-in spec";
-  if (may_wait(target))
-    return "a long random scenario of its blocking calls would never finish";
+  if (may_wait(target)) return "a long random scenario of its blocking calls would never finish";
   return "";
 }
 

@@ -9,6 +9,8 @@ snag_add_tests(engines_test
 target_compile_definitions(engines_test PRIVATE "SNAG_TEST_SUITE=\"${CMAKE_CURRENT_BINARY_DIR}/suite\""
                                                 "SNAG_TEST_SOURCE=\"${CMAKE_CURRENT_SOURCE_DIR}/targets.cpp\""
                                                 "SNAG_PROGRAM=\"${PROJECT_BINARY_DIR}/bin/snag\"")
+set_target_properties(engines_test PROPERTIES UNITY_BUILD ON)
+target_compile_options(engines_test PRIVATE -O0)
 add_dependencies(engines_test snag)
 foreach(ending "" .tsan .relacy .native)
   if(TARGET snag_engine_targets${ending})

@@ -94,7 +94,7 @@ struct Plain {
 };
 
 void publish(std::memory_order store, std::memory_order load, bool fenced) {
-  int payload = 0;
+  long long payload = 0;  // A word to itself: ThreadSanitizer keeps only four accesses for each.
   std::atomic<bool> ready = false;
   in_parallel(
       [&] {

@@ -26,7 +26,8 @@ void on_a_new_thread(const Work& work) {
 
 /// If not (as when a sanitizer is linked statically), to compare them costs more than a new process.
 bool statics_are_few() {
-  return std::ranges::all_of(static_storage(), [](Bytes region) { return region.size() < std::size_t{1} << 20; });
+  return std::ranges::all_of(static_storage(),
+                             [](Bytes region) { return region.size() < std::size_t{1} << 20; });
 }
 
 /// Whether some static seems to point into the heap, where a change would go unnoticed.
