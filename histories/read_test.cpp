@@ -74,11 +74,11 @@ TEST(JsonLines, MeanTheSameHoweverTheyWereSaved) {
 }
 
 TEST(JsonLines, DecodeUtf16AcrossChunks) {
-  std::u16string faces;
-  for (int count = 0; count < 300'000; ++count) faces += u"😀";
+  std::u16string line = uR"({"thread":0,"call":1,"op":")";
+  for (int count = 0; count < 300'000; ++count) line += u"😀";
+  line += u"\"}";
   for (const std::u16string padding : {u"", u" "}) {
-    const History history =
-        parse_history(utf16(padding + uR"({"thread":0,"call":1,"op":")" + faces + u"\"}", false));
+    const History history = parse_history(utf16(padding + line, false));
     EXPECT_EQ(history.operations.at(0).name.text().size(), 4 * 300'000);
   }
 }
