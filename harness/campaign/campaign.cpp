@@ -16,6 +16,7 @@ namespace snag::campaign {
 namespace {
 
 constexpr double longest_slice = 0.15;
+constexpr double slow_target_turns = 64;
 constexpr std::size_t most_shrunk_per_target = 8;
 
 using Lock = std::unique_lock<std::mutex>;
@@ -144,8 +145,9 @@ class Campaign {
       if (!entry.search.has_work()) continue;
       if (plan_.time == 0) return &entry;
       const Result& result = entry.search.result();
+      const double weight = result.target.slow && result.engine == Engine::sim ? slow_target_turns : 1;
       const std::pair rank(result.planted() && result.has_decisive() && !result.unseen_outcome(),
-                           std::floor(entry.search.seconds_taken() / turn));
+                           std::floor(entry.search.seconds_taken() / weight / turn));
       if (best == nullptr || rank < best_rank) {
         best = &entry;
         best_rank = rank;

@@ -208,6 +208,17 @@ TEST_F(Campaign, APlantedBugMustShowItsOwnKind) {
   EXPECT_EQ(exit_code(run({"planted/wrong-kind"}, {Engine::tsan})), 0);
 }
 
+TEST_F(Campaign, ASlowPlantedBugIsMissedOnlyAfterAFairTry) {
+  Report report = run({"planted/missed", "ok/own-budget"});
+  report.time = 10;
+  EXPECT_EQ(exit_code(report), 1);
+  Result& missed = report.results.at(1);
+  missed.target.slow = true;
+  EXPECT_EQ(exit_code(report), 0);
+  missed.covered.seconds = 301;
+  EXPECT_EQ(exit_code(report), 1);
+}
+
 TEST_F(Campaign, APlantedBugRunsOnUntilItsOutcomesAreSeen) {
   const Report report = run({"planted/outcome"});
   EXPECT_EQ(report.results[0].covered.runs, 3072);

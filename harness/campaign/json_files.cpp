@@ -135,6 +135,7 @@ FailureGroup group_from(const json& object) {
 json merge_state_json(const Result& result) {
   const SearchSummary& covered = result.covered;
   return {{"finished", result.finished},
+          {"slow", result.target.slow},
           {"exhaustive", result.exhaustive},
           {"replayed", result.replayed},
           {"unshared", result.unshared},
@@ -198,6 +199,7 @@ Result result_from(const json& object) {
 
   const json& state = object["internal"];
   require(state, "finished", result.finished);
+  take(state, "slow", result.target.slow);
   take(state, "exhaustive", result.exhaustive);
   take(state, "replayed", result.replayed);
   take(state, "unshared", result.unshared);

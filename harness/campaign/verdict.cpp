@@ -53,6 +53,12 @@ Judgement judge_missed(const Result& result, const Report& report) {
   if (report.all_engines && result.engine != Engine::sim && found_by_another_engine(result, report)) {
     return {Verdict::unknown, Standing::excused, missed.reason + " by this engine"};
   }
+  constexpr double fair_seconds_for_slow = 300;
+  if (result.target.slow && report.time > 0 && report.results.size() > 1 &&
+      result.covered.seconds < fair_seconds_for_slow) {
+    return {Verdict::unknown, Standing::excused,
+            missed.reason + " in its share of the time; it is marked slow"};
+  }
   return result.regression.empty() ? absent(missed, report) : missed;
 }
 

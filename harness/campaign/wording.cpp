@@ -67,7 +67,7 @@ std::string coverage_of(const Result& result) {
 std::string cause_of(const FailureGroup& group, const Result& result) {
   const Finding& finding = group.finding;
   std::string text(name_of(finding.kind));
-  if (!finding.place.empty()) text += " at " + finding.place;
+  if (!finding.place.empty()) text += " (" + finding.place + ")";
   if (result.covered.runs > 1 || !result.replayed) {
     text += fmt::format(", {} in {}", finding.count == 1 ? "once" : counted(finding.count, "time"),
                         counted(result.covered.runs, "execution"));

@@ -16,7 +16,7 @@ std::size_t edit_distance(std::string_view from, std::string_view to);
 std::string title_of(const Result& result);
 /// "20,000 executions, 312 scenarios, about 4,100 distinct histories"
 std::string coverage_of(const Result& result);
-/// "data-race at ring.hpp:31, 12 times in 20,000 executions, new"
+/// "data-race (ring.hpp:31), 12 times in 20,000 executions, new"
 std::string cause_of(const FailureGroup& group, const Result& result);
 /// The reason for the verdict, or else its first failure, or else its coverage.
 std::string gist_of(const Result& result, const Report& report);

@@ -243,8 +243,13 @@ int build(const BuildOptions& options) {
 
   campaign::make_folder(options.suite.parent_path());
   const campaign::Suite suite(options.suite);
-  for (const Engine engine : engines)
-    campaign::copy_atomically(scratch.path() / name_of(engine), suite.file(engine));
+  for (const Engine engine : campaign::all_engines) {
+    if (std::ranges::count(engines, engine) > 0) {
+      campaign::copy_atomically(scratch.path() / name_of(engine), suite.file(engine));
+    } else if (suite.has(engine) && options.warns_of_leftovers) {
+      warn(suite.file(engine).string() + " is left from an earlier build; --engine all builds it again");
+    }
+  }
   return 0;
 }
 

@@ -13,6 +13,7 @@ struct BuildOptions {
   std::string engine = "sim";  ///< Or "all".
   std::vector<std::string> flags;
   int jobs = 1;
+  bool warns_of_leftovers = true;  ///< Other engines' executables, which may hold older code.
 };
 int build(const BuildOptions& options);
 bool is_source(const Path& path);

@@ -35,7 +35,8 @@ void choose_shard_and_seed(CommonOptions& common, RunOptions& options) {
 
 // Leaves the patterns in options.words. The suite is kept, because the replay commands name it.
 void build_sources(CommonOptions& common, RunOptions& options, const Output& output) {
-  BuildOptions building{.engine = common.engine, .flags = options.flags, .jobs = common.plan.jobs};
+  BuildOptions building{
+      .engine = common.engine, .flags = options.flags, .jobs = common.plan.jobs, .warns_of_leftovers = false};
   std::ranges::copy_if(options.words, std::back_inserter(building.sources), is_source);
   std::erase_if(options.words, is_source);
   if (building.sources.empty()) {

@@ -21,7 +21,7 @@ function(snag_register_targets snag name suite engines out options)
       if(NOT engine STREQUAL "sim")
         string(APPEND test ":${engine}")
       endif()
-      string(MAKE_C_IDENTIFIER "${test}" folder)
+      string(MAKE_C_IDENTIFIER "${test}-${index}" folder)
       add_test("${test}" "${snag}" run "${target}" --suite "${suite}" --engine ${engine} --seed 1 --jobs 1
                --out "${out}/${folder}" ${options})
       set_tests_properties("${test}" PROPERTIES LABELS "snag;${engine}")
