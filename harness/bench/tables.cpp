@@ -113,7 +113,7 @@ Table model_table(const Comparison& comparison) {
               "threads and for "
               "its most. Overtakes are the most seen. Under 2 to 64 are cache-line transfers for each "
               "acquisition, with "
-              "that many threads.",
+              "that many threads. A pthread lock is counted as one test-and-set word.",
               {{"lock", "stress", "steps", "overtakes"}}};
   for (int threads = 2; threads <= most_modelled_threads; threads *= 2)
     table.rows[0].push_back(std::to_string(threads));
