@@ -108,7 +108,8 @@ TEST_F(Bench, BadInputIsNamed) {
 TEST_F(Bench, ThePageHasItsChartsInChromiumAndNamesStayText) {
   if (shell("command -v chromium") != 0) GTEST_SKIP() << "chromium is not installed";
   ASSERT_EQ(bench("'twin/*' --threads 1,2 --benchmark_repetitions=2"), 0) << errors_;
-  ASSERT_EQ(shell("chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile --dump-dom "
+  ASSERT_EQ(shell("chromium --headless --no-sandbox --disable-gpu --disable-background-networking "
+                  "--user-data-dir=profile --dump-dom "
                   "\"file://$PWD/snag-out/bench.html\""),
             0);
   EXPECT_THAT(out_, AllOf(HasSubstr("<polyline class=\"own\""), HasSubstr("<circle class=\"p999\""),
