@@ -36,7 +36,7 @@ void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) co
   if (draw.scheduling == surw && !has_profile) draw.scheduling = pos;
   switch (draw.scheduling) {
     case walk:
-      draw.depth = is_mix ? one_of(random, {0U, 1U, 1U, 2U, 2U, 3U}) : 0;
+      draw.depth = one_of(random, {0U, 2U, 2U, 3U, 3U, 4U, 4U, 5U});
       break;
     case pct:
       draw.depth = one_of(random, {1U, 1U, 2U, 2U, 2U, 3U, 3U, 4U, 5U});
@@ -57,7 +57,7 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
 
   const std::uint64_t bits = random.next();
   const auto one_in = [&](int shift, int count) { return (bits >> shift & 0xff) % count == 0; };
-  const bool can_be_stale = draw.staleness != none;
+  const bool can_be_stale = settings.stale_reads = draw.staleness != none;
   // These two must know what a thread will touch before it runs.
   const bool looks_ahead = draw.scheduling == Scheduling::surw || (draw.scheduling == Scheduling::pos && one_in(0, 2));
   settings.merged_starts = !looks_ahead && !one_in(8, 16);
@@ -85,7 +85,7 @@ void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {
   Settings& settings = plan.settings;
   settings.join_views = target_.consistency != Consistency::sequential;
   settings.tight_calls = settings.merged_starts = true;
-  settings.freezes = settings.looping = settings.patient = false;
+  settings.freezes = settings.looping = settings.patient = settings.stale_reads = false;
   settings.patience = usual.patience;
   settings.spurious = settings.timeouts = 0;
   plan.draw = {.seed = seed, .profile_seed = seed};

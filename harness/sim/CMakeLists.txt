@@ -22,7 +22,7 @@ foreach(group IN ITEMS "core;*.cpp;memory/*.cpp" "hooks;hooks/*.cpp" "search;../
 endforeach()
 target_link_libraries(snag_sim_objects PRIVATE Boost::headers)
 # Suites are never position-independent, and globals at fixed addresses make the hooks shorter.
-target_compile_options(snag_sim_objects PRIVATE -fno-pie -fcf-protection=none -fno-stack-protector)
+target_compile_options(snag_sim_objects PRIVATE -fno-pie -fno-plt -fcf-protection=none -fno-stack-protector)
 
 # What must be linked with the suite's own standard library, or give way to the suite's own definitions.
 add_library(snag_sim_defaults STATIC defaults/main.cpp defaults/new.cpp defaults/standard_library.cpp)

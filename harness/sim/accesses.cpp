@@ -116,8 +116,22 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
   }
 }
 
-void access_range(Thread& thread, Range range, bool writes, Site site) {
+void name_races(Address address, std::size_t size, bool writes, Site site) {
+  machine.shadow.check(machine.shadow.cell(address), current->memory.clock, byte_mask(address, size), writes,
+                       [&](Access earlier) { on_race(*current, address, size, writes, site, earlier); });
+}
+
+void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Cell& cell = live_cell(thread, address, size, writes);
+  if (Shadow::record(cell, machine.shadow.accesses_with_room(cell), thread.memory.clock, access_by(thread, address, size, writes, site))) {
+    name_races(address, size, writes, site);
+  }
+  if (cell.atomics | (writes ? cell.primitives : 0)) touch_attachments(thread, cell, {address, address + size}, writes, site);
+}
+
+static void access_range(Thread& thread, Range range, bool writes, Site site) {
   if (range.end <= range.begin) return;
+  // Whatever a lone thread does happens before all that follows, so it need not be remembered.
   if (machine.scheduler.is_alone()) {
     if (machine.heap.is_freed(range.begin)) on_use_after_free(thread, range.begin, range.size(), writes);
     if (!writes) return;
@@ -151,7 +165,7 @@ void reset_plain_countdown() {
   machine.plain_countdown = every_access_is_slow() ? 0 : plain_stretch - 1;
 }
 
-void before_slow_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+static void before_slow_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
   Scheduler& scheduler = machine.scheduler;
   const bool all_slow = every_access_is_slow();
   machine.plain_countdown = 0;
@@ -171,6 +185,13 @@ void before_slow_access(Thread& thread, Address address, std::size_t size, bool 
   if (machine.observer && machine.observer->wants_plain_accesses()) {
     report(thread, [&] { return Event{.kind = writes ? Kind::write : Kind::read, .address = address, .size = size, .repeat = repeat}; });
   }
+}
+
+void general_access(Address address, std::size_t size, bool writes, const void* pc) {
+  Thread& thread = *current;
+  if (--machine.plain_countdown < 0) before_slow_access(thread, address, size, writes, site_of(pc));
+  if (writes) thread.effects += !thread.stack.contains(address);
+  access_range(thread, {address, address + size}, writes, site_of(pc));
 }
 
 }  // namespace snag::sim

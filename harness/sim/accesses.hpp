@@ -49,34 +49,39 @@ void on_race(Thread& thread, Address address, std::size_t size, bool writes, Sit
 
 /// Checks a plain access against the cell's atomics. A write ends them, and its primitives.
 void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Site site);
-void access_range(Thread& thread, Range range, bool writes, Site site);
 /// As a write of the whole range, after which nothing is known of it.
 void retire_range(Thread& thread, Range range, Site site, bool checks);
-void before_slow_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
 void reset_plain_countdown();
 
-[[gnu::always_inline]] inline void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
-  Cell& cell = live_cell(thread, address, size, writes);
-  const ThreadMemory& memory = thread.memory;
-  machine.shadow.record(cell, memory.clock, {memory.now(), site, static_cast<std::uint16_t>(memory.lane), byte_mask(address, size), writes},
-                        [&](Access earlier) { on_race(thread, address, size, writes, site, earlier); });
-  if (cell.atomics | cell.primitives) [[unlikely]] touch_attachments(thread, cell, {address, address + size}, writes, site);
+void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+void name_races(Address address, std::size_t size, bool writes, Site site);
+/// Any plain access by the current thread.
+void general_access(Address address, std::size_t size, bool writes, const void* pc);
+
+inline Access access_by(const Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  return {thread.memory.now(), site, static_cast<std::uint16_t>(thread.memory.lane), byte_mask(address, size), writes};
 }
 
+/// As general_access. It does the usual cases itself, and leaves the rest by a jump, so it needs no frame.
 [[gnu::always_inline]] inline void plain_access(const volatile void* pointer, std::size_t size, bool writes, const void* pc) {
   if (!current) [[unlikely]] return;
   Thread& thread = *current;
   const Address address = address_of(pointer);
-  if (--machine.plain_countdown < 0) [[unlikely]] before_slow_access(thread, address, size, writes, site_of(pc));
+  if (size > 8 || address % size != 0 || address >= shadowed_end || machine.plain_countdown == 0) [[unlikely]] {
+    return general_access(address, size, writes, pc);
+  }
+  Cell& cell = machine.shadow.near_cell(address);
+  const bool is_live = machine.shadow.is_live(cell);
+  if (is_live ? (cell.atomics | cell.primitives) != 0 || cell.count == cell.capacity || cell.capacity != Cell::inline_capacity
+              : machine.heap.may_be_freed(address)) [[unlikely]] {
+    return general_access(address, size, writes, pc);
+  }
+  --machine.plain_countdown;
   if (writes) thread.effects += !thread.stack.contains(address);
-  if (size > 8 || address % 8 + size > 8) return access_range(thread, {address, address + size}, writes, site_of(pc));
-  if (!machine.scheduler.is_alone()) return access_within_cell(thread, address, size, writes, site_of(pc));
-
-  // Whatever a lone thread does happens before all that follows, so it need not be remembered.
-  if (machine.heap.is_freed(address)) [[unlikely]] on_use_after_free(thread, address, size, writes);
-  if (!writes) return;
-  if (Cell& cell = machine.shadow.cell(address); machine.shadow.is_live(cell) && (cell.atomics | cell.primitives)) {
-    touch_attachments(thread, cell, {address, address + size}, true, site_of(pc));
+  if (machine.scheduler.is_alone()) return;
+  if (!is_live) machine.shadow.revive(cell, address);
+  if (Shadow::record(cell, cell.accesses, thread.memory.clock, access_by(thread, address, size, writes, site_of(pc)))) [[unlikely]] {
+    name_races(address, size, writes, site_of(pc));
   }
 }
 

@@ -26,6 +26,22 @@ inline void set_thread_pointer(Address pointer) { asm volatile("mov %0, %%fs:0" 
 inline constexpr std::uint8_t breakpoint_byte = 0xcc;
 inline void breakpoint() { asm volatile("int3"); }
 
+/// Boost's jump_fcontext(to, save_in), then `*save_in` of whoever jumps back is set to their context. It leaves by
+/// a jump, not a return, so it is entered by one: a call would put the processor's predicted returns out of step.
+[[gnu::always_inline]] inline void switch_context(void** save_in, void* to) {
+  asm volatile(
+      "lea -128(%%rsp), %%rsp\n"  // The red zone.
+      "lea 1f(%%rip), %%rax\n"
+      "push %%rax\n"
+      "jmp jump_fcontext\n"
+      "1: mov %%rax, (%%rdx)\n"
+      "lea 128(%%rsp), %%rsp\n"
+      : "+D"(to), "+S"(save_in)
+      :
+      : "rax", "rcx", "rdx", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7",
+        "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "memory", "cc");
+}
+
 /// Returns a negative errno on failure.
 long system_call(long number, const std::array<long, 6>& arguments);
 

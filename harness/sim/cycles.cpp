@@ -124,7 +124,7 @@ Task* CycleSearch::pick(const Crossroads& at) {
     drop_lap();
   }
   if (moments_.size() > longest_search) return nullptr;
-  Task* next = at.runnable.size() > 1 || inner_->sees_every_step() ? inner_->pick(at) : at.runnable[0];
+  Task* next = at.runnable.size() > 1 || inner_->sees_every_step() ? inner_->next(at) : at.runnable[0];
   if (next) answers_.push_back({true, static_cast<std::uint32_t>(next->id)});
   note_fairness(next);
   return next;

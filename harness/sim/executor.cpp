@@ -83,7 +83,7 @@ void reset_machine(const Settings& settings, Observer* observer) {
   machine.settings = &settings;
   machine.observer = observer;
   machine.sequential = settings.sequential_memory;
-  machine.keeps_stores = !settings.sequential_memory && !settings.looping;
+  machine.keeps_stores = settings.stale_reads && !settings.sequential_memory && !settings.looping;
   machine.fresh = {};
   machine.invariants.clear();
   machine.outcomes.clear();

@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <boost/context/detail/fcontext.hpp>
 #include <cerrno>
 #include <cstring>
 
@@ -54,7 +55,7 @@ void Fibers::leave() {
   current = nullptr;
   cpu::set_thread_pointer(image_.real_thread_pointer);
   void* abandoned = nullptr;
-  boost::context::detail::jump_fcontext(host_, &abandoned);
+  cpu::switch_context(&abandoned, host_);
   __builtin_unreachable();
 }
 

@@ -1,7 +1,6 @@
 // Stacks, thread-local storage and switches between them.
 #pragma once
 
-#include <boost/context/detail/fcontext.hpp>
 #include <cstddef>
 #include <vector>
 
@@ -28,10 +27,10 @@ class Fibers {
 
   [[gnu::always_inline]] static void switch_to(Thread& from, Thread& to) {
     from.saved_errno = *real_errno;
-    jump(&from.context, enter(to));
+    cpu::switch_context(&from.context, enter(to));
   }
   /// Returns once some thread calls leave().
-  void run(Thread& first) { jump(&host_, enter(first)); }
+  void run(Thread& first) { cpu::switch_context(&host_, enter(first)); }
   [[noreturn]] void leave();
 
  private:
@@ -40,10 +39,6 @@ class Fibers {
     cpu::set_thread_pointer(thread.thread_pointer);
     current = &thread;
     return thread.context;
-  }
-  [[gnu::always_inline]] static void jump(void** save_in, void* to) {
-    const auto back = boost::context::detail::jump_fcontext(to, save_in);
-    *static_cast<void**>(back.data) = back.fctx;
   }
   void lay_out(Thread& thread) const;
 

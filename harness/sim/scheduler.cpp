@@ -29,6 +29,7 @@ void Scheduler::reset(const Settings& settings, Strategy& strategy) {
   unjoined_ = thread_count_ = blocked_count_ = awaited_count_ = 0;
   made_a_choice_ = false;
   asks_always_ = strategy.sees_every_step();
+  is_observed_ = machine.observer != nullptr;
   spurious_left_ = settings.spurious;
   timeouts_left_ = settings.timeouts;
   parked_.clear();
@@ -159,10 +160,9 @@ void Scheduler::suspend(Thread& thread, Thread::State state) {
   thread.runnable = false;
 }
 
-void Scheduler::switch_to(Thread& thread, Task* next) {
-  if (!next) [[unlikely]] end_execution(Ending::abandoned);
-  if (machine.observer) [[unlikely]] machine.observer->on_switch(thread, static_cast<Thread&>(*next));
-  Fibers::switch_to(thread, static_cast<Thread&>(*next));
+void Scheduler::before_rare_switch(Thread& thread, Task* next) {
+  if (!next) end_execution(Ending::abandoned);
+  machine.observer->on_switch(thread, static_cast<Thread&>(*next));
 }
 
 void Scheduler::hand_over(Thread& thread) {

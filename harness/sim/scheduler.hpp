@@ -53,8 +53,9 @@ class Scheduler {
     if (++steps_ >= next_check_ || thread.should_park) [[unlikely]] return careful_step(thread);
     if (thread.skips_next_step) {
       thread.skips_next_step = false;
-    } else if (runnable_count_ > 1) {
-      give_way(thread);
+    } else if (runnable_count_ > 1 && !strategy_->goes_on()) {
+      Task* next = strategy_->pick(crossroads(thread));
+      if (next != &thread) switch_to(thread, next);
     }
   }
   std::uint32_t choose(Choice kind, std::uint32_t count) {
@@ -83,8 +84,8 @@ class Scheduler {
 
   /// Before a step that may be part of a spin loop. `operand` is whatever else the hook was given.
   [[gnu::always_inline]] Visit& visit(Thread& thread, Site site, Address address, std::uint64_t operand) {
-    // Addresses in shared libraries vary between processes, and must not steer anything.
-    const std::uint64_t key = mix(site, address - heap_range.begin < shadowed_end - heap_range.begin || is_in_program(address) ? address : 0);
+    // Where a shared library lies varies between processes, but not its data's place in a page.
+    const std::uint64_t key = mix(site, address & 0xfff);
     Visit& visit = thread.visits[key % Thread::visit_slots];
     if (visit.epoch != thread.epoch || visit.key != key >> 32) {
       visit = {thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
@@ -130,12 +131,16 @@ class Scheduler {
   /// No thread keeps the processor for more steps, whatever the strategy.
   static constexpr std::uint64_t quantum = 32768;
 
+  Crossroads crossroads(Thread& thread) { return {{runnable_.data(), runnable_count_}, thread, steps_ - first_spawn_step_}; }
   [[gnu::always_inline]] void give_way(Thread& thread) {
-    made_a_choice_ |= runnable_count_ > 1;
-    Task* next = strategy_->pick({{runnable_.data(), runnable_count_}, thread, steps_ - first_spawn_step_});
+    Task* next = strategy_->next(crossroads(thread));
     if (next != &thread) switch_to(thread, next);
   }
-  void switch_to(Thread& thread, Task* next);
+  [[gnu::always_inline]] void switch_to(Thread& thread, Task* next) {
+    if (!next || is_observed_) [[unlikely]] before_rare_switch(thread, next);
+    Fibers::switch_to(thread, static_cast<Thread&>(*next));
+  }
+  void before_rare_switch(Thread& thread, Task* next);
   void careful_step(Thread& thread);
   /// The rare business at the end of a step: watchers, time-outs, limits.
   void attend(Thread& thread);
@@ -175,6 +180,7 @@ class Scheduler {
   int awaited_count_ = 0;
   bool made_a_choice_ = false;
   bool asks_always_ = false;
+  bool is_observed_ = false;
   const Settings* settings_ = nullptr;
   std::uint32_t spurious_left_ = 0;
   std::uint32_t timeouts_left_ = 0;

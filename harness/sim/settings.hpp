@@ -22,6 +22,7 @@ struct Settings {
   bool looping = false;       ///< Threads repeat their calls, and a cycle is sought: tests starvation.
   bool proves_spins = false;  ///< Every loop is checked for Spin::proven.
   bool patient = false;       ///< A spinning call that may block is given the whole step limit.
+  bool stale_reads = true;    ///< Without them no store need be kept, which is quicker.
 
   std::uint32_t patience = 1;  ///< Repeated steps before a thread is parked.
   std::uint32_t spurious = 0;  ///< The most spurious failures and wake-ups.
@@ -45,6 +46,7 @@ struct Settings {
     visit("looping", self.looping);
     visit("proves_spins", self.proves_spins);
     visit("patient", self.patient);
+    visit("stale_reads", self.stale_reads);
   }
   template <class Self, class Visit>
   static void for_each_number(Self& self, Visit visit) {

@@ -1,20 +1,21 @@
-// A random walk. At depth 0 every runnable thread is equally likely at every step. At depth d the running
-// thread goes on, except at one step in 2^d, so threads run in bursts.
+// A random walk: any runnable thread is picked, and runs for up to 2^depth steps. At depth 0 that is one step,
+// which is the classic uniform walk. Longer bursts reach the states in which one thread is far ahead.
 #include "harness/strategies/sampler.hpp"
 
 namespace snag::sim {
 namespace {
 
 class RandomWalk final : public Sampler {
-  void restart(const Draw& draw, const Profile&) override { burst_mask_ = (std::uint64_t{1} << draw.depth % 32) - 1; }
+  void restart(const Draw& draw, const Profile&) override { burst_mask_ = (1U << draw.depth % 32) - 1; }
 
   Task* pick(const Crossroads& at) override {
     const std::uint64_t bits = random_.next();
-    if ((bits & burst_mask_) != 0 && at.current.runnable) return &at.current;
+    // Half the time bits are masked off, so that a single step stays likely at any depth.
+    burst_ = bits & burst_mask_ & (bits >> 16 & 1 ? UINT32_MAX : bits >> 17);
     return at.runnable[(bits >> 32) * at.runnable.size() >> 32];
   }
 
-  std::uint64_t burst_mask_ = 0;
+  std::uint32_t burst_mask_ = 0;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@ std::unique_ptr<Sampler> make_sampler(Scheduling scheduling) {
 
 void Sampler::start(const Draw& draw, const Profile& profile) {
   random_ = Random(draw.seed);
+  burst_ = 0;
   staleness_ = draw.staleness;
   // Events have a budget. If they were always likely, it would be spent before the late steps.
   const std::uint64_t bits = random_.next();

@@ -74,7 +74,7 @@ Schedule Recorder::finish() {
 }
 
 Task* Recorder::pick(const Crossroads& at) {
-  Task* next = at.runnable.size() > 1 ? inner_->pick(at) : at.runnable[0];
+  Task* next = at.runnable.size() > 1 ? inner_->next(at) : at.runnable[0];
   if (!next) return nullptr;
   if (at.runnable.size() > 1) schedule_.script.push_back(next == at.by_default() ? 0 : next->id + 1);
   schedule_.switches += next != &at.current;

@@ -61,13 +61,21 @@ class Strategy {
  public:
   virtual ~Strategy() = default;
 
-  /// Null abandons the execution.
+  /// Who runs next. Null abandons the execution.
+  Task* next(const Crossroads& at) { return at.current.runnable && goes_on() ? &at.current : pick(at); }
+  /// Spends one step of the last pick's burst, if any is left.
+  bool goes_on() { return burst_ > 0 && burst_-- > 0; }
+
   virtual Task* pick(const Crossroads& at) = 0;
   /// From 0 to count - 1, where count is at least 2.
   virtual std::uint32_t choose(Choice kind, std::uint32_t count, const Task& by) = 0;
   virtual void on_spin(const Task&, Spin) {}
   /// Whether to call pick() even when only one thread can run.
   [[nodiscard]] virtual bool sees_every_step() const { return false; }
+
+ protected:
+  /// For this many more turns the picked thread runs, if it can, without pick() being asked.
+  std::uint32_t burst_ = 0;
 };
 
 }  // namespace snag::sim

@@ -16,14 +16,14 @@ using namespace snag::sim;
 namespace {
 
 [[gnu::noinline]] void sized_access(const void* address, std::size_t size, bool writes, const void* pc) {
-  if (size > 0) plain_access(address, size, writes, pc);
+  if (current && size > 0) general_access(address_of(address), size, writes, pc);
 }
 
 [[gnu::noinline]] void volatile_or_plain(const void* address, std::size_t size, bool writes, const void* pc) {
   if (current && machine.settings->atomic_volatiles) {
     volatile_access(*current, address_of(address), size, writes, site_of(pc));
   } else {
-    plain_access(address, size, writes, pc);
+    sized_access(address, size, writes, pc);
   }
 }
 
@@ -77,9 +77,9 @@ SNAG_SIZED_HOOKS(16)
 
 void __tsan_read_range(void* address, std::size_t size) { sized_access(address, size, false, SNAG_CALLER); }
 void __tsan_write_range(void* address, std::size_t size) { sized_access(address, size, true, SNAG_CALLER); }
-void __tsan_vptr_read(void** slot) { sized_access(slot, sizeof *slot, false, SNAG_CALLER); }
+void __tsan_vptr_read(void** slot) { plain_access(slot, sizeof *slot, false, SNAG_CALLER); }
 // A destructor stores the table that is already there, which changes nothing for a concurrent call.
-void __tsan_vptr_update(void** slot, void* table) { sized_access(slot, sizeof *slot, *slot != table, SNAG_CALLER); }
+void __tsan_vptr_update(void** slot, void* table) { plain_access(slot, sizeof *slot, *slot != table, SNAG_CALLER); }
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}
 void __tsan_func_exit() {}

@@ -44,7 +44,7 @@ static void* allocate_zeroed(std::size_t size, std::size_t alignment, const void
   void* block = allocate(*current, size, alignment);
   if (!block || size == 0) return block;
   // Recording a huge block as written would cost eight times its size.
-  if (size <= 16 * page_size) plain_access(block, size, true, caller);
+  if (size <= 16 * page_size) general_access(address_of(block), size, true, caller);
   return machine.heap.block_at(address_of(block))->is_zero ? block : std::memset(block, 0, size);
 }
 
@@ -60,7 +60,7 @@ void* realloc(void* old, std::size_t size) noexcept {
   void* block = size == 0 ? nullptr : current ? allocate(*current, size, usual_alignment) : __libc_malloc(size);
   if (size != 0 && !block) return nullptr;
   if (const std::size_t kept = std::min(size, block_size(old))) {
-    plain_access(block, kept, true, SNAG_CALLER);
+    if (current) general_access(address_of(block), kept, true, SNAG_CALLER);
     std::memcpy(block, old, kept);
   }
   deallocate(old, SNAG_CALLER);

@@ -17,12 +17,12 @@ bool next_is_weak = false;
 bool last_was_spurious = false;
 
 template <class Memory>
-Word load(Memory memory, int order, Site site) {
+[[gnu::always_inline]] inline Word load(Memory memory, int order, Site site) {
   return current ? AtomicStep(*current, memory, site, false, 0).load(order_of(order)) : memory.get();
 }
 
 template <class Memory>
-void store(Memory memory, Word value, int order, Site site) {
+[[gnu::always_inline]] inline void store(Memory memory, Word value, int order, Site site) {
   current ? AtomicStep(*current, memory, site, true, value).store(value, order_of(order)) : memory.set(value);
 }
 

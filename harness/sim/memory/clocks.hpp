@@ -6,6 +6,8 @@
 namespace snag::sim {
 
 using Tick = std::int32_t;
+/// Counting starts above the bits of subnormal floats: see Clocks::raise.
+inline constexpr Tick first_tick = 1 << 23;
 inline constexpr Tick never = INT32_MAX;
 
 /// A *vector* is `width` ticks, one for each thread. A *clock* is two vectors: what happens before, which
@@ -53,7 +55,12 @@ class Clocks {
 
   static Lanes* lanes(Tick* ticks) { return reinterpret_cast<Lanes*>(ticks); }
   static const Lanes* lanes(const Tick* ticks) { return reinterpret_cast<const Lanes*>(ticks); }
-  static void raise(Lanes& to, Lanes from) { to = to > from ? to : from; }
+  // Ticks order as the floats with the same bits do, and every x86-64 has a one-step maximum for those.
+  static void raise(Lanes& to, Lanes from) {
+    using Floats = float __attribute__((vector_size(16)));
+    const auto a = reinterpret_cast<Floats>(to), b = reinterpret_cast<Floats>(from);
+    to = reinterpret_cast<Lanes>(a > b ? a : b);
+  }
 
   template <int Vectors, class Step>
   [[gnu::always_inline]] void each(Step step) const {

@@ -51,6 +51,11 @@ class Heap {
     }
     return large_block_at(address);
   }
+  /// Quicker than is_freed(), and true of more.
+  [[nodiscard]] bool may_be_freed(Address address) const {
+    if (!any_freed_ || !heap_range.contains(address)) return false;
+    return address >= low_top_ || blocks_[owners_[(address - heap_range.begin) / granule]].freed;
+  }
   bool is_freed(Address address) {
     if (!any_freed_ || !heap_range.contains(address)) return false;
     const Block* block = block_at(address);

@@ -7,7 +7,7 @@ namespace snag::sim {
 void MemoryModel::reset(int width) {
   clocks_ = Clocks(width);
   spare_ = nullptr;
-  seq_cst_count_ = 0;
+  seq_cst_count_ = first_tick;
   fence_view_ = new_clock();
   returned_view_ = clocks_.view(fence_view_);
 }
@@ -28,6 +28,7 @@ void MemoryModel::start(ThreadMemory& thread, int lane, ThreadMemory* parent) {
   } else {
     clocks_.clear(thread.clock);
   }
+  thread.clock[lane] = std::max(thread.clock[lane], first_tick);
   tick(thread);
 }
 
@@ -39,7 +40,6 @@ void MemoryModel::restart(StoreHistory& history, Word value, std::uint64_t tag) 
   forget(history);
   Store& store = new_store();
   store = {value, nullptr, nullptr, tag, false, false};
-  clocks_.fill_vector(store.seen(), never);
   history.newest = history.oldest = &store;
   history.length = 1;
 }

@@ -6,6 +6,7 @@
 // the write of. Choices are numbered from the newest store, so 0 is what sequential consistency would do.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "harness/sim/memory/clocks.hpp"
@@ -114,20 +115,20 @@ class MemoryModel {
   Tick* released(Store& store) const { return store.seen() + clocks_.width(); }
   void tick(ThreadMemory& thread) const { clocks_.view(thread.clock)[thread.lane] = ++thread.clock[thread.lane]; }
 
-  bool has_seen(const ThreadMemory& thread, Store& store, Order order) const {
-    if (store.seen()[thread.lane] != never || clocks_.covers_any(clocks_.view(thread.clock), store.seen())) return true;
+  [[gnu::always_inline]] bool has_seen(const ThreadMemory& thread, Store& store, Order order) const {
+    if (clocks_.covers_any(clocks_.view(thread.clock), store.seen())) return true;
     return order == Order::seq_cst &&
            (store.seen()[clocks_.seq_cst_lane()] != never || clocks_.covers_any(fence_view_, store.seen()));
   }
 
   [[gnu::always_inline]] void mark_seen(const ThreadMemory& thread, Store& store, Order order) {
     Tick* seen = store.seen();
-    if (seen[thread.lane] == never) seen[thread.lane] = thread.now();
-    if (order == Order::seq_cst && seen[clocks_.seq_cst_lane()] == never) seen[clocks_.seq_cst_lane()] = ++seq_cst_count_;
+    seen[thread.lane] = std::min(seen[thread.lane], thread.now());
+    if (order == Order::seq_cst) seen[clocks_.seq_cst_lane()] = std::min(seen[clocks_.seq_cst_lane()], ++seq_cst_count_);
   }
 
   [[gnu::always_inline]] void observe(ThreadMemory& thread, Store& store, Order order) {
-    mark_seen(thread, store, order);
+    if (store.older) mark_seen(thread, store, order);  // Nothing is hidden by seeing the oldest.
     if (!store.releases) return;
     if (acquires(order)) {
       clocks_.join(thread.clock, released(store));

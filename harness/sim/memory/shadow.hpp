@@ -46,6 +46,7 @@ class Shadow {
 
   /// The cell may be left over from an earlier execution: see is_live().
   Cell& cell(Address address) { return address < shadowed_end ? cells_[address / 8] : far_cell(address); }
+  Cell& near_cell(Address address) { return cells_[address / 8]; }
   [[nodiscard]] bool is_live(const Cell& cell) const { return cell.generation == generation_; }
   void revive(Cell& cell, Address address) {
     cell.generation = generation_;
@@ -86,24 +87,25 @@ class Shadow {
     }
   }
 
-  /// Checks likewise, then remembers the access in place of those that it makes redundant.
-  template <class OnRace>
-  [[gnu::always_inline]] void record(Cell& cell, const Tick* clock, Access access, OnRace on_race) {
-    Access* list = accesses(cell);
-    int count = cell.count;
-    for (int i = count - 1; i >= 0; --i) {
-      Access& earlier = list[i];
-      if (earlier.time > clock[earlier.lane]) {
-        if ((earlier.bytes & access.bytes) && (access.writes || earlier.writes)) [[unlikely]] on_race(earlier);
-      } else if (access.writes || !earlier.writes) {
-        earlier.bytes &= ~access.bytes;
-        if (earlier.bytes == 0) earlier = list[--count];
+  /// Remembers an access in place of those that it makes redundant. Returns whether it races with any, which
+  /// check() can then name. There must be room for it.
+  [[gnu::always_inline]] static bool record(Cell& cell, Access* list, const Tick* clock, Access access) {
+    bool races = false;
+    Access* end = list + cell.count;
+    for (Access* earlier = list; earlier != end;) {
+      if (earlier->time > clock[earlier->lane]) {
+        races |= (earlier->bytes & access.bytes) && (access.writes || earlier->writes);
+      } else if ((access.writes || !earlier->writes) && (earlier->bytes & ~access.bytes) == 0) {
+        if (earlier != --end) *earlier = *end;
+        continue;
       }
+      ++earlier;
     }
-    if (count == cell.capacity) [[unlikely]] list = grow(cell);
-    list[count] = access;
-    cell.count = count + 1;
+    *end = access;
+    cell.count = end - list + 1;
+    return races;
   }
+  Access* accesses_with_room(Cell& cell) { return cell.count == cell.capacity ? grow(cell) : accesses(cell); }
 
  private:
   static constexpr std::size_t page = 1024;
