@@ -39,11 +39,12 @@ install_packages() {
     die "could not install: ${missing[*]}"
 }
 
-# configure [CMAKE_FLAG...]. A build tree that exists keeps its generator.
+# configure [CMAKE_FLAG...]. A build tree that exists keeps its settings. A new one has no tests, which need
+# more packages, unless a flag asks for them.
 configure() {
-  local generator=(-G Ninja)
-  [[ ! -f $build/CMakeCache.txt ]] || generator=()
-  cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING "$@"
+  local fresh=(-G Ninja -DSNAG_BUILD_TESTS=OFF)
+  [[ ! -f $build/CMakeCache.txt ]] || fresh=()
+  cmake -S "$root" -B "$build" "${fresh[@]}" --log-level=WARNING "$@"
 }
 
 # compile TARGET...
