@@ -3,6 +3,9 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
+#include <cerrno>
+#include <new>
+
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/threads/team.hpp"
 #include "harness/engines/threads/threads.hpp"
@@ -78,8 +81,9 @@ extern "C" int pthread_create(pthread_t* thread, const pthread_attr_t* attribute
   if (current.job->target->is_object()) return create_thread(thread, attributes, function, argument);
   const int number = ++started_threads;
   if (number == 1) starting_time = now() + longest_wait * static_cast<double>(current.seed % 4) / 3;
+  auto* start = new (std::nothrow) Start{function, argument, number};
+  if (start == nullptr) return EAGAIN;
   ++current.threads_to_come;
-  auto* start = new Start{function, argument, number};
   const int error = create_thread(thread, attributes, line_up_and_run, start);
   if (error != 0) {
     --current.threads_to_come;
