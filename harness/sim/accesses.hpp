@@ -62,27 +62,38 @@ inline Access access_by(const Thread& thread, Address address, std::size_t size,
   return {thread.memory.now(), site, static_cast<std::uint16_t>(thread.memory.lane), byte_mask(address, size), writes};
 }
 
+/// The rest of plain_access, for a live cell that other threads may have touched.
+template <bool Writes>
+[[gnu::noinline]] void access_shared_cell(Address address, std::size_t size, const void* pc, Cell& cell) {
+  if (cell.count >= Cell::inline_capacity || cell.capacity != Cell::inline_capacity) [[unlikely]] {
+    return access_within_cell(*current, address, size, Writes, site_of(pc));
+  }
+  if (Shadow::record(cell, cell.accesses, current->memory.clock, access_by(*current, address, size, Writes, site_of(pc)))) [[unlikely]] {
+    name_races(address, size, Writes, site_of(pc));
+  }
+}
+
 /// As general_access. It does the usual cases itself, and leaves the rest by a jump, so it needs no frame.
-[[gnu::always_inline]] inline void plain_access(const volatile void* pointer, std::size_t size, bool writes, const void* pc) {
-  if (!current) [[unlikely]] return;
-  Thread& thread = *current;
+template <bool Writes>
+[[gnu::always_inline]] inline void plain_access(const volatile void* pointer, std::size_t size, const void* pc) {
+  Thread* const thread = current;
+  if (!thread) [[unlikely]] return;
   const Address address = address_of(pointer);
   if (size > 8 || address % size != 0 || address >= shadowed_end || machine.plain_countdown == 0) [[unlikely]] {
-    return general_access(address, size, writes, pc);
+    return general_access(address, size, Writes, pc);
   }
   Cell& cell = machine.shadow.near_cell(address);
   const bool is_live = machine.shadow.is_live(cell);
-  if (is_live ? (cell.atomics | cell.primitives) != 0 || cell.count == cell.capacity || cell.capacity != Cell::inline_capacity
-              : machine.heap.may_be_freed(address)) [[unlikely]] {
-    return general_access(address, size, writes, pc);
+  if (is_live ? (cell.atomics | cell.primitives) != 0 : machine.heap.may_be_freed(address)) [[unlikely]] {
+    return general_access(address, size, Writes, pc);
   }
   --machine.plain_countdown;
-  if (writes) thread.effects += !thread.stack.contains(address);
+  if (Writes) thread->effects += !thread->stack.contains(address);
   if (machine.scheduler.is_alone()) return;
-  if (!is_live) machine.shadow.revive(cell, address);
-  if (Shadow::record(cell, cell.accesses, thread.memory.clock, access_by(thread, address, size, writes, site_of(pc)))) [[unlikely]] {
-    name_races(address, size, writes, site_of(pc));
-  }
+  if (is_live) return access_shared_cell<Writes>(address, size, pc, cell);
+  machine.shadow.revive(cell, address);
+  cell.count = 1;
+  cell.accesses[0] = access_by(*thread, address, size, Writes, site_of(pc));
 }
 
 }  // namespace snag::sim

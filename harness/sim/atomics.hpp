@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstring>
+#include <type_traits>
 
 #include "harness/sim/accesses.hpp"
 
@@ -10,9 +11,10 @@ namespace snag::sim {
 /// The memory under an atomic, which always holds its newest store.
 template <class T>
 struct Scalar {
+  using Value = std::conditional_t<sizeof(T) <= 8, std::uint64_t, Word>;
   Address address;
   static constexpr std::size_t size = sizeof(T);
-  [[nodiscard]] Word get() const {
+  [[nodiscard]] Value get() const {
     T value;
     std::memcpy(&value, &at<char>(address), size);
     return value;
@@ -25,6 +27,7 @@ struct Scalar {
 
 /// An atomic of any other size. Equal bytes have equal Words.
 struct Bytes {
+  using Value = Word;
   Address address;
   std::size_t size;
   [[nodiscard]] Word get() const;
@@ -37,14 +40,17 @@ void fence(Thread& thread, Order order);
 /// Under --volatile atomic. The hook comes before the real access, so it orders but cannot be stale.
 void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
 
-template <class Memory>
+/// Without `Reports`, the code for observers is left out, and with it all that keeps values out of registers.
+template <class Memory, bool Reports = true>
 class AtomicStep {
  public:
+  using Value = typename Memory::Value;
+
   /// Waits for the thread's turn.
-  [[gnu::always_inline]] AtomicStep(Thread& thread, Memory memory, Site site, bool writes, Word operand)
+  [[gnu::always_inline]] AtomicStep(Thread& thread, Memory memory, Site site, bool writes, Value operand)
       : thread_(thread), memory_(memory), site_(site), visit_(machine.scheduler.visit(thread, site, memory.address, fold(operand))) {
     machine.scheduler.step(thread, memory.address, writes);
-    const Word actual = memory.get();
+    const Value actual = memory.get();
     cell_ = &live_cell(thread, memory.address, memory.size, writes);
     atomic_ = machine.pool.get<Atomic>(cell_->atomics);
     if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size || atomic_->dead) {
@@ -52,23 +58,23 @@ class AtomicStep {
     }
     history_ = atomic_->history;
     // Prebuilt code may have written it with no hook.
-    if (!history_->newest || history_->newest->value != actual) machine.model.restart(*history_, actual, memory.address);
+    if (!history_->newest || value_of(*history_->newest) != actual) machine.model.restart(*history_, actual, memory.address);
   }
 
-  [[gnu::always_inline]] Word load(Order given) {
+  [[gnu::always_inline]] Value load(Order given) {
     const Order order = effective(given);
     Store& store = choose_store(order, Choice::read, [](const Store&) { return true; });
     finish_read(store, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = given}; });
-    return store.value;
+    return value_of(store);
   }
 
   /// As a load that cannot be stale.
-  Word load_newest(Order order) {
+  Value load_newest(Order order) {
     finish_read(*history_->newest, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = order}; });
-    return history_->newest->value;
+    return value_of(*history_->newest);
   }
 
-  [[gnu::always_inline]] void store(Word value, Order given) {
+  [[gnu::always_inline]] void store(Value value, Order given) {
     const Order order = effective(given);
     Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
     finish_write(older, value, order, false, [&] { return trace::Event{.kind = trace::Kind::store, .order = given, .value = value}; });
@@ -76,10 +82,10 @@ class AtomicStep {
 
   /// `change` maps the old value to the new. Returns the old.
   template <class Change>
-  [[gnu::always_inline]] Word update(const char* name, Order given, Change change) {
+  [[gnu::always_inline]] Value update(const char* name, Order given, Change change) {
     const Order order = effective(given);
     Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
-    const Word old = older.value, value = change(old);
+    const Value old = value_of(older), value = change(old);
     finish_write(older, value, order, true, [&] {
       return trace::Event{.kind = trace::Kind::update, .name = name, .order = given, .value = old, .operand = value};
     });
@@ -87,15 +93,15 @@ class AtomicStep {
   }
 
   /// On failure, `expected` becomes what was read.
-  [[gnu::always_inline]] bool compare_exchange(Word& expected, Word desired, Order given_success, Order given_failure, bool weak) {
+  [[gnu::always_inline]] bool compare_exchange(Value& expected, Value desired, Order given_success, Order given_failure, bool weak) {
     const Order success = effective(given_success), failure = effective(given_failure);
-    const Word hoped = expected;
+    const Value hoped = expected;
     // Whichever order is seq_cst limits only its own outcome.
-    Store& store = choose_store(success == Order::seq_cst ? failure : success, Choice::read, [&](const Store& candidate) {
-      const bool matches = candidate.value == hoped;
+    Store& store = choose_store(success == Order::seq_cst ? failure : success, Choice::read, [&](const Store& candidate) __attribute__((always_inline)) {
+      const bool matches = value_of(candidate) == hoped;
       return (!matches || MemoryModel::can_follow(candidate)) && is_readable(candidate, matches ? success : failure, success != failure);
     });
-    const Word seen = store.value;
+    const Value seen = value_of(store);
     const bool spurious = seen == hoped && weak && machine.scheduler.is_spurious(thread_, Choice::weak_cas);
     const bool succeeds = seen == hoped && !spurious;
     const auto event = [&] {
@@ -109,10 +115,11 @@ class AtomicStep {
   }
 
  private:
+  static Value value_of(const Store& store) { return static_cast<Value>(store.value); }
   static std::uint64_t fold(Word word) { return static_cast<std::uint64_t>(word) ^ static_cast<std::uint64_t>(word >> 64) * 3; }
   static Order effective(Order order) { return machine.sequential ? Order::seq_cst : order; }
 
-  bool is_readable(const Store& candidate, Order order, bool needs_check) const {
+  [[gnu::always_inline]] bool is_readable(const Store& candidate, Order order, bool needs_check) const {
     if (!needs_check || order != Order::seq_cst) return true;
     bool found = false;
     machine.model.for_each_readable(thread_.memory, *history_, order, [&](const Store& store) { return !(found = &store == &candidate); });
@@ -139,9 +146,10 @@ class AtomicStep {
     if (memory_.address % 8 + memory_.size > 8) [[unlikely]] {
       check_wide_access(thread_, memory_.address, memory_.size, writes, site_);
     } else {
-      machine.shadow.check(*cell_, own.clock, byte_mask(memory_.address, memory_.size), writes, [&](Access earlier) {
-        on_race(thread_, memory_.address, memory_.size, writes, site_, earlier);
-      });
+      machine.shadow.check(*cell_, own.clock, byte_mask(memory_.address, memory_.size), writes,
+                           [&thread = thread_, memory = memory_, site = site_, writes](Access earlier) {
+                             on_race(thread, memory.address, memory.size, writes, site, earlier);
+                           });
     }
     const int width = machine.model.clocks().width();
     atomic_->times(writes, width)[own.lane] = own.now() - 1;  // The operation has already ticked.
@@ -152,8 +160,8 @@ class AtomicStep {
   [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
     const Store& newest = *history_->newest;
     machine.model.read(thread_.memory, store, order);
-    const bool repeat = machine.scheduler.note(thread_, visit_, fold(store.value), Effect::none, &store != &newest);
-    report(thread_, [&] {
+    const bool repeat = machine.scheduler.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
+    if constexpr (Reports) report(thread_, [&] {
       trace::Event event = describe(build(), repeat);
       event.value = store.value;
       event.stale = &store != &newest;
@@ -164,8 +172,8 @@ class AtomicStep {
   }
 
   template <class Build>
-  [[gnu::always_inline]] void finish_write(Store& older, Word value, Order order, bool is_update, Build build) {
-    const Word old = older.value, newest_value = history_->newest->value;
+  [[gnu::always_inline]] void finish_write(Store& older, Value value, Order order, bool is_update, Build build) {
+    const Value old = value_of(older), newest_value = value_of(*history_->newest);
     const bool is_newest = !older.newer;
     StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
     const bool keeps = machine.keeps_stores && !machine.scheduler.is_alone();
@@ -173,7 +181,7 @@ class AtomicStep {
     if (is_newest) memory_.set(value);
     const Effect effect = value == old ? Effect::none : is_update ? Effect::updates : Effect::stores;
     const bool repeat = machine.scheduler.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
-    report(thread_, [&] {
+    if constexpr (Reports) report(thread_, [&] {
       trace::Event event = describe(build(), repeat);
       event.overwritten = !is_newest;
       event.stale = is_update && !is_newest;

@@ -42,7 +42,7 @@ void Scheduler::reset(const Settings& settings, Strategy& strategy) {
   cpu::snag_wants_caller_state = settings.proves_spins;
   cpu::snag_caller_state.stack_pointer = 0;
   if (next_epoch_ > UINT32_MAX / 2) [[unlikely]] {
-    for (Thread& thread : threads_) thread.visits = {};
+    for (Thread& thread : threads_) thread.visits = {}, thread.states = {};
     next_epoch_ = 0;
   }
   plan_next_check();
@@ -165,14 +165,16 @@ void Scheduler::before_rare_switch(Thread& thread, Task* next) {
   machine.observer->on_switch(thread, static_cast<Thread&>(*next));
 }
 
+void Scheduler::give_way(Thread& thread) {
+  if (runnable_count_ == 0) resolve_idleness();
+  // A strategy is never asked a question with one answer: a recorded run must put the same ones to it.
+  Task* next = runnable_count_ > 1 || asks_always_ ? strategy_->next(crossroads(thread)) : runnable_[0];
+  if (next != &thread) switch_to(thread, next);
+}
+
 void Scheduler::hand_over(Thread& thread) {
   if (steps_ >= next_check_) attend(thread);
-  if (runnable_count_ == 0) resolve_idleness();
-  if (runnable_count_ > 1 || asks_always_) {
-    give_way(thread);
-  } else if (runnable_[0] != &thread) {
-    switch_to(thread, runnable_[0]);
-  }
+  give_way(thread);
 }
 
 void Scheduler::attend(Thread& thread) {
@@ -201,8 +203,7 @@ void Scheduler::careful_step(Thread& thread) {
   } else if (skips) {
     return;
   }
-  if (runnable_count_ == 0) resolve_idleness();
-  if (runnable_count_ > 1 || asks_always_ || !thread.runnable) give_way(thread);
+  give_way(thread);
 }
 
 bool Scheduler::block(Thread& thread, const Wait& wait) {

@@ -132,10 +132,7 @@ class Scheduler {
   static constexpr std::uint64_t quantum = 32768;
 
   Crossroads crossroads(Thread& thread) { return {{runnable_.data(), runnable_count_}, thread, steps_ - first_spawn_step_}; }
-  [[gnu::always_inline]] void give_way(Thread& thread) {
-    Task* next = strategy_->next(crossroads(thread));
-    if (next != &thread) switch_to(thread, next);
-  }
+  void give_way(Thread& thread);
   [[gnu::always_inline]] void switch_to(Thread& thread, Task* next) {
     if (!next || is_observed_) [[unlikely]] before_rare_switch(thread, next);
     Fibers::switch_to(thread, static_cast<Thread&>(*next));

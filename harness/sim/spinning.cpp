@@ -44,19 +44,19 @@ void Scheduler::note_repeat(Thread& thread, Visit& visit, Effect effect, bool ma
 
 void Scheduler::seek_proof(Thread& thread, Visit& visit, std::uint64_t arguments) {
   if (!thread.stack.contains(cpu::snag_caller_state.stack_pointer)) return;
-  const VisitedState now{hash_of_caller(thread, hash_pair(arguments, thread.effects + thread.own_changes)),
-                         hash_pair(changes_, thread.luck)};
+  const std::uint64_t effects = hash_pair(thread.effects + thread.own_changes, thread.epoch);
+  const VisitedState now{hash_of_caller(thread, hash_pair(arguments, effects)), hash_pair(changes_, thread.luck)};
   cpu::snag_caller_state.stack_pointer = 0;
   const VisitedState before = std::exchange(thread.states[&visit - thread.visits.data()], now);
-  if (visit.value == no_value || before.own != now.own) return;
+  if (before.own != now.own) return;
+  const bool is_stuck = before.world == now.world;
+  if (is_stuck) thread.stuck_at = changes_ + 1;
+  // Left-over bytes on the stack can delay a proof, so a seeded execution must not be steered by one.
+  if (!settings_->proves_spins) return;
   visit.wants_fresh = true;
-  if (settings_->proves_spins) {
-    visit.repeats = 0;
-    strategy_->on_spin(thread, Spin::proven);
-  }
-  if (before.world != now.world) return;
-  thread.stuck_at = changes_ + 1;
-  thread.should_park = true;
+  visit.repeats = 0;
+  thread.should_park |= is_stuck;
+  strategy_->on_spin(thread, Spin::proven);
 }
 
 void Scheduler::step_for_plain_accesses(Thread& thread) {

@@ -70,10 +70,26 @@ INSTANTIATE_TEST_SUITE_P(Bugs, Shrinking,
                                          Bug{"bugs/peterson-acq-rel", {"lock"}}, Bug{"bugs/mcs-unlock-no-wait", {"lock"}}),
                          [](const auto& info) { return std::to_string(info.index); });
 
+TEST(Seeds, OfEveryPlantedBugReplay) {
+  Suite searcher(CATALOGUE), replayer(CATALOGUE);
+  int replays = 0;
+  for (const TargetInfo& target : searcher.targets()) {
+    for (std::uint64_t seed = 1; seed <= 3 && !target.expected.empty() && !target.slow; ++seed) {
+      for (const Finding& finding : searcher.sample(target.name, 2000, {}, seed).findings) {
+        const ReplayReply first = replayer.replay(target.name, {.seed = finding.seed});
+        EXPECT_EQ(first.explanation.kind, finding.kind) << target.name << ' ' << finding.seed;
+        EXPECT_EQ(replayer.replay(target.name, {.stored = first.stored}).stored.choices, first.stored.choices) << target.name;
+        ++replays;
+      }
+    }
+  }
+  EXPECT_GT(replays, 100);
+}
+
 TEST(Proofs, Finish) {
   Suite suite(CATALOGUE);
-  for (const char* target : {"lock/peterson", "clock/two-word"}) {
-    const SearchSummary summary = suite.exhaust(target);
+  for (const auto& [target, calls] : {std::pair("lock/peterson", 2), std::pair("lock/tryl", 1), std::pair("clock/two-word", 3)}) {
+    const SearchSummary summary = suite.exhaust(target, {.operations = calls});
     EXPECT_NE(summary.complete, "") << target << ": " << summary.unknown;
     EXPECT_THAT(summary.findings, testing::IsEmpty());
   }

@@ -16,14 +16,31 @@ Order order_of(int given) { return static_cast<Order>(std::min(given & 0xff, sta
 bool next_is_weak = false;
 bool last_was_spurious = false;
 
+template <class Memory, class Act>
+[[gnu::noinline]] auto act_in_full(Memory memory, Site site, bool writes, typename Memory::Value operand, Act act) {
+  return act(AtomicStep<Memory>(*current, memory, site, writes, operand));
+}
+
+/// Calls `act(step)`. The usual sizes have a second copy of the code, for when nobody is observing.
+template <class Memory, class Act>
+[[gnu::always_inline]] inline auto with_step(Memory memory, Site site, bool writes, typename Memory::Value operand, Act act) {
+  if constexpr (sizeof operand <= 8 && !std::is_same_v<Memory, Scalar<std::uint16_t>>) {
+    if (!machine.observer) return act(AtomicStep<Memory, false>(*current, memory, site, writes, operand));
+  }
+  return act_in_full(memory, site, writes, operand, act);
+}
+#define SNAG_INLINE __attribute__((always_inline))
+
 template <class Memory>
-[[gnu::always_inline]] inline Word load(Memory memory, int order, Site site) {
-  return current ? AtomicStep(*current, memory, site, false, 0).load(order_of(order)) : memory.get();
+[[gnu::always_inline]] inline typename Memory::Value load(Memory memory, int order, Site site) {
+  if (!current) return memory.get();
+  return with_step(memory, site, false, 0, [=](auto&& step) SNAG_INLINE { return step.load(order_of(order)); });
 }
 
 template <class Memory>
-[[gnu::always_inline]] inline void store(Memory memory, Word value, int order, Site site) {
-  current ? AtomicStep(*current, memory, site, true, value).store(value, order_of(order)) : memory.set(value);
+[[gnu::always_inline]] inline void store(Memory memory, typename Memory::Value value, int order, Site site) {
+  if (!current) return memory.set(value);
+  with_step(memory, site, true, value, [=](auto&& step) SNAG_INLINE { step.store(value, order_of(order)); });
 }
 
 enum class Change { exchange, fetch_add, fetch_sub, fetch_and, fetch_or, fetch_xor, fetch_nand };
@@ -50,30 +67,42 @@ T changed(Change change, T old, T operand) {
 
 template <class Memory, class T>
 [[gnu::noinline]] T update(Memory memory, Change change, const char* name, T operand, int order, Site site) {
-  const auto apply = [&](Word old) -> Word { return changed<T>(change, static_cast<T>(old), operand); };
-  if (current) return static_cast<T>(AtomicStep(*current, memory, site, true, operand).update(name, order_of(order), apply));
-  const Word old = memory.get();
+  using Value = typename Memory::Value;
+  const auto apply = [=](Value old) -> Value { return changed<T>(change, static_cast<T>(old), operand); };
+  if (current) {
+    return static_cast<T>(with_step(memory, site, true, operand, [=](auto&& step) SNAG_INLINE { return step.update(name, order_of(order), apply); }));
+  }
+  const Value old = memory.get();
   memory.set(apply(old));
   return static_cast<T>(old);
 }
 
-template <class Memory>
-[[gnu::noinline]] bool compare_exchange(Memory memory, Word& expected, Word desired, int success, int failure, bool weak, Site site) {
+template <class Value>
+struct Exchanged {
+  Value seen;
+  bool succeeded;
+};
+
+template <class Memory, class Value = typename Memory::Value>
+[[gnu::noinline]] Exchanged<Value> compare_exchange(Memory memory, typename Memory::Value expected, typename Memory::Value desired,
+                                                    int success, int failure, bool weak, Site site) {
   if (current) {
-    return AtomicStep(*current, memory, site, true, expected * 31 + desired)
-        .compare_exchange(expected, desired, order_of(success), order_of(failure), weak);
+    return with_step(memory, site, true, expected * 31 + desired, [=](auto&& step) SNAG_INLINE {
+      Value seen = expected;
+      const bool succeeded = step.compare_exchange(seen, desired, order_of(success), order_of(failure), weak);
+      return Exchanged<Value>{seen, succeeded};
+    });
   }
-  if (std::exchange(expected, memory.get()) != memory.get()) return false;
-  memory.set(desired);
-  return true;
+  const Value seen = memory.get();
+  if (seen == expected) memory.set(desired);
+  return {seen, seen == expected};
 }
 
 template <class T>
 bool compare_exchange_at(void* address, void* expected, T desired, int success, int failure, bool weak, Site site) {
   const Scalar<T> hope{address_of(expected)};
-  const Word hoped = hope.get();
-  Word seen = hoped;
-  const bool succeeded = compare_exchange(Scalar<T>{address_of(address)}, seen, desired, success, failure, weak, site);
+  const auto hoped = hope.get();
+  const auto [seen, succeeded] = compare_exchange(Scalar<T>{address_of(address)}, hoped, desired, success, failure, weak, site);
   if (seen != hoped) hope.set(seen);
   last_was_spurious = false;
   return succeeded;
@@ -81,8 +110,7 @@ bool compare_exchange_at(void* address, void* expected, T desired, int success, 
 
 template <class T>
 T compare_exchange_value(void* address, T expected, T desired, int success, int failure, Site site) {
-  Word seen = expected;
-  const bool succeeded = compare_exchange(Scalar<T>{address_of(address)}, seen, desired, success, failure, std::exchange(next_is_weak, false), site);
+  const auto [seen, succeeded] = compare_exchange(Scalar<T>{address_of(address)}, expected, desired, success, failure, std::exchange(next_is_weak, false), site);
   last_was_spurious = !succeeded && seen == expected;
   return static_cast<T>(seen);
 }
@@ -164,8 +192,7 @@ void snag_exchange_any(std::size_t size, void* address, const void* value, void*
 }
 bool snag_compare_exchange_any(std::size_t size, void* address, void* expected, const void* desired, int success, int failure) {
   return by_size(size, [&, site = SNAG_SITE](auto memory) {
-    Word seen = memory(expected).get();
-    const bool succeeded = compare_exchange(memory(address), seen, memory(desired).get(), success, failure, std::exchange(next_is_weak, false), site);
+    const auto [seen, succeeded] = compare_exchange(memory(address), memory(expected).get(), memory(desired).get(), success, failure, std::exchange(next_is_weak, false), site);
     if (!succeeded) memory(expected).set(seen);
     last_was_spurious = false;
     return succeeded;

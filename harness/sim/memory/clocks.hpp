@@ -1,6 +1,7 @@
 // Vector clocks, all of one width, which is as narrow as the thread count allows.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace snag::sim {
@@ -18,8 +19,8 @@ class Clocks {
   static constexpr int narrowest = 8;
 
   explicit Clocks(int width = narrowest) : width_(width) {}
-  [[nodiscard]] int width() const { return width_; }
-  [[nodiscard]] int seq_cst_lane() const { return width_ - 1; }
+  [[nodiscard]] int width() const { return static_cast<int>(width_); }
+  [[nodiscard]] int seq_cst_lane() const { return width() - 1; }
   [[nodiscard]] std::size_t vector_bytes() const { return width_ * sizeof(Tick); }
   [[nodiscard]] std::size_t clock_bytes() const { return 2 * vector_bytes(); }
 
@@ -50,7 +51,7 @@ class Clocks {
   }
 
  private:
-  using Lanes = Tick __attribute__((vector_size(16), may_alias));
+  using Lanes = Tick __attribute__((vector_size(16)));
   using Halves = std::int64_t __attribute__((vector_size(16)));
 
   static Lanes* lanes(Tick* ticks) { return reinterpret_cast<Lanes*>(ticks); }
@@ -64,16 +65,15 @@ class Clocks {
 
   template <int Vectors, class Step>
   [[gnu::always_inline]] void each(Step step) const {
-    const int count = width_ * Vectors / 4;
     constexpr int least = narrowest * Vectors / 4;
 #pragma GCC unroll 4
     for (int i = 0; i < least; ++i) step(i);
-    if (count > least) [[unlikely]] {
-      for (int i = least; i < count; ++i) step(i);
+    if (width_ > narrowest) [[unlikely]] {
+      for (int i = least; i < width() * Vectors / 4; ++i) step(i);
     }
   }
 
-  int width_;
+  std::ptrdiff_t width_;  ///< Not a Tick's type, so the compiler knows that no write to a clock changes it.
 };
 
 }  // namespace snag::sim

@@ -43,7 +43,7 @@ struct StoreHistory {
 };
 
 struct ThreadMemory {
-  int lane = 0;
+  std::ptrdiff_t lane = 0;
   Tick* clock = nullptr;
   Tick* acquirable = nullptr;  ///< What relaxed reads have read from: an acquire fence takes it.
   Tick* fenced = nullptr;      ///< The clock at the last release fence.
@@ -74,12 +74,12 @@ class MemoryModel {
 
   /// Calls `visit(store)` from the newest to the oldest that the thread may read, until it returns false.
   template <class Visit>
-  void for_each_readable(const ThreadMemory& thread, const StoreHistory& history, Order order, Visit visit) const {
+  [[gnu::always_inline]] void for_each_readable(const ThreadMemory& thread, const StoreHistory& history, Order order, Visit visit) const {
     for (Store* store = history.newest; visit(*store) && store->older && !has_seen(thread, *store, order);) {
       store = store->older;
     }
   }
-  [[nodiscard]] bool has_one_choice(const ThreadMemory& thread, const StoreHistory& history, Order order) const {
+  [[nodiscard, gnu::always_inline]] bool has_one_choice(const ThreadMemory& thread, const StoreHistory& history, Order order) const {
     return !history.newest->older || has_seen(thread, *history.newest, order);
   }
   static bool can_follow(const Store& store) { return !store.newer || !store.newer->glued; }
