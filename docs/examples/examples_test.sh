@@ -25,7 +25,7 @@ expect_exit 1 "$snag" run queue_test.cpp --seed 1
 grep -q 'not-linearizable' output.txt
 grep -q 'empty_.store(true' output.txt
 cp snag-out/failures/*.repro.json lost-item.json
-expect_exit 1 "$snag" replay lost-item.json
+expect_exit 1 "$snag" replay snag-out/failures/*.repro.json
 
 sed -i '/lock.unlock();/d' my_queue.hpp
 expect_exit 0 "$snag" build queue_test.cpp -o fixed

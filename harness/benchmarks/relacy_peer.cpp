@@ -1,5 +1,5 @@
-// The structures of workloads.cpp, written for Relacy. It replaces the global allocator, so it is a program of
-// its own: `relacy_peer NAME EXECUTIONS` prints the seconds that they took.
+// The structures of workloads.cpp, written for Relacy. It replaces the global allocator, so it is a program
+// of its own: `relacy_peer NAME EXECUTIONS` prints the seconds that they took.
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
@@ -43,7 +43,8 @@ struct TreiberStack : Collection<TreiberStack> {
   }
   int pop() {
     Node* head = top($).load(rl::mo_acquire);
-    while (head && !top.compare_exchange_weak(head, head->next($).load(rl::mo_relaxed), rl::mo_acquire, $, rl::mo_acquire, $)) {
+    while (head && !top.compare_exchange_weak(head, head->next($).load(rl::mo_relaxed), rl::mo_acquire, $,
+                                              rl::mo_acquire, $)) {
     }
     return head ? head->value($).load() : -1;
   }
@@ -75,7 +76,8 @@ struct MichaelScottQueue : Collection<MichaelScottQueue> {
       Node* head = first($).load(rl::mo_acquire);
       Node* next = head->next($).load(rl::mo_acquire);
       if (!next) return -1;
-      if (first.compare_exchange_weak(head, next, rl::mo_release, $, rl::mo_relaxed, $)) return next->value($);
+      if (first.compare_exchange_weak(head, next, rl::mo_release, $, rl::mo_relaxed, $))
+        return next->value($);
     }
   }
   rl::atomic<Node*> first, last;
@@ -173,8 +175,11 @@ int main(int argc, char** argv) {
   const struct {
     const char* name;
     int (*measure)(long);
-  } workloads[] = {{"treiber-stack", measure<TreiberStack>}, {"michael-scott", measure<MichaelScottQueue>},
-                   {"ticket-lock", measure<TicketCounter>}, {"spsc-ring", measure<SpscRing>}, {"condition-buffer", measure<Buffer>}};
+  } workloads[] = {{"treiber-stack", measure<TreiberStack>},
+                   {"michael-scott", measure<MichaelScottQueue>},
+                   {"ticket-lock", measure<TicketCounter>},
+                   {"spsc-ring", measure<SpscRing>},
+                   {"condition-buffer", measure<Buffer>}};
   for (const auto& workload : workloads) {
     if (argc == 3 && std::strcmp(argv[1], workload.name) == 0) return workload.measure(std::atol(argv[2]));
   }

@@ -20,7 +20,8 @@ using campaign::Worker;
 constexpr std::uint64_t executions = 400 * block_size;
 constexpr int seeds = 20;
 constexpr double most_seconds_to_find = 0.5;
-constexpr const char* workloads[] = {"treiber-stack", "ticket-lock", "spsc-ring", "michael-scott", "condition-buffer"};
+constexpr const char* workloads[] = {"treiber-stack", "ticket-lock", "spsc-ring", "michael-scott",
+                                     "condition-buffer"};
 constexpr const char* finders[] = {"auto", "random", "pct", "pos", "surw", "relacy"};
 
 std::map<std::string, std::vector<double>> rates;
@@ -48,7 +49,10 @@ void record_rate(benchmark::State& state, const std::string& name, double second
 void sim_speed(benchmark::State& state, const std::string& target) {
   Worker worker(WORKLOADS);
   for ([[maybe_unused]] auto _ : state) {
-    const SearchSummary summary = search(worker, target, {.options = {.strategy = StrategyKind::random}, .seed = rates[target].size(), .blocks = executions / block_size});
+    const SearchSummary summary = search(worker, target,
+                                         {.options = {.strategy = StrategyKind::random},
+                                          .seed = rates[target].size(),
+                                          .blocks = executions / block_size});
     if (summary.runs != executions) return state.SkipWithError("the workload failed");
     record_rate(state, target, summary.seconds);
   }
@@ -67,7 +71,8 @@ void relacy_speed(benchmark::State& state, const std::string& name) {
 void step_cost(benchmark::State& state, const std::string& target) {
   Worker worker(WORKLOADS);
   for ([[maybe_unused]] auto _ : state) {
-    const SearchSummary summary = search(worker, target, {.options = {.strategy = StrategyKind::random}, .blocks = UINT32_MAX, .seconds = 1});
+    const SearchSummary summary = search(
+        worker, target, {.options = {.strategy = StrategyKind::random}, .blocks = UINT32_MAX, .seconds = 1});
     state.SetIterationTime(summary.seconds);
     state.counters["ns_per_step"] = 1e9 * summary.seconds / static_cast<double>(summary.steps);
   }
@@ -96,12 +101,17 @@ void find(benchmark::State& state, const std::string& target, const std::string&
 
 void register_all() {
   const auto add = [](const std::string& name, auto... run) {
-    return benchmark::RegisterBenchmark(name.c_str(), run...)->UseManualTime()->Iterations(1)->Unit(benchmark::kMillisecond);
+    return benchmark::RegisterBenchmark(name.c_str(), run...)
+        ->UseManualTime()
+        ->Iterations(1)
+        ->Unit(benchmark::kMillisecond);
   };
   for (const std::string name : workloads) {
     add("speed/relacy/" + name, relacy_speed, name)->Repetitions(5)->ReportAggregatesOnly();
     for (const std::string form : {"threads/", "object/"}) {
-      add(fmt::format("speed/{}{}", form, name), sim_speed, form + name)->Repetitions(5)->ReportAggregatesOnly();
+      add(fmt::format("speed/{}{}", form, name), sim_speed, form + name)
+          ->Repetitions(5)
+          ->ReportAggregatesOnly();
     }
   }
   for (const std::string name : {"length/100", "length/10000", "length/1000000"}) add(name, step_cost, name);
@@ -116,16 +126,21 @@ void register_all() {
 
 void print_speeds() {
   if (rates.size() < 3 * std::size(workloads)) return;
-  fmt::print("\n| Executions a second | Relacy | sim, own threads | sim, object with its histories checked |\n|---|--:|--:|--:|\n");
+  fmt::print(
+      "\n| Executions a second | Relacy | sim, own threads | sim, object with its histories checked "
+      "|\n|---|--:|--:|--:|\n");
   double threads_product = 1, object_product = 1;
   for (const std::string name : workloads) {
-    const double peer = median(rates["relacy/" + name]), threads = median(rates["threads/" + name]), object = median(rates["object/" + name]);
-    fmt::print("| {} | {:.0f} | {:.0f} ({:.2f}x) | {:.0f} ({:.2f}x) |\n", name, peer, threads, threads / peer, object, object / peer);
+    const double peer = median(rates["relacy/" + name]), threads = median(rates["threads/" + name]),
+                 object = median(rates["object/" + name]);
+    fmt::print("| {} | {:.0f} | {:.0f} ({:.2f}x) | {:.0f} ({:.2f}x) |\n", name, peer, threads, threads / peer,
+               object, object / peer);
     threads_product *= threads / peer;
     object_product *= object / peer;
   }
   const double root = 1.0 / std::size(workloads);
-  fmt::print("| geometric mean | | {:.2f}x | {:.2f}x |\n", std::pow(threads_product, root), std::pow(object_product, root));
+  fmt::print("| geometric mean | | {:.2f}x | {:.2f}x |\n", std::pow(threads_product, root),
+             std::pow(object_product, root));
 }
 
 void print_efforts() {
@@ -155,10 +170,14 @@ void print_efforts() {
     log_runs += std::log(row["relacy"].runs / row["auto"].runs);
     log_seconds += std::log(row["relacy"].seconds / row["auto"].seconds);
   }
-  fmt::print("\nauto missed {} times, and took at most {:.1f} times the executions of the best single strategy.\n", auto_misses, furthest_behind);
+  fmt::print(
+      "\nauto missed {} times, and took at most {:.1f} times the executions of the best single strategy.\n",
+      auto_misses, furthest_behind);
   if (hard == 0) return;
-  fmt::print("On the {} bugs that take Relacy over 100 executions, it is {:.1f} times sooner in executions and {:.1f} in time.\n",
-             hard, std::exp(log_runs / hard), std::exp(log_seconds / hard));
+  fmt::print(
+      "On the {} bugs that take Relacy over 100 executions, it is {:.1f} times sooner in executions and "
+      "{:.1f} in time.\n",
+      hard, std::exp(log_runs / hard), std::exp(log_seconds / hard));
 }
 
 }  // namespace

@@ -10,7 +10,8 @@
 
 namespace {
 
-constexpr auto relaxed = std::memory_order_relaxed, acquire = std::memory_order_acquire, release = std::memory_order_release;
+constexpr auto relaxed = std::memory_order_relaxed, acquire = std::memory_order_acquire,
+               release = std::memory_order_release;
 
 /// Nodes are never reused, so neither structure needs a way to reclaim them.
 struct Node {
@@ -153,7 +154,8 @@ void describe(Builder& t, snag::Spec spec, const char* scenario) {
   t.op("pop", [](auto& collection) { return collection.pop(); });
 }
 
-constexpr const char* three_by_two = "push(1); pop; push(2); pop | push(3); pop; push(4); pop | push(5); pop; push(6); pop";
+constexpr const char* three_by_two =
+    "push(1); pop; push(2); pop | push(3); pop; push(4); pop | push(5); pop; push(6); pop";
 
 }  // namespace
 
@@ -175,7 +177,8 @@ SNAG_TEST("threads/spsc-ring") {
 SNAG_TEST("threads/condition-buffer") {
   Buffer buffer;
   in_threads<3>([&](int me) {
-    for (int value = 1; value <= (me == 0 ? 4 : 2); ++value) me == 0 ? buffer.push(value) : assert(buffer.take() != 0);
+    for (int value = 1; value <= (me == 0 ? 4 : 2); ++value)
+      me == 0 ? buffer.push(value) : assert(buffer.take() != 0);
   });
 }
 

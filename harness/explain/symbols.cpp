@@ -118,7 +118,11 @@ std::string library_call(const trace::Stack& stack) {
 
 std::string place_of(const trace::Stack& stack) {
   if (const Frame* frame = users_frame(stack)) return short_place(frame->file, frame->line);
-  return stack.empty() ? "" : frames_at(stack.front().pc).front().function;
+  if (stack.empty()) return "";
+  // A name from the symbol table has a return type and template arguments, which can run to pages.
+  const std::string& function = frames_at(stack.front().pc).front().function;
+  const std::string name = function.substr(0, function.find('<'));
+  return name.size() < function.size() ? name.substr(name.rfind(' ') + 1) : name;
 }
 
 std::vector<Frame> readable_frames(const trace::Stack& stack) {

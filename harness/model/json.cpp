@@ -35,7 +35,8 @@ Enum take_name(const json& value) {
 }
 
 void require_object(const json& value) {
-  if (!value.is_object()) throw std::runtime_error(std::string("expected an object, not ") + value.type_name());
+  if (!value.is_object())
+    throw std::runtime_error(std::string("expected an object, not ") + value.type_name());
 }
 
 }  // namespace
@@ -67,7 +68,8 @@ SNAG_JSON(ExplainedStep, thread, text, note, file, line, source, operation, fail
 SNAG_JSON(HistoryVerdict::Window, operation, low, high)
 SNAG_JSON(HistoryVerdict, spec, core, why, longest_order, states, windows)
 SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, scenario, threads, operations,
-          preemptions, stale_reads, history, verdict, steps, stacks, waits, notes, fails_under_sc, output, sources)
+          preemptions, stale_reads, history, verdict, steps, stacks, waits, notes, fails_under_sc, output,
+          sources)
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock)
 SNAG_JSON(Hello, protocol, engine, build, targets)
 SNAG_JSON(SearchOptions, strategy, sequential_memory, tolerate_races, tolerated, atomic_volatiles, leaks,
@@ -86,7 +88,9 @@ SNAG_JSON(Reply, error, hello, starting, search, replay, payload, exiting)
 namespace {
 
 // A target may print any bytes; those that are not UTF-8 become U+FFFD.
-std::string one_line(const json& message) { return message.dump(-1, ' ', false, json::error_handler_t::replace); }
+std::string one_line(const json& message) {
+  return message.dump(-1, ' ', false, json::error_handler_t::replace);
+}
 
 template <class Message>
 Message decode(std::string_view line) {

@@ -7,7 +7,7 @@
 
 namespace snag {
 
-#define SNAG_DECLARE_JSON(Type)                  \
+#define SNAG_DECLARE_JSON(Type)               \
   void to_json(nlohmann::json&, const Type&); \
   void from_json(const nlohmann::json&, Type&);  // NOLINT(bugprone-macro-parentheses)
 SNAG_DECLARE_JSON(Failure)

@@ -12,11 +12,13 @@ namespace snag {
 enum class StrategyKind { portfolio, random, pct, pos, surw, exhaustive };
 
 constexpr auto names_of(Failure) {
-  return std::to_array<std::string_view>({"assertion", "invariant", "data-race", "not-linearizable",
-                                          "read-window", "deadlock", "livelock", "starvation", "use-after-free",
-                                          "double-free", "leak", "misuse", "exception", "crash", "hang"});
+  return std::to_array<std::string_view>(
+      {"assertion", "invariant", "data-race", "not-linearizable", "read-window", "deadlock", "livelock",
+       "starvation", "use-after-free", "double-free", "leak", "misuse", "exception", "crash", "hang"});
 }
-constexpr auto names_of(Engine) { return std::to_array<std::string_view>({"sim", "tsan", "relacy", "native"}); }
+constexpr auto names_of(Engine) {
+  return std::to_array<std::string_view>({"sim", "tsan", "relacy", "native"});
+}
 constexpr auto names_of(StrategyKind) {
   return std::to_array<std::string_view>({"auto", "random", "pct", "pos", "surw", "exhaustive"});
 }

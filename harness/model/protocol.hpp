@@ -27,8 +27,8 @@ struct TargetInfo {
   std::string error;  ///< A mistake in its description: exit 2 if it is selected.
   std::vector<Failure> expected;
   std::vector<std::string> expected_outcomes;
-  std::string skipped;      ///< Why this engine cannot run it, or cannot see its planted bug.
-  std::uint64_t runs = 0;   ///< The target's own default budget; 0 for the engine's.
+  std::string skipped;     ///< Why this engine cannot run it, or cannot see its planted bug.
+  std::uint64_t runs = 0;  ///< The target's own default budget; 0 for the engine's.
   bool slow = false;
   bool is_lock = false;
 };
@@ -97,9 +97,10 @@ struct SearchSummary {
   DistinctCount scenarios;
   DistinctCount histories;
   std::map<std::string, std::uint64_t> outcomes;
-  std::map<std::string, std::uint64_t> successes;  ///< For each operation that may fail: how often it did not.
+  std::map<std::string, std::uint64_t>
+      successes;  ///< For each operation that may fail: how often it did not.
   std::vector<Finding> findings;
-  std::string unknown;       ///< Why some execution had no verdict. The search stops there.
+  std::string unknown;  ///< Why some execution had no verdict. The search stops there.
   std::string unknown_seed;
   std::vector<std::string> notes;  ///< What the engine could not see or did not check.
   std::string complete;            ///< The bounds, if an exhaustive search finished.

@@ -12,7 +12,9 @@ constexpr std::uint64_t mix(std::uint64_t a, std::uint64_t b) {
 }
 
 /// Every bit of the result depends on every bit of both inputs, which a single mix() does not give.
-constexpr std::uint64_t hash_pair(std::uint64_t a, std::uint64_t b) { return mix(mix(a, b) + b, a + 0x2545f491); }
+constexpr std::uint64_t hash_pair(std::uint64_t a, std::uint64_t b) {
+  return mix(mix(a, b) + b, a + 0x2545f491);
+}
 
 constexpr std::uint64_t hash_text(std::string_view text, std::uint64_t hash = 0) {
   for (const char c : text) hash = hash_pair(hash, static_cast<unsigned char>(c));

@@ -15,7 +15,8 @@ struct Shape {
   int prefix;
 };
 // The last has a long prefix, to reach a resize, a wrap-around or the end of a block.
-constexpr Shape shapes[scenario_sizes] = {{2, 2, 2}, {2, 3, 3}, {3, 2, 2}, {3, 3, 4}, {4, 2, 3}, {0, 1000, 6}, {2, 3, 40}};
+constexpr Shape shapes[scenario_sizes] = {{2, 2, 2}, {2, 3, 3},    {3, 2, 2}, {3, 3, 4},
+                                          {4, 2, 3}, {0, 1000, 6}, {2, 3, 40}};
 
 // Without a built-in spec no two states are known to be equal, so the search tries every order.
 constexpr int most_calls_without_spec = 9;
@@ -34,14 +35,16 @@ int room(const Target& target) {
   if (target.roles.empty()) return max_scenario_threads;
   long total = 0;
   for (const Role& role : target.roles) total += role.max_threads;
-  const bool open = std::ranges::any_of(target.operations, [](const auto& op) { return generated_for(op, -1); });
+  const bool open =
+      std::ranges::any_of(target.operations, [](const auto& op) { return generated_for(op, -1); });
   return open ? max_scenario_threads : static_cast<int>(std::min<long>(total, max_scenario_threads));
 }
 
 int most_threads(const Target& target, const ScenarioBounds& bounds) {
   int most = bounds.threads > 0 ? bounds.threads : target.max_threads;
   // A limit below the default is the algorithm's own, which no flag may lift.
-  if (target.max_threads < 4 || target.max_threads == target.min_threads) most = std::min(most, target.max_threads);
+  if (target.max_threads < 4 || target.max_threads == target.min_threads)
+    most = std::min(most, target.max_threads);
   if (target.lock && target.lock->max_threads > 0) most = std::min(most, target.lock->max_threads);
   if (target.min_threads > 2) most = std::max(most, target.min_threads);
   return std::min(most, room(target));
@@ -83,7 +86,8 @@ Invocations observing_suffix(const Target& target, const Scenario& scenario) {
         suffix.push_back({index, {static_cast<int>(key)}});
       }
     } else {
-      const int drain = std::min(count_pushes(target, scenario) + 1, longest_drain + int(scenario.prefix.size()));
+      const int drain =
+          std::min(count_pushes(target, scenario) + 1, longest_drain + int(scenario.prefix.size()));
       suffix.assign(known->observes == Observes::once ? 1 : drain, {index});
     }
     break;
@@ -101,7 +105,8 @@ class Generator {
     const int most = most_threads(target_, recipe_.bounds);
     const int least = std::min(target_.min_threads, most);
     const int threads = shape.threads ? std::clamp(shape.threads, least, most) : random_.between(least, most);
-    int calls = std::min(shape.operations, recipe_.bounds.operations ? recipe_.bounds.operations : target_.max_operations);
+    int calls = std::min(shape.operations,
+                         recipe_.bounds.operations ? recipe_.bounds.operations : target_.max_operations);
     if (!target_.spec && target_.judged) calls = std::clamp(most_calls_without_spec / threads, 1, calls);
 
     Scenario scenario;
@@ -109,8 +114,10 @@ class Generator {
     skew_weights();
     for (const int role : assign_roles(threads)) {
       if (random_.one_in(3)) skew_weights();
-      const int count = same_for_all ? same_for_all : std::max(random_.between(1, calls), random_.between(1, calls));
-      scenario.threads.push_back(draw(count, [&](const OperationInfo& op) { return generated_for(op, role); }));
+      const int count =
+          same_for_all ? same_for_all : std::max(random_.between(1, calls), random_.between(1, calls));
+      scenario.threads.push_back(
+          draw(count, [&](const OperationInfo& op) { return generated_for(op, role); }));
     }
     const auto alone = [&](const OperationInfo& op) { return runs_alone(target_, op); };
     skew_weights();
@@ -130,7 +137,8 @@ class Generator {
   /// Even mixes rarely reach a full or an empty object, so each part of a scenario leans its own way.
   void skew_weights() {
     weights_.clear();
-    for (const OperationInfo& operation : target_.operations) weights_.push_back(operation.weight << random_.below(3));
+    for (const OperationInfo& operation : target_.operations)
+      weights_.push_back(operation.weight << random_.below(3));
   }
 
   void favour_filling() {
@@ -166,7 +174,8 @@ class Generator {
     Invocations calls;
     while (total > 0 && std::ssize(calls) < count) {
       Invocation& call = calls.emplace_back();
-      for (int ticket = random_.between(0, total - 1); (ticket -= weight(call.operation)) >= 0;) ++call.operation;
+      for (int ticket = random_.between(0, total - 1); (ticket -= weight(call.operation)) >= 0;)
+        ++call.operation;
       int* argument = call.arguments.data();
       for (const Values values : target_.operations[call.operation].values) {
         // Small ranges make calls collide; the first size halves them.
@@ -186,8 +195,10 @@ class Generator {
 
 void refuse_past(std::size_t count, std::size_t limit) {
   if (count <= limit) return;
-  throw BadInput(fmt::format("these bounds allow more than {} scenarios: lower --threads or --operations, or give "
-                             "a --scenario", limit));
+  throw BadInput(
+      fmt::format("these bounds allow more than {} scenarios: lower --threads or --operations, or give "
+                  "a --scenario",
+                  limit));
 }
 
 Invocations every_call(const Target& target, std::size_t limit) {
@@ -214,7 +225,8 @@ Invocations every_call(const Target& target, std::size_t limit) {
 
 bool has_one_role(const Target& target, const Invocations& thread) {
   const int role = role_of(target, thread);
-  return std::ranges::all_of(thread, [&](const auto& call) { return generated_for(target.operations[call.operation], role); });
+  return std::ranges::all_of(
+      thread, [&](const auto& call) { return generated_for(target.operations[call.operation], role); });
 }
 
 }  // namespace
@@ -226,8 +238,11 @@ Scenario generate(const Target& target, const ScenarioRecipe& recipe) {
 }
 
 bool is_legal(const Target& target, const Scenario& scenario) {
-  const auto alone = [&](const Invocation& call) { return runs_alone(target, target.operations[call.operation]); };
-  if (!std::ranges::all_of(scenario.prefix, alone) || !std::ranges::all_of(scenario.suffix, alone)) return false;
+  const auto alone = [&](const Invocation& call) {
+    return runs_alone(target, target.operations[call.operation]);
+  };
+  if (!std::ranges::all_of(scenario.prefix, alone) || !std::ranges::all_of(scenario.suffix, alone))
+    return false;
   std::vector<int> taken(target.roles.size());
   for (const Invocations& thread : scenario.threads) {
     const int role = role_of(target, thread);

@@ -50,10 +50,12 @@ class Judge::ModelRules {
     const Record& record = *judge_->record_of_line_[operation.line];
     const SequentialModel::Transition& transition = judge_->model_.apply(state, record);
     state = transition.next;
-    return transition.ended == Record::State::returned && (!operation.returned() || transition.result.same_as(record.result));
+    return transition.ended == Record::State::returned &&
+           (!operation.returned() || transition.result.same_as(record.result));
   }
   [[nodiscard]] bool blocks(State state, const histories::Operation& operation) const {
-    return judge_->model_.apply(state, *judge_->record_of_line_[operation.line]).ended == Record::State::blocked;
+    return judge_->model_.apply(state, *judge_->record_of_line_[operation.line]).ended ==
+           Record::State::blocked;
   }
   [[nodiscard]] static std::string describe(State) { return ""; }
 
@@ -64,12 +66,15 @@ class Judge::ModelRules {
   State start_ = 0;
 };
 
-Judge::Judge(const Target& target, RunSequentially run) : target_(target), model_(std::move(run)), cache_(cache_size) {
-  for (const OperationInfo& operation : target.operations) names_.emplace_back(target.spec ? operation.spec_name : operation.name);
+Judge::Judge(const Target& target, RunSequentially run)
+    : target_(target), model_(std::move(run)), cache_(cache_size) {
+  for (const OperationInfo& operation : target.operations)
+    names_.emplace_back(target.spec ? operation.spec_name : operation.name);
 }
 
 bool Judge::is_in_history(const Record& record) {
-  const bool failed_as_it_may = record.state == Record::State::returned && record.operation->may_fail && record.result.is_refusal();
+  const bool failed_as_it_may =
+      record.state == Record::State::returned && record.operation->may_fail && record.result.is_refusal();
   return record.state != Record::State::not_called && !failed_as_it_may;
 }
 
@@ -88,7 +93,8 @@ const checkers::Spec* Judge::builtin_spec(int threads) {
   if (!target_.spec) return nullptr;
   auto found = builtin_specs_.find(threads);
   if (found == builtin_specs_.end()) {
-    found = builtin_specs_.emplace(threads, checkers::builtin_spec(target_.spec->name, parameters(threads))).first;
+    found = builtin_specs_.emplace(threads, checkers::builtin_spec(target_.spec->name, parameters(threads)))
+                .first;
   }
   return &found->second;
 }
@@ -103,7 +109,8 @@ void Judge::fill(histories::History& history, const Recording& recording) const 
     const Value& name = names_[record.invocation.operation];
     const auto call = static_cast<std::int64_t>(record.call_time);
     if (record.state == Record::State::returned) {
-      history.add(record.thread, name, arguments, value_of(record.result), call, static_cast<std::int64_t>(record.return_time));
+      history.add(record.thread, name, arguments, value_of(record.result), call,
+                  static_cast<std::int64_t>(record.return_time));
     } else if (record.state == Record::State::blocked) {
       history.add_blocked(record.thread, name, arguments, call);
     } else {
@@ -139,17 +146,20 @@ checkers::Result Judge::check(const Recording& recording, bool explain) {
     spec = &model_spec_.emplace(checkers::make_spec(rules));
   }
   try {
-    return checkers::check(history_, *spec, {.consistency = consistency_of(target_), .max_memory = most_memory, .explain = explain});
+    return checkers::check(
+        history_, *spec,
+        {.consistency = consistency_of(target_), .max_memory = most_memory, .explain = explain});
   } catch (const histories::InputError& error) {
-    throw BadInput(fmt::format("{}:{}: {} does not fit the {} spec: {}", target_.file, target_.line, target_.name,
-                               spec_phrase(target_), error.what()));
+    throw BadInput(fmt::format("{}:{}: {} does not fit the {} spec: {}", target_.file, target_.line,
+                               target_.name, spec_phrase(target_), error.what()));
   }
 }
 
 Judgement Judge::decide(const Recording& recording) {
   fill(history_, recording);
   const checkers::Result whole = check(recording, false);
-  if (whole.verdict != Verdict::fail) return {std::nullopt, whole.verdict == Verdict::unknown ? whole.reason : ""};
+  if (whole.verdict != Verdict::fail)
+    return {std::nullopt, whole.verdict == Verdict::unknown ? whole.reason : ""};
 
   // If the results are right without the calls that are stuck, being stuck is what is wrong.
   bool any_blocked = false, any_returned = false;
@@ -158,9 +168,11 @@ Judgement Judge::decide(const Recording& recording) {
     any_blocked |= operation.blocked;
     operation.pending |= std::exchange(operation.blocked, false);
   }
-  if (any_blocked && (!any_returned || check(recording, false).verdict == Verdict::pass)) return {Failure::deadlock};
+  if (any_blocked && (!any_returned || check(recording, false).verdict == Verdict::pass))
+    return {Failure::deadlock};
   const bool has_windows = target_.has_spec("clock") || target_.consistency == Consistency::window;
-  return {has_windows && check(recording, true).read_window ? Failure::read_window : Failure::not_linearizable};
+  return {has_windows && check(recording, true).read_window ? Failure::read_window
+                                                            : Failure::not_linearizable};
 }
 
 Judgement Judge::judge(const Recording& recording, std::uint64_t hash) {
@@ -180,7 +192,8 @@ void Judge::explain(const Recording& recording, bool judged, Explanation& explan
 
   history_ = history(recording);
   history_.thread_names = {"main"};
-  for (int thread = 1; thread <= recording.threads(); ++thread) history_.thread_names.emplace_back(fmt::format("T{}", thread));
+  for (int thread = 1; thread <= recording.threads(); ++thread)
+    history_.thread_names.emplace_back(fmt::format("T{}", thread));
   const checkers::Result result = check(recording, true);
   HistoryVerdict& verdict = explanation.verdict.emplace();
   verdict.spec = spec_phrase(target_);
@@ -197,7 +210,8 @@ void Judge::explain(const Recording& recording, bool judged, Explanation& explan
 }
 
 std::string brief_sentence(Failure failure) {
-  if (failure == Failure::deadlock) return "a call is stuck for good although the spec lets it return: a lost wake-up";
+  if (failure == Failure::deadlock)
+    return "a call is stuck for good although the spec lets it return: a lost wake-up";
   if (failure == Failure::read_window) return "a read returned a value that was not possible during it";
   return "no sequential order of the calls gives these results";
 }

@@ -21,7 +21,8 @@ class Judge {
  public:
   Judge(const Target& target, RunSequentially run);
 
-  /// Verdicts are cached by `hash`, which is recording.hash(). Throws BadInput if a result does not suit the spec.
+  /// Verdicts are cached by `hash`, which is recording.hash(). Throws BadInput if a result does not suit the
+  /// spec.
   Judgement judge(const Recording& recording, std::uint64_t hash);
   /// Fills in the history; if `judged`, also the verdict and, for a failure, the sentence.
   void explain(const Recording& recording, bool judged, Explanation& explanation);

@@ -44,7 +44,9 @@ int borrowed_index(const Target& target, const Scenario& scenario, const Invocat
 
 void detail::emit_null(Result* result) { set_scalar(result, Result::Kind::null, 0); }
 void detail::emit_bool(Result* result, bool value) { set_scalar(result, Result::Kind::boolean, value); }
-void detail::emit_integer(Result* result, long long value) { set_scalar(result, Result::Kind::integer, value); }
+void detail::emit_integer(Result* result, long long value) {
+  set_scalar(result, Result::Kind::integer, value);
+}
 void detail::emit_real(Result* result, double value) {
   const std::string text = fmt::format("{}", value);
   std::isfinite(value) ? append(result, text) : emit_text(result, text);
@@ -80,14 +82,16 @@ void Recording::assign(const Target& target, const Scenario& scenario) {
     for (const Invocation& call : calls) {
       const int index = thread > 0 ? thread - 1 : borrowed_index(target, scenario, call);
       for (int next = call.operation; next >= 0; next = target.operations[next].then) {
-        records_.push_back({thread, index, {next, call.arguments}, &target.operations[next], next != call.operation});
+        records_.push_back(
+            {thread, index, {next, call.arguments}, &target.operations[next], next != call.operation});
         records_.back().salt = hash_pair(records_.size(), 0);
       }
     }
     starts_.push_back(records_.size());
   };
   add_part(scenario.prefix, 0);
-  for (int index = 0; index < std::ssize(scenario.threads); ++index) add_part(scenario.threads[index], index + 1);
+  for (int index = 0; index < std::ssize(scenario.threads); ++index)
+    add_part(scenario.threads[index], index + 1);
   add_part(scenario.suffix, 0);
 }
 

@@ -22,7 +22,9 @@ struct detail::Result {
     number = 0;
   }
   /// False or null: what an operation that may fail returns when it does.
-  [[nodiscard]] bool is_refusal() const { return kind == Kind::null || (kind == Kind::boolean && number == 0); }
+  [[nodiscard]] bool is_refusal() const {
+    return kind == Kind::null || (kind == Kind::boolean && number == 0);
+  }
   [[nodiscard]] std::string json() const;
   [[nodiscard]] bool same_as(const Result& other) const;
 };
@@ -68,7 +70,9 @@ class Recording {
   [[nodiscard]] std::uint64_t hash() const;
 
  private:
-  std::span<Record> part(int index) { return {records_.data() + starts_[index], records_.data() + starts_[index + 1]}; }
+  std::span<Record> part(int index) {
+    return {records_.data() + starts_[index], records_.data() + starts_[index + 1]};
+  }
 
   std::vector<Record> records_;
   std::vector<std::size_t> starts_{0, 0, 0};

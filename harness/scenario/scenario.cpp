@@ -39,7 +39,8 @@ class Parser {
     }
     do {
       Invocations thread = calls();
-      if (thread.empty() && (!framed || !scenario.threads.empty() || peek("|"))) refuse("expected an operation");
+      if (thread.empty() && (!framed || !scenario.threads.empty() || peek("|")))
+        refuse("expected an operation");
       if (!thread.empty()) scenario.threads.push_back(std::move(thread));
       if (scenario.threads.size() > max_scenario_threads) refuse("more than 256 threads");
     } while (accept("|"));
@@ -88,7 +89,8 @@ class Parser {
     Invocation call{target_.find_operation(name)};
     if (call.operation < 0) refuse(fmt::format("{} has no operation \"{}\"", target_.name, name));
     const OperationInfo& operation = target_.operations[call.operation];
-    if (operation.only_follows) refuse(fmt::format("\"{}\" is implied by the operation that it follows", name));
+    if (operation.only_follows)
+      refuse(fmt::format("\"{}\" is implied by the operation that it follows", name));
     at_ = end;
     int count = 0;
     if (accept("(") && !accept(")")) {
@@ -142,7 +144,8 @@ std::string to_text(const Target& target, const Invocation& invocation) {
 std::string to_text(const Target& target, const Scenario& scenario) {
   if (!target.is_object()) return "";
   std::string threads;
-  for (const Invocations& thread : scenario.threads) threads += (threads.empty() ? "" : " | ") + join(target, thread);
+  for (const Invocations& thread : scenario.threads)
+    threads += (threads.empty() ? "" : " | ") + join(target, thread);
   if (scenario.prefix.empty() && scenario.suffix.empty() && !threads.empty()) return threads;
   const std::string prefix = join(target, scenario.prefix), suffix = join(target, scenario.suffix);
   return prefix + (prefix.empty() ? "=> " : " => ") + threads + (suffix.empty() ? " =>" : " => ") + suffix;

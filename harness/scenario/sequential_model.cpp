@@ -20,7 +20,8 @@ SequentialModel::State SequentialModel::start(int threads) {
 const SequentialModel::Transition& SequentialModel::apply(State state, const Record& call) {
   std::uint64_t key = hash_pair(state, call.invocation.operation * 1024 + call.thread_index);
   for (const int argument : call.invocation.arguments) key = hash_pair(key, argument);
-  if (const auto found = children_.find(key); found != children_.end()) return nodes_[found->second].transition;
+  if (const auto found = children_.find(key); found != children_.end())
+    return nodes_[found->second].transition;
 
   const auto child = static_cast<State>(nodes_.size());
   nodes_.push_back({state, nodes_[state].threads, call.thread_index, call.invocation, call.operation});

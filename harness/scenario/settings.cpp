@@ -188,13 +188,16 @@ void ObjectSettings::set_factory(detail::Factory factory) { target_->factory = f
 void ObjectSettings::set_model(detail::Factory factory) { target_->model = factory; }
 void ObjectSettings::set_lock(const detail::LockFunctions& functions) { target_->lock = functions; }
 
-OperationSettings ObjectSettings::add_operation(std::string_view name, const detail::OperationFunctions& functions,
+OperationSettings ObjectSettings::add_operation(std::string_view name,
+                                                const detail::OperationFunctions& functions,
                                                 const Values* values, int value_count) {
   require(*target_, target_->find_operation(name) < 0, fmt::format("two operations are named \"{}\"", name));
   const bool parses = !name.empty() && name.find_first_of("(;|") == std::string_view::npos &&
                       name.find("=>") == std::string_view::npos && name.front() != ' ' && name.back() != ' ';
-  require(*target_, parses,
-          fmt::format("operation \"{}\": a name cannot be empty, hold ( ; | or =>, or start or end in a space", name));
+  require(
+      *target_, parses,
+      fmt::format("operation \"{}\": a name cannot be empty, hold ( ; | or =>, or start or end in a space",
+                  name));
   OperationInfo& operation = target_->operations.emplace_back();
   operation.name = operation.spec_name = name;
   operation.functions = functions;
@@ -208,10 +211,13 @@ OperationSettings ObjectSettings::find_operation(std::string_view name) {
   return add_operation(name, {}, nullptr, 0);  // Somewhere for the caller's settings to go.
 }
 
-void ObjectSettings::set_hold(int operation, detail::Action action) { target_->operations[operation].hold = action; }
+void ObjectSettings::set_hold(int operation, detail::Action action) {
+  target_->operations[operation].hold = action;
+}
 
 void ObjectSettings::set_may_fail(std::string_view operation, bool may_fail) {
-  if (const int index = target_->find_operation(operation); index >= 0) target_->operations[index].may_fail = may_fail;
+  if (const int index = target_->find_operation(operation); index >= 0)
+    target_->operations[index].may_fail = may_fail;
 }
 
 void ObjectSettings::add_invariant(std::string_view name, detail::Predicate holds) {

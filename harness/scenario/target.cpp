@@ -21,8 +21,8 @@ void take_from_spec(const Spec& spec, OperationInfo& operation) {
                                operation.spec_name, fmt::join(names, ", ")));
   }
   if (known->arity != operation.functions.arity) {
-    throw BadInput(fmt::format("the {} spec's \"{}\" takes {} argument(s), but the function takes {}", spec.name,
-                               known->name, known->arity, operation.functions.arity));
+    throw BadInput(fmt::format("the {} spec's \"{}\" takes {} argument(s), but the function takes {}",
+                               spec.name, known->name, known->arity, operation.functions.arity));
   }
   if (operation.values.empty()) operation.values.assign(known->values, known->values + known->arity);
   operation.blocking |= known->blocks;
@@ -40,7 +40,8 @@ void finish_operation(Target& target, OperationInfo& operation) {
   if (target.model.create) {
     operation.on_model = operation.functions.bind_model(operation.functions.on_object.captures);
     if (!operation.on_model) {
-      throw BadInput(fmt::format("operation \"{}\" cannot be called on the model: take auto&", operation.name));
+      throw BadInput(
+          fmt::format("operation \"{}\" cannot be called on the model: take auto&", operation.name));
     }
   }
   if (operation.then_name.empty()) return;
@@ -48,7 +49,8 @@ void finish_operation(Target& target, OperationInfo& operation) {
   if (operation.then < 0) throw BadInput(fmt::format("then(\"{}\") names no operation", operation.then_name));
   OperationInfo& follower = target.operations[operation.then];
   if (follower.functions.arity > operation.functions.arity) {
-    throw BadInput(fmt::format("\"{}\" gets the arguments of \"{}\", which has too few", follower.name, operation.name));
+    throw BadInput(
+        fmt::format("\"{}\" gets the arguments of \"{}\", which has too few", follower.name, operation.name));
   }
   follower.only_follows = true;
 }
@@ -75,7 +77,8 @@ void finish_object(Target& target) {
       throw BadInput(fmt::format("no operation has the role \"{}\"", target.roles[role].name));
     }
   }
-  for (const std::string& text : target.scenario_texts) target.scenarios.push_back(parse_scenario(target, text));
+  for (const std::string& text : target.scenario_texts)
+    target.scenarios.push_back(parse_scenario(target, text));
 }
 
 }  // namespace

@@ -21,7 +21,8 @@ using Parts = std::vector<std::vector<Tagged>>;
 
 class Cutter {
  public:
-  Cutter(const Target& target, const Scenario& scenario, const Guide& guide) : target_(target), scenario_(scenario), guide_(guide) {
+  Cutter(const Target& target, const Scenario& scenario, const Guide& guide)
+      : target_(target), scenario_(scenario), guide_(guide) {
     const auto add_part = [&](const Invocations& calls, int thread) {
       std::vector<Tagged>& part = parts_.emplace_back();
       for (const Invocation& call : calls) {
@@ -49,7 +50,9 @@ class Cutter {
 
  private:
   using Place = std::pair<std::size_t, std::size_t>;
-  static void erase(Parts& parts, Place place) { parts[place.first].erase(parts[place.first].begin() + std::ptrdiff_t(place.second)); }
+  static void erase(Parts& parts, Place place) {
+    parts[place.first].erase(parts[place.first].begin() + std::ptrdiff_t(place.second));
+  }
 
   void drop_runs() {
     for (std::size_t part = 0; part < parts_.size(); ++part) {
@@ -60,7 +63,9 @@ class Cutter {
       offer([&](Parts& parts) { parts[part].erase(parts[part].begin(), parts[part].begin() + size / 2); });
     }
     // A barrier's threads must keep in step.
-    offer([&](Parts& parts) { std::for_each(parts.begin() + 1, parts.end() - 1, [](auto& thread) { thread.pop_back(); }); });
+    offer([&](Parts& parts) {
+      std::for_each(parts.begin() + 1, parts.end() - 1, [](auto& thread) { thread.pop_back(); });
+    });
   }
 
   void move_calls() {
@@ -75,30 +80,37 @@ class Cutter {
       });
       for (std::size_t other = 1; other + 1 < parts_.size() && parts_.size() > 4; ++other) {
         if (other == thread) continue;
-        offer([&](Parts& parts) {
-          parts[other].insert(parts[other].end(), parts[thread].begin(), parts[thread].end());
-          parts[thread].clear();
-        }, true);
+        offer(
+            [&](Parts& parts) {
+              parts[other].insert(parts[other].end(), parts[thread].begin(), parts[thread].end());
+              parts[thread].clear();
+            },
+            true);
       }
     }
   }
 
   void simplify_arguments() {
-    offer([&](Parts& parts) {
-      int next = 0;
-      for_each_argument(parts, [&](int& argument, Values values) { argument = values.distinct ? ++next : argument; });
-    }, true);
+    offer(
+        [&](Parts& parts) {
+          int next = 0;
+          for_each_argument(
+              parts, [&](int& argument, Values values) { argument = values.distinct ? ++next : argument; });
+        },
+        true);
     // Equal arguments are usually equal for a reason, so they are lowered together.
     std::map<int, int> lowest;
     for_each_argument(parts_, [&](int argument, Values values) {
       if (!values.distinct && argument > values.low) lowest[argument] = values.low;
     });
     for (const auto& [from, to] : lowest) {
-      offer([&, from = from, to = to](Parts& parts) {
-        for_each_argument(parts, [&](int& argument, Values values) {
-          if (!values.distinct && argument == from) argument = std::min(from, std::max(to, values.low));
-        });
-      }, true);
+      offer(
+          [&, from = from, to = to](Parts& parts) {
+            for_each_argument(parts, [&](int& argument, Values values) {
+              if (!values.distinct && argument == from) argument = std::min(from, std::max(to, values.low));
+            });
+          },
+          true);
     }
   }
 
@@ -114,7 +126,8 @@ class Cutter {
 
   template <class Change>
   void offer(Change change, bool is_bold = false) {
-    if (std::any_of(parts_.begin() + 1, parts_.end() - 1, [](const auto& thread) { return thread.empty(); })) return;
+    if (std::any_of(parts_.begin() + 1, parts_.end() - 1, [](const auto& thread) { return thread.empty(); }))
+      return;
     Parts parts = parts_;
     change(parts);
     Cut cut{.is_bold = is_bold};
@@ -130,7 +143,9 @@ class Cutter {
       }
     }
     const auto is_same = [&](const Cut& other) { return other.scenario == cut.scenario; };
-    if (cut.scenario.size() == 0 || cut.scenario == scenario_ || !is_legal(target_, cut.scenario) || std::ranges::any_of(cuts_, is_same)) return;
+    if (cut.scenario.size() == 0 || cut.scenario == scenario_ || !is_legal(target_, cut.scenario) ||
+        std::ranges::any_of(cuts_, is_same))
+      return;
 
     const auto survives = [&](Position& position) {
       if (position.thread == 0) return true;
@@ -159,7 +174,8 @@ class Cutter {
 
 std::vector<Cut> cuts_of(const Target& target, const Scenario& scenario, const Guide& guide) {
   // Scenarios written by hand, with no spec to vouch for a smaller one, may rely on every call in them.
-  const bool is_vouched_for = target.scenarios.empty() || (target.spec && target.judged && !target.has_spec("condition"));
+  const bool is_vouched_for =
+      target.scenarios.empty() || (target.spec && target.judged && !target.has_spec("condition"));
   if (!target.is_object() || !is_vouched_for) return {};
   return Cutter(target, scenario, guide).all();
 }

@@ -10,7 +10,7 @@ namespace snag::sim {
 
 struct Cut {
   Scenario scenario;
-  Guide guide;          ///< The old execution, less what was cut, renumbered.
+  Guide guide;           ///< The old execution, less what was cut, renumbered.
   bool is_bold = false;  ///< One of very many, so worth less effort.
 };
 

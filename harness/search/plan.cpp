@@ -26,7 +26,8 @@ void put_settings(SeedWriter& seed, const Target& target, const Settings& settin
   Settings::for_each_number(shortened, [&](const char*, std::uint64_t number) { seed.put(number); });
   if (!has_extras) return;
   seed.put(settings.tolerated.size() - target.tolerated.size());
-  for (std::size_t i = target.tolerated.size(); i < settings.tolerated.size(); ++i) seed.put(settings.tolerated[i]);
+  for (std::size_t i = target.tolerated.size(); i < settings.tolerated.size(); ++i)
+    seed.put(settings.tolerated[i]);
   seed.put(settings.racy_sites.size());
   std::uint32_t last = 0;
   for (const std::uint32_t site : settings.racy_sites) seed.put(site - std::exchange(last, site));
@@ -38,10 +39,12 @@ Settings take_settings(SeedReader& seed, const Target& target) {
   const std::uint64_t flags = seed.take();
   int bit = 1;
   Settings::for_each_flag(settings, [&](const char*, bool& flag) { flag = flags >> bit++ & 1; });
-  Settings::for_each_number(settings, [&]<class T>(const char*, T& number) { number = seed.take(std::numeric_limits<T>::max()); });
+  Settings::for_each_number(
+      settings, [&]<class T>(const char*, T& number) { number = seed.take(std::numeric_limits<T>::max()); });
   if (settings.max_steps == 0) settings.max_steps = Settings{}.max_steps;
   if (!(flags & 1)) return settings;
-  for (std::uint64_t count = seed.take(most_items); count > 0; --count) settings.tolerated.push_back(seed.take_text());
+  for (std::uint64_t count = seed.take(most_items); count > 0; --count)
+    settings.tolerated.push_back(seed.take_text());
   settings.racy_sites.resize(seed.take(most_items));
   std::uint32_t last = 0;
   for (std::uint32_t& site : settings.racy_sites) site = last += seed.take(UINT32_MAX);
@@ -95,7 +98,9 @@ std::string seed_of(const Target& target, const Plan& plan) {
   SeedWriter seed(Engine::sim);
   seed.put(name_check(target));
   put_settings(seed, target, plan.settings);
-  const ScenarioForm form = !target.is_object() ? ScenarioForm::none : plan.recipe ? ScenarioForm::recipe : ScenarioForm::spelt_out;
+  const ScenarioForm form = !target.is_object() ? ScenarioForm::none
+                            : plan.recipe       ? ScenarioForm::recipe
+                                                : ScenarioForm::spelt_out;
   seed.put(static_cast<int>(form) + 3 * (plan.script ? schedulings : static_cast<int>(plan.draw.scheduling)));
   if (form == ScenarioForm::spelt_out) seed.put(plan.scenario);
   if (form == ScenarioForm::recipe) {
@@ -115,7 +120,8 @@ std::string seed_of(const Target& target, const Plan& plan) {
 }
 
 Plan read_seed(const Target& target, SeedReader& seed) {
-  if (seed.take() != name_check(target)) throw BadInput(fmt::format("that seed is another target's, not {}'s", target.name));
+  if (seed.take() != name_check(target))
+    throw BadInput(fmt::format("that seed is another target's, not {}'s", target.name));
   Plan plan{take_settings(seed, target)};
   const std::uint64_t head = seed.take(3 * schedulings + 2);
   const auto form = static_cast<ScenarioForm>(head % 3);
@@ -131,7 +137,8 @@ Plan read_seed(const Target& target, SeedReader& seed) {
     return plan;
   }
   const std::uint64_t style = seed.take(1000);
-  plan.draw = {static_cast<Scheduling>(head / 3), static_cast<Staleness>(style % stalenesses), static_cast<std::uint32_t>(style / stalenesses)};
+  plan.draw = {static_cast<Scheduling>(head / 3), static_cast<Staleness>(style % stalenesses),
+               static_cast<std::uint32_t>(style / stalenesses)};
   plan.draw.seed = seed.take(UINT32_MAX);
   if (plan.draw.scheduling == Scheduling::pct) plan.draw.steps = seed.take(UINT32_MAX);
   if (plan.draw.scheduling == Scheduling::surw) plan.draw.profile_seed = seed.take(UINT32_MAX);
@@ -139,8 +146,11 @@ Plan read_seed(const Target& target, SeedReader& seed) {
 }
 
 StoredExecution store(const Target& target, const Plan& plan) {
-  StoredExecution stored{build_fingerprint(), to_text(target, plan.scenario), {}, plan.settings.tolerated, plan.settings.racy_sites, to_text(*plan.script)};
-  const auto put = [&](const char* name, auto value) { stored.settings[name] = static_cast<std::int64_t>(value); };
+  StoredExecution stored{build_fingerprint(),     to_text(target, plan.scenario), {},
+                         plan.settings.tolerated, plan.settings.racy_sites,       to_text(*plan.script)};
+  const auto put = [&](const char* name, auto value) {
+    stored.settings[name] = static_cast<std::int64_t>(value);
+  };
   Settings::for_each_flag(plan.settings, put);
   Settings::for_each_number(plan.settings, put);
   return stored;

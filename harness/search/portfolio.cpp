@@ -14,13 +14,20 @@ T one_of(Random& random, const T (&values)[N]) {
 /// shows its bugs only if it is left to run out.
 std::uint32_t draw_patience(Random& random) {
   const std::uint32_t ticket = random.below(2048);
-  return ticket < 1600 ? 1 : ticket < 1850 ? 3 : ticket < 2020 ? 20 : ticket < 2043 ? 150 : ticket < 2047 ? 1500 : 12'000;
+  return ticket < 1600   ? 1
+         : ticket < 1850 ? 3
+         : ticket < 2020 ? 20
+         : ticket < 2043 ? 150
+         : ticket < 2047 ? 1500
+                         : 12'000;
 }
 
 }  // namespace
 
 Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(target), strategy_(strategy) {
-  seeks_cycles_ = target.lock_free || std::ranges::any_of(target.operations, [](const auto& op) { return op.claims.starvation_free; });
+  seeks_cycles_ = target.lock_free || std::ranges::any_of(target.operations, [](const auto& op) {
+                    return op.claims.starvation_free;
+                  });
 }
 
 int Portfolio::scenario_size(std::uint64_t block, Random& random) {
@@ -29,7 +36,8 @@ int Portfolio::scenario_size(std::uint64_t block, Random& random) {
 }
 
 void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) const {
-  constexpr auto walk = Scheduling::random, pct = Scheduling::pct, pos = Scheduling::pos, surw = Scheduling::surw;
+  constexpr auto walk = Scheduling::random, pct = Scheduling::pct, pos = Scheduling::pos,
+                 surw = Scheduling::surw;
   const bool is_mix = strategy_ == StrategyKind::portfolio;
   draw.scheduling = is_mix ? one_of(random, {walk, walk, pct, pct, pos, pos, surw, surw})
                            : static_cast<Scheduling>(static_cast<int>(strategy_) - 1);
@@ -51,7 +59,9 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   Settings& settings = plan.settings;
   Draw& draw = plan.draw;
   draw_scheduling(draw, random, has_profile);
-  draw.staleness = settings.sequential_memory ? none : one_of(random, {none, none, rare, even, even, stalest, stalest, mixed});
+  draw.staleness = settings.sequential_memory
+                       ? none
+                       : one_of(random, {none, none, rare, even, even, stalest, stalest, mixed});
   draw.steps = steps;
   draw.seed = static_cast<std::uint32_t>(random.next());
 
@@ -59,7 +69,8 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   const auto one_in = [&](int shift, int count) { return (bits >> shift & 0xff) % count == 0; };
   const bool can_be_stale = settings.stale_reads = draw.staleness != none;
   // These two must know what a thread will touch before it runs.
-  const bool looks_ahead = draw.scheduling == Scheduling::surw || (draw.scheduling == Scheduling::pos && one_in(0, 2));
+  const bool looks_ahead =
+      draw.scheduling == Scheduling::surw || (draw.scheduling == Scheduling::pos && one_in(0, 2));
   settings.merged_starts = !looks_ahead && !one_in(8, 16);
   settings.tight_calls = !looks_ahead && !(can_be_stale && one_in(16, 4));
   settings.join_views = target_.consistency != Consistency::sequential && !(can_be_stale && one_in(24, 4));

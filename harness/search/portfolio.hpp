@@ -10,7 +10,9 @@ class Portfolio {
   Portfolio(const Target& target, StrategyKind strategy);
 
   [[nodiscard]] static int scenario_size(std::uint64_t block, Random& random);
-  [[nodiscard]] bool needs_profile() const { return strategy_ == StrategyKind::portfolio || strategy_ == StrategyKind::surw; }
+  [[nodiscard]] bool needs_profile() const {
+    return strategy_ == StrategyKind::portfolio || strategy_ == StrategyKind::surw;
+  }
 
   /// Sets the plan's draw and its varying settings. `steps` is how long its scenario's executions have been.
   void draw(Plan& plan, Random& random, std::uint32_t steps, bool has_profile) const;

@@ -17,13 +17,15 @@ const Outcome& run_watched(Simulation& simulation, const Plan& plan, Observer& o
 }
 
 /// A wrong history is known only after the end, so the debugger stops in the last call that is to blame.
-void trap_in_core(Simulation& simulation, const Plan& plan, EventCounter& counter, const HistoryVerdict& verdict) {
+void trap_in_core(Simulation& simulation, const Plan& plan, EventCounter& counter,
+                  const HistoryVerdict& verdict) {
   int index = 0;
   EventCounter again{};
   again.trap_at = 0;
   for (const Record& record : simulation.program().recording().records()) {
     if (!Judge::is_in_history(record)) continue;
-    if (std::ranges::count(verdict.core, index++) > 0) again.trap_at = std::max(again.trap_at, counter.last_event_of[&record]);
+    if (std::ranges::count(verdict.core, index++) > 0)
+      again.trap_at = std::max(again.trap_at, counter.last_event_of[&record]);
   }
   run_watched(simulation, plan, again);
 }
@@ -42,7 +44,8 @@ void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explan
   trace::Trace trace = tracer.finish(run_watched(simulation, plan, tracer));
   machine.traps = false;
   explanation.output = output.take();
-  explanation.threads = static_cast<int>(simulation.target().is_object() ? plan.scenario.threads.size() : trace.stacks.size());
+  explanation.threads =
+      static_cast<int>(simulation.target().is_object() ? plan.scenario.threads.size() : trace.stacks.size());
 
   if (simulation.target().is_object() && !plan.settings.looping) {
     simulation.judge().explain(simulation.program().recording(), run.verdict.judged, explanation);
@@ -59,7 +62,8 @@ std::optional<bool> judge_memory_order(Simulation& simulation, const Recorded& r
   if (!run.verdict.kind || run.verdict.kind == Failure::hang) return std::nullopt;
   // Looping executions read no stale values.
   const Settings& settings = run.plan.settings;
-  return settings.sequential_memory || (settings.looping && run.verdict.kind != Failure::data_race) || fails_under_sc(simulation, run, seconds);
+  return settings.sequential_memory || (settings.looping && run.verdict.kind != Failure::data_race) ||
+         fails_under_sc(simulation, run, seconds);
 }
 
 }  // namespace
@@ -85,14 +89,17 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request) {
   explanation.seed = seed_of(target, run.plan);
   run.verdict = simulation.record(run.plan, run.schedule);
   if (was_scripted && simulation.script_diverged()) {
-    explanation.notes.emplace_back("the recorded choices did not fit: the target depends on something outside the simulator, such as a file or the environment");
+    explanation.notes.emplace_back(
+        "the recorded choices did not fit: the target depends on something outside the simulator, such as a "
+        "file or the environment");
     if (!run.verdict.kind) run.verdict.unknown = explanation.notes.back();
   }
   if (run.verdict.kind && request.shrink_seconds > 0) {
     run = shrink(simulation, std::move(run), request.shrink_seconds, request.shrink_effort);
     // A seed that spells out thousands of choices is no use on a command line.
     constexpr std::size_t longest_seed = 2000;
-    if (std::string seed = seed_of(target, run.plan); seed.size() <= longest_seed) explanation.seed = std::move(seed);
+    if (std::string seed = seed_of(target, run.plan); seed.size() <= longest_seed)
+      explanation.seed = std::move(seed);
   }
   if (!request.trap) explanation.fails_under_sc = judge_memory_order(simulation, run);
 

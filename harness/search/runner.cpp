@@ -29,9 +29,11 @@ class SimRunner final : public Runner {
     return machine.has_real_threads ? "a prebuilt library starts threads of its own before main" : "";
   }
 
-  SearchSummary search(const Target& target, const SearchRequest& request, const Announce& announce) override {
+  SearchSummary search(const Target& target, const SearchRequest& request,
+                       const Announce& announce) override {
     const Watchdog watchdog(request.options.hang_seconds);
-    const auto method = request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
+    const auto method =
+        request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
     SearchSummary summary = method(simulation(target), request, announce);
     for (const std::string& note : blind_spots()) add_note(summary, note);
     return summary;
@@ -45,7 +47,9 @@ class SimRunner final : public Runner {
   [[nodiscard]] bool damaged() const override { return machine.damaged; }
 
  private:
-  Simulation& simulation(const Target& target) { return simulation_ ? *simulation_ : simulation_.emplace(target); }
+  Simulation& simulation(const Target& target) {
+    return simulation_ ? *simulation_ : simulation_.emplace(target);
+  }
 
   std::optional<Simulation> simulation_;
 };
@@ -70,13 +74,17 @@ std::string observe(const Target& target, const Scenario& scenario, std::uint64_
   const Watchdog watchdog(SearchOptions{}.hang_seconds);
   Simulation simulation(target);
   simulation.set_scenario(scenario);
-  Plan plan{.settings = base_settings(target, {.sequential_memory = true}), .draw = {.seed = static_cast<std::uint32_t>(seed)}};
+  Plan plan{.settings = base_settings(target, {.sequential_memory = true}),
+            .draw = {.seed = static_cast<std::uint32_t>(seed)}};
   // Unobserved until the clocks are wide enough, so that the observer sees one whole execution.
-  while (simulation.execute_once(plan.settings, simulation.start(plan), nullptr).ending == Ending::too_narrow) {
+  while (simulation.execute_once(plan.settings, simulation.start(plan), nullptr).ending ==
+         Ending::too_narrow) {
   }
   const Outcome& outcome = simulation.execute_once(plan.settings, simulation.start(plan), &observer);
   if (outcome.ending == Ending::finished) return "";
-  return outcome.failed() ? std::string(name_of(outcome.kind)) : outcome.message.empty() ? "it did not finish" : outcome.message;
+  return outcome.failed()          ? std::string(name_of(outcome.kind))
+         : outcome.message.empty() ? "it did not finish"
+                                   : outcome.message;
 }
 
 }  // namespace snag::sim

@@ -25,7 +25,8 @@ class BlockSearch {
   }
 
   SearchSummary search() {
-    for (std::uint64_t i = 0; i < request_.blocks && search_block(request_.first_block + i * request_.stride); ++i) {
+    for (std::uint64_t i = 0; i < request_.blocks && search_block(request_.first_block + i * request_.stride);
+         ++i) {
       ++tally_.summary.whole_blocks;
     }
     return tally_.finish();
@@ -39,7 +40,8 @@ class BlockSearch {
     end_ = std::min(run_ + block_size, request_.end_run);
     while (run_ < end_) {
       choose_scenario(block);
-      if (!search_scenario(has_one_scenario_ ? block_size : block == 0 ? most_runs_at_first : most_runs)) return false;
+      if (!search_scenario(has_one_scenario_ ? block_size : block == 0 ? most_runs_at_first : most_runs))
+        return false;
     }
     return true;
   }
@@ -50,7 +52,9 @@ class BlockSearch {
     } else if (target_.is_object()) {
       constexpr std::uint32_t seeds = 1U << 29;
       const std::uint32_t seed = random_.below(target_.scenarios.empty() ? seeds : target_.scenarios.size());
-      plan_.recipe = {Portfolio::scenario_size(block, random_), seed, {request_.options.threads, request_.options.operations}};
+      plan_.recipe = {Portfolio::scenario_size(block, random_),
+                      seed,
+                      {request_.options.threads, request_.options.operations}};
       plan_.scenario = generate(target_, *plan_.recipe);
     }
     simulation_.set_scenario(plan_.scenario);
@@ -72,14 +76,16 @@ class BlockSearch {
       }
       const auto seed = [&] { return seed_of(target_, plan_); };
       if (announce_) announce_({run_, seed()});
-      const Verdict verdict = profiles ? simulation_.run_for_profile(plan_)
-                                       : simulation_.run(plan_.settings, [&]() -> Strategy& { return simulation_.start(plan_); });
+      const Verdict verdict =
+          profiles ? simulation_.run_for_profile(plan_)
+                   : simulation_.run(plan_.settings, [&]() -> Strategy& { return simulation_.start(plan_); });
       tally_.add(verdict, run_, seed);
       if (tally_.is_done() || (run_ + 1 < end_ && tally_.is_out_of_time())) return false;
 
       // A seed's profile is taken again under the seed's own settings, so it must follow them.
       needs_profile = learn_racy_sites(simulation_, plan_.settings);
-      if (plan_.settings.patience == 1 && !plan_.settings.looping) steps = estimate(steps, verdict.concurrent_steps);
+      if (plan_.settings.patience == 1 && !plan_.settings.looping)
+        steps = estimate(steps, verdict.concurrent_steps);
       if (!has_one_scenario_ && is_news(verdict)) last_news = run_;
     }
     return true;
@@ -88,11 +94,14 @@ class BlockSearch {
   /// Leans to the longer executions, since a drop past the end only wastes itself.
   static std::uint32_t estimate(std::uint32_t before, std::uint64_t steps) {
     const auto latest = static_cast<std::uint32_t>(std::min<std::uint64_t>(steps, 1U << 30));
-    return before == 0 ? latest : latest > before ? (before + latest + 1) / 2 : before - (before - latest) / 8;
+    return before == 0       ? latest
+           : latest > before ? (before + latest + 1) / 2
+                             : before - (before - latest) / 8;
   }
 
   bool is_news(const Verdict& verdict) {
-    if (verdict.history == 0 || std::ranges::find(histories_, verdict.history) != histories_.end()) return false;
+    if (verdict.history == 0 || std::ranges::find(histories_, verdict.history) != histories_.end())
+      return false;
     histories_.push_back(verdict.history);
     return true;
   }
@@ -115,12 +124,14 @@ class BlockSearch {
 
 bool learn_racy_sites(Simulation& simulation, Settings& settings) {
   if (simulation.new_racy_sites.empty()) return false;
-  settings.racy_sites.insert(settings.racy_sites.end(), simulation.new_racy_sites.begin(), simulation.new_racy_sites.end());
+  settings.racy_sites.insert(settings.racy_sites.end(), simulation.new_racy_sites.begin(),
+                             simulation.new_racy_sites.end());
   std::ranges::sort(settings.racy_sites);
   return true;
 }
 
-SearchSummary search_by_sampling(Simulation& simulation, const SearchRequest& request, const Announce& announce) {
+SearchSummary search_by_sampling(Simulation& simulation, const SearchRequest& request,
+                                 const Announce& announce) {
   return BlockSearch(simulation, request, announce).search();
 }
 

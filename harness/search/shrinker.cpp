@@ -37,8 +37,8 @@ auto scenario_cost(const Scenario& scenario) {
 
 auto cost(const Recorded& run) {
   const Settings& settings = run.plan.settings;
-  return std::tuple(scenario_cost(run.plan.scenario), run.schedule.preemptions, run.schedule.oddities, !settings.tight_calls,
-                    settings.proves_spins, run.schedule.switches, run.verdict.steps);
+  return std::tuple(scenario_cost(run.plan.scenario), run.schedule.preemptions, run.schedule.oddities,
+                    !settings.tight_calls, settings.proves_spins, run.schedule.switches, run.verdict.steps);
 }
 
 class Shrinker {
@@ -47,7 +47,8 @@ class Shrinker {
       : simulation_(simulation),
         best_(std::move(failure)),
         portfolio_(simulation.target(), StrategyKind::portfolio),
-        deadline_(Clock::now() + std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds))),
+        deadline_(Clock::now() +
+                  std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds))),
         effort_(effort) {}
 
   Recorded shrink() {
@@ -131,7 +132,9 @@ class Shrinker {
   }
 
   /// Looping executions are long, so they get fewer.
-  [[nodiscard]] std::uint64_t scaled(std::uint64_t tries) const { return tries * effort_ / (best_.plan.settings.looping ? 4 : 1); }
+  [[nodiscard]] std::uint64_t scaled(std::uint64_t tries) const {
+    return tries * effort_ / (best_.plan.settings.looping ? 4 : 1);
+  }
 
   bool try_scenario(const Scenario& scenario, const Guide& guide, std::uint64_t tries) {
     if (!has_time() || scenario_cost(scenario) >= scenario_cost(best_.plan.scenario)) return false;
@@ -140,21 +143,26 @@ class Shrinker {
   }
 
   bool cut_scenario(std::uint64_t tries) {
-    return std::ranges::any_of(cuts_of(simulation_.target(), best_.plan.scenario, best_.schedule.guide), [&](const Cut& cut) {
-      return try_scenario(cut.scenario, cut.guide, scaled(cut.is_bold ? tries / 5 : tries));
-    });
+    return std::ranges::any_of(
+        cuts_of(simulation_.target(), best_.plan.scenario, best_.schedule.guide), [&](const Cut& cut) {
+          return try_scenario(cut.scenario, cut.guide, scaled(cut.is_bold ? tries / 5 : tries));
+        });
   }
 
   /// Cuts reach a scenario that no cut improves, but a smaller one may fail that is not part of it.
   bool try_small_scenarios() {
     const Target& target = simulation_.target();
     const Scenario& present = best_.plan.scenario;
-    if (!target.is_object() || !target.scenarios.empty() || (present.threads.size() <= 2 && present.size() <= 2)) return false;
+    if (!target.is_object() || !target.scenarios.empty() ||
+        (present.threads.size() <= 2 && present.size() <= 2))
+      return false;
     std::vector<std::uint64_t> tried;
     for (std::uint64_t i = 0; i < scaled(small_scenarios); ++i) {
       Scenario scenario = generate(target, {i % 4 == 3, static_cast<std::uint32_t>(random_.next())});
-      while (!scenario.suffix.empty() && scenario_cost(scenario) >= scenario_cost(present)) scenario.suffix.pop_back();
-      const bool is_smaller = scenario.threads.size() < present.threads.size() || scenario.size() < present.size();
+      while (!scenario.suffix.empty() && scenario_cost(scenario) >= scenario_cost(present))
+        scenario.suffix.pop_back();
+      const bool is_smaller =
+          scenario.threads.size() < present.threads.size() || scenario.size() < present.size();
       if (!is_smaller || std::ranges::find(tried, scenario.hash()) != tried.end()) continue;
       tried.push_back(scenario.hash());
       if (try_scenario(scenario, {}, scaled(4 * quick_look))) return true;
@@ -182,7 +190,8 @@ class Shrinker {
     plan.settings.tight_calls = true;
     simulation_.set_scenario(plan.scenario);
     Guided guided(best_.schedule.guide);
-    for (std::uint32_t i = 0; i < scaled(quick_look) && has_time() && !adopt(follow(plan, guided, i % 3)); ++i) {
+    for (std::uint32_t i = 0; i < scaled(quick_look) && has_time() && !adopt(follow(plan, guided, i % 3));
+         ++i) {
     }
   }
 
@@ -203,12 +212,15 @@ class Shrinker {
     return false;
   }
 
-  /// Pulls the rest of a thread's steps, or just its next burst, up to one of its bursts, or puts that burst off.
+  /// Pulls the rest of a thread's steps, or just its next burst, up to one of its bursts, or puts that burst
+  /// off.
   bool join_two_bursts() {
     const Guide guide = best_.schedule.guide;
     const std::vector<Position>& steps = guide.steps;
     const auto find_from = [&](std::ptrdiff_t from, int thread, bool same) {
-      return std::find_if(steps.begin() + from, steps.end(), [&](Position step) { return (step.thread == thread) == same; }) - steps.begin();
+      return std::find_if(steps.begin() + from, steps.end(),
+                          [&](Position step) { return (step.thread == thread) == same; }) -
+             steps.begin();
     };
     for (std::ptrdiff_t begin = 0, end = 0; begin < std::ssize(steps) && has_time(); begin = end) {
       const int thread = steps[begin].thread;
@@ -216,10 +228,12 @@ class Shrinker {
       const std::ptrdiff_t next = find_from(end, thread, true), next_end = find_from(next, thread, false);
       if (next == std::ssize(steps)) continue;
       Guide all = guide, sooner = guide, later = guide;
-      std::stable_partition(all.steps.begin() + end, all.steps.end(), [&](Position step) { return step.thread == thread; });
+      std::stable_partition(all.steps.begin() + end, all.steps.end(),
+                            [&](Position step) { return step.thread == thread; });
       std::rotate(sooner.steps.begin() + end, sooner.steps.begin() + next, sooner.steps.begin() + next_end);
       std::rotate(later.steps.begin() + begin, later.steps.begin() + end, later.steps.begin() + next);
-      if (try_guide(best_.plan, all) || try_guide(best_.plan, sooner) || try_guide(best_.plan, later)) return true;
+      if (try_guide(best_.plan, all) || try_guide(best_.plan, sooner) || try_guide(best_.plan, later))
+        return true;
     }
     return false;
   }
@@ -227,7 +241,11 @@ class Shrinker {
   bool search_with_fewer_preemptions() {
     Plan plan = best_.plan;
     if (plan.settings.looping) return false;
+    // Any bad luck is worth having in place of a preemption.
     plan.settings.proves_spins = false;
+    plan.settings.stale_reads = true;
+    plan.settings.spurious = std::max(plan.settings.spurious, 1U);
+    plan.settings.join_views &= best_.verdict.judged;
     simulation_.set_scenario(plan.scenario);
     for (int bound = 0; bound <= best_.schedule.preemptions; ++bound) {
       // With as many preemptions, the gain is only a trace with fewer steps.

@@ -16,12 +16,14 @@ class Profiler final : public Observer {
 
   void on_event(trace::Event& event, const StoreTags&) override {
     constexpr std::size_t most_locations = 64;
-    const bool is_step = (event.kind >= trace::Kind::load && event.kind <= trace::Kind::compare_exchange) || event.kind == trace::Kind::sync;
+    const bool is_step = (event.kind >= trace::Kind::load && event.kind <= trace::Kind::compare_exchange) ||
+                         event.kind == trace::Kind::sync;
     if (!is_step || event.address == 0 || machine.scheduler.is_alone()) return;
     auto location = std::ranges::find(locations_, event.address, &Profile::Location::address);
     if (location == locations_.end() && locations_.size() == most_locations) return;
     if (location == locations_.end()) location = locations_.insert(location, {event.address});
-    if (std::ssize(location->accesses) <= event.thread) location->accesses.resize(machine.scheduler.threads().size());
+    if (std::ssize(location->accesses) <= event.thread)
+      location->accesses.resize(machine.scheduler.threads().size());
     ++location->accesses[event.thread];
     ++location->total;
   }
@@ -33,7 +35,8 @@ class Profiler final : public Observer {
 std::string place_of(const Outcome& outcome) {
   if (outcome.place) return *outcome.place;
   if (!outcome.earlier) return explain::place_of(outcome.stack);
-  // Only its site is known of the earlier access. The same of the later makes the order of the two not matter.
+  // Only its site is known of the earlier access. The same of the later makes the order of the two not
+  // matter.
   std::string one = explain::place_of({{outcome.earlier->site - 1U}});
   std::string other = outcome.stack.empty() ? "" : explain::place_of({outcome.stack[0]});
   if (other < one) std::swap(one, other);
@@ -43,24 +46,28 @@ std::string place_of(const Outcome& outcome) {
 std::string brief_message(const Outcome& outcome, const std::string& place) {
   if (outcome.message.empty()) return fmt::format("{} at {}", name_of(outcome.kind), place);
   std::string message = outcome.message;
-  if (const std::size_t slot = message.find("{}"); slot != std::string::npos && outcome.address != 0) message.replace(slot, 2, "an object");
+  if (const std::size_t slot = message.find("{}"); slot != std::string::npos && outcome.address != 0)
+    message.replace(slot, 2, "an object");
   return message;
 }
 
 }  // namespace
 
 Simulation::Simulation(const Target& target)
-    : target_(target),
-      program_(target),
-      judge_(target, [&target](int threads, std::span<Record> calls) { run_sequentially(target, threads, calls); }) {
-  for (int kind = 0; kind < schedulings; ++kind) samplers_[kind] = make_sampler(static_cast<Scheduling>(kind));
+    : target_(target), program_(target), judge_(target, [&target](int threads, std::span<Record> calls) {
+        run_sequentially(target, threads, calls);
+      }) {
+  for (int kind = 0; kind < schedulings; ++kind)
+    samplers_[kind] = make_sampler(static_cast<Scheduling>(kind));
 }
 
 const Outcome& Simulation::execute_once(const Settings& settings, Strategy& strategy, Observer* observer) {
   program_.clear();
   if (settings.looping) cycles_.start(strategy, target_.lock_free, observer);
-  const Outcome& outcome = settings.looping ? execute(program_, settings, cycles_, &cycles_) : execute(program_, settings, strategy, observer);
-  if (outcome.ending == Ending::at_rest || (outcome.failed() && outcome.kind == Failure::deadlock)) program_.mark_blocked();
+  const Outcome& outcome = settings.looping ? execute(program_, settings, cycles_, &cycles_)
+                                            : execute(program_, settings, strategy, observer);
+  if (outcome.ending == Ending::at_rest || (outcome.failed() && outcome.kind == Failure::deadlock))
+    program_.mark_blocked();
   return outcome;
 }
 
@@ -78,10 +85,13 @@ Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
     verdict.place = place_of(outcome);
     verdict.message = brief_message(outcome, verdict.place);
   }
-  if (!target_.is_object() || settings.looping || (outcome.ending != Ending::finished && outcome.ending != Ending::at_rest)) return verdict;
+  if (!target_.is_object() || settings.looping ||
+      (outcome.ending != Ending::finished && outcome.ending != Ending::at_rest))
+    return verdict;
 
   verdict.history = program_.recording().hash();
-  verdict.judged = target_.judged && (settings.join_views || settings.sequential_memory || target_.consistency == Consistency::sequential);
+  verdict.judged = target_.judged && (settings.join_views || settings.sequential_memory ||
+                                      target_.consistency == Consistency::sequential);
   if (!verdict.judged) return verdict;
   // This may run the model, and so overwrite `outcome`.
   Judgement judgement = judge_.judge(program_.recording(), verdict.history);

@@ -18,14 +18,16 @@ struct Verdict {
   std::string place;
   std::string message;
   std::string unknown;
-  bool judged = false;        ///< Its history was held against the spec.
+  bool judged = false;  ///< Its history was held against the spec.
   bool ran_to_the_end = false;
   bool had_a_choice = false;
   std::uint64_t history = 0;  ///< A hash; 0 if there is none.
   std::uint64_t steps = 0;
   std::uint64_t concurrent_steps = 0;
 
-  [[nodiscard]] bool is_same_failure(const Verdict& other) const { return kind && kind == other.kind && place == other.place; }
+  [[nodiscard]] bool is_same_failure(const Verdict& other) const {
+    return kind && kind == other.kind && place == other.place;
+  }
 };
 
 class Simulation {
@@ -37,8 +39,8 @@ class Simulation {
   Judge& judge() { return judge_; }
   void set_scenario(const Scenario& scenario) { program_.set_scenario(scenario); }
 
-  /// Runs the scenario last set. `start()` readies the strategy and observer, and returns the strategy; it may
-  /// be called more than once. Settings::patient is turned on if the verdict needs it.
+  /// Runs the scenario last set. `start()` readies the strategy and observer, and returns the strategy; it
+  /// may be called more than once. Settings::patient is turned on if the verdict needs it.
   template <class Start>
   Verdict run(Settings& settings, Start start, Observer* observer = nullptr) {
     for (;;) {
@@ -62,7 +64,8 @@ class Simulation {
   Verdict record(Plan& plan, Schedule& schedule);
   [[nodiscard]] bool script_diverged() const { return scripted_.diverged(); }
 
-  /// What the last run gave to snag::outcome, and the tolerated races that it found at sites that were not steps.
+  /// What the last run gave to snag::outcome, and the tolerated races that it found at sites that were not
+  /// steps.
   std::vector<std::string> outcomes;
   std::vector<Site> new_racy_sites;
 

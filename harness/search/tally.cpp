@@ -4,7 +4,8 @@
 
 namespace snag::sim {
 
-Tally::Tally(Simulation& simulation, const SearchRequest& request) : simulation_(simulation), request_(request) {
+Tally::Tally(Simulation& simulation, const SearchRequest& request)
+    : simulation_(simulation), request_(request) {
   const std::vector<OperationInfo>& operations = simulation.target().operations;
   if (std::ranges::any_of(operations, &OperationInfo::may_fail)) successes_.resize(operations.size());
 }
@@ -17,7 +18,9 @@ void Tally::count(const Verdict& verdict) {
   summary.checked_histories += verdict.judged;
   if (verdict.history != 0) summary.histories.add(verdict.history);
   for (const std::string& outcome : simulation_.outcomes) {
-    ++summary.outcomes[summary.outcomes.size() < most_outcomes || summary.outcomes.contains(outcome) ? outcome : "\"(others)\""];
+    ++summary.outcomes[summary.outcomes.size() < most_outcomes || summary.outcomes.contains(outcome)
+                           ? outcome
+                           : "\"(others)\""];
   }
   if (successes_.empty()) return;
   // One more than the count, so that an operation which was never called is not blamed.
@@ -29,7 +32,9 @@ void Tally::count(const Verdict& verdict) {
 }
 
 bool Tally::is_known(const Verdict& verdict) const {
-  return std::ranges::any_of(summary.findings, [&](const Finding& finding) { return finding.kind == verdict.kind && finding.place == verdict.place; });
+  return std::ranges::any_of(summary.findings, [&](const Finding& finding) {
+    return finding.kind == verdict.kind && finding.place == verdict.place;
+  });
 }
 
 void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed) {
@@ -48,7 +53,8 @@ bool Tally::is_out_of_time() {
   // Reading the clock costs as much as a few steps.
   constexpr std::uint64_t steps_between_looks = 2000;
   const std::uint64_t work = summary.steps + 20 * summary.runs;
-  if (request_.seconds <= 0 || (work - steps_at_last_look_ < steps_between_looks && !machine.damaged)) return false;
+  if (request_.seconds <= 0 || (work - steps_at_last_look_ < steps_between_looks && !machine.damaged))
+    return false;
   steps_at_last_look_ = work;
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count() > request_.seconds;
 }
@@ -56,7 +62,8 @@ bool Tally::is_out_of_time() {
 SearchSummary Tally::finish() {
   const std::vector<OperationInfo>& operations = simulation_.target().operations;
   for (std::size_t i = 0; i < successes_.size(); ++i) {
-    if (operations[i].may_fail && successes_[i] > 0) summary.successes[operations[i].name] = successes_[i] - 1;
+    if (operations[i].may_fail && successes_[i] > 0)
+      summary.successes[operations[i].name] = successes_[i] - 1;
   }
   return std::move(summary);
 }

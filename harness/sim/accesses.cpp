@@ -21,8 +21,10 @@ bool mentions(Address pc, const std::vector<std::string>& texts) {
     const std::string place = fmt::format("{}:{}", frame.file, frame.line);
     return std::ranges::any_of(texts, [&](const std::string& text) {
       // "queue.hpp:4" must not take in line 42.
-      const bool names_line = text.find(':') != std::string::npos && std::isdigit(static_cast<unsigned char>(text.back()));
-      return frame.function.find(text) != std::string::npos || (names_line ? place.ends_with(text) : place.find(text) != std::string::npos);
+      const bool names_line =
+          text.find(':') != std::string::npos && std::isdigit(static_cast<unsigned char>(text.back()));
+      return frame.function.find(text) != std::string::npos ||
+             (names_line ? place.ends_with(text) : place.find(text) != std::string::npos);
     });
   });
 }
@@ -58,12 +60,16 @@ bool is_shared_by_right(Address address) {
 bool is_racy(Site site) { return std::ranges::binary_search(machine.settings->racy_sites, site); }
 
 bool every_access_is_slow() {
-  return !machine.settings->racy_sites.empty() || (machine.observer && machine.observer->wants_plain_accesses());
+  return !machine.settings->racy_sites.empty() ||
+         (machine.observer && machine.observer->wants_plain_accesses());
 }
 
 // The failing access must end the trace, though a plain one is reported beforehand and the rest afterwards.
 void report_failing_access(Thread& thread, Address address, std::size_t size, bool writes) {
-  report(thread, [&] { return Event{.kind = writes ? Kind::write : Kind::read, .name = "failing", .address = address, .size = size}; });
+  report(thread, [&] {
+    return Event{
+        .kind = writes ? Kind::write : Kind::read, .name = "failing", .address = address, .size = size};
+  });
 }
 
 }  // namespace
@@ -72,7 +78,8 @@ void on_race(Thread& thread, Address address, std::size_t size, bool writes, Sit
   if (thread.ignored_races > 0 || is_shared_by_right(address)) return;
   if (is_tolerated(site, earlier.site)) {
     for (const Site side : {site, earlier.site}) {
-      if (side != 0 && !is_racy(side) && std::ranges::count(machine.new_racy_sites, side) == 0) machine.new_racy_sites.push_back(side);
+      if (side != 0 && !is_racy(side) && std::ranges::count(machine.new_racy_sites, side) == 0)
+        machine.new_racy_sites.push_back(side);
     }
     return;
   }
@@ -94,14 +101,16 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
   for (Pool::Handle* link = &cell.atomics; *link != 0;) {
     Atomic& entry = *machine.pool.get<Atomic>(*link);
     Atomic& atomic = *entry.primary;
-    const bool overlaps = !atomic.dead && atomic.address < range.end && range.begin < atomic.address + atomic.size;
+    const bool overlaps =
+        !atomic.dead && atomic.address < range.end && range.begin < atomic.address + atomic.size;
     for (int wrote = !writes; overlaps && wrote < 2 && !machine.scheduler.is_alone(); ++wrote) {
       for (int lane = 0; lane < std::ssize(machine.scheduler.threads()); ++lane) {
         const Tick time = atomic.times(wrote, width)[lane];
         if (time <= thread.memory.clock[lane]) continue;
         const Address first = std::max(range.begin, atomic.address);
         on_race(thread, first, std::min(range.end, atomic.address + atomic.size) - first, writes, site,
-                {time, atomic.sites(wrote, width)[lane], static_cast<std::uint16_t>(lane), byte_mask(first, 1), wrote == 1});
+                {time, atomic.sites(wrote, width)[lane], static_cast<std::uint16_t>(lane),
+                 byte_mask(first, 1), wrote == 1});
       }
     }
     if (overlaps && writes) {
@@ -123,10 +132,12 @@ void name_races(Address address, std::size_t size, bool writes, Site site) {
 
 void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
   Cell& cell = live_cell(thread, address, size, writes);
-  if (Shadow::record(cell, machine.shadow.accesses_with_room(cell), thread.memory.clock, access_by(thread, address, size, writes, site))) {
+  if (Shadow::record(cell, machine.shadow.accesses_with_room(cell), thread.memory.clock,
+                     access_by(thread, address, size, writes, site))) {
     name_races(address, size, writes, site);
   }
-  if (cell.atomics | (writes ? cell.primitives : 0)) touch_attachments(thread, cell, {address, address + size}, writes, site);
+  if (cell.atomics | (writes ? cell.primitives : 0))
+    touch_attachments(thread, cell, {address, address + size}, writes, site);
 }
 
 static void access_range(Thread& thread, Range range, bool writes, Site site) {
@@ -153,7 +164,9 @@ void retire_range(Thread& thread, Range range, Site site, bool checks) {
   checks &= !machine.scheduler.is_alone();
   thread.ignored_races += !checks;
   machine.shadow.for_each_live(range, [&](Cell& cell, Address address) {
-    if (checks) machine.shadow.check(cell, thread.memory.clock, 0xff, true, [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
+    if (checks)
+      machine.shadow.check(cell, thread.memory.clock, 0xff, true,
+                           [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
     if (cell.atomics) touch_attachments(thread, cell, {address, address + 8}, true, site);
     Shadow::kill(cell);
   });
@@ -183,7 +196,10 @@ static void before_slow_access(Thread& thread, Address address, std::size_t size
     report_hidden(thread, address & ~Address{7}, value, writes);
   }
   if (machine.observer && machine.observer->wants_plain_accesses()) {
-    report(thread, [&] { return Event{.kind = writes ? Kind::write : Kind::read, .address = address, .size = size, .repeat = repeat}; });
+    report(thread, [&] {
+      return Event{
+          .kind = writes ? Kind::write : Kind::read, .address = address, .size = size, .repeat = repeat};
+    });
   }
 }
 

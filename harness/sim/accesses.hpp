@@ -29,7 +29,7 @@ struct Primitive {
   int waiters = 0;
   std::uint32_t round = 0;
   Tick* clock = nullptr;
-  Tick* other_clock = nullptr;      ///< What readers released, or what a barrier's last round did.
+  Tick* other_clock = nullptr;     ///< What readers released, or what a barrier's last round did.
   std::uint16_t* holds = nullptr;  ///< How often each thread holds it shared.
 };
 
@@ -37,11 +37,13 @@ struct Primitive {
 void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier);
 [[noreturn]] void on_use_after_free(Thread& thread, Address address, std::size_t size, bool writes);
 
-[[gnu::always_inline]] inline Cell& live_cell(Thread& thread, Address address, std::size_t size, bool writes) {
+[[gnu::always_inline]] inline Cell& live_cell(Thread& thread, Address address, std::size_t size,
+                                              bool writes) {
   Cell& cell = machine.shadow.cell(address);
   if (!machine.shadow.is_live(cell)) {
     // Freeing kills a block's cells, so this is the one place that needs to look.
-    if (machine.heap.is_freed(address)) [[unlikely]] on_use_after_free(thread, address, size, writes);
+    if (machine.heap.is_freed(address)) [[unlikely]]
+      on_use_after_free(thread, address, size, writes);
     machine.shadow.revive(cell, address);
   }
   return cell;
@@ -59,7 +61,8 @@ void name_races(Address address, std::size_t size, bool writes, Site site);
 void general_access(Address address, std::size_t size, bool writes, const void* pc);
 
 inline Access access_by(const Thread& thread, Address address, std::size_t size, bool writes, Site site) {
-  return {thread.memory.now(), site, static_cast<std::uint16_t>(thread.memory.lane), byte_mask(address, size), writes};
+  return {thread.memory.now(), site, static_cast<std::uint16_t>(thread.memory.lane), byte_mask(address, size),
+          writes};
 }
 
 /// The rest of plain_access, for a live cell that other threads may have touched.
@@ -68,18 +71,22 @@ template <bool Writes>
   if (cell.count >= Cell::inline_capacity || cell.capacity != Cell::inline_capacity) [[unlikely]] {
     return access_within_cell(*current, address, size, Writes, site_of(pc));
   }
-  if (Shadow::record(cell, cell.accesses, current->memory.clock, access_by(*current, address, size, Writes, site_of(pc)))) [[unlikely]] {
+  if (Shadow::record(cell, cell.accesses, current->memory.clock,
+                     access_by(*current, address, size, Writes, site_of(pc)))) [[unlikely]] {
     name_races(address, size, Writes, site_of(pc));
   }
 }
 
 /// As general_access. It does the usual cases itself, and leaves the rest by a jump, so it needs no frame.
 template <bool Writes>
-[[gnu::always_inline]] inline void plain_access(const volatile void* pointer, std::size_t size, const void* pc) {
+[[gnu::always_inline]] inline void plain_access(const volatile void* pointer, std::size_t size,
+                                                const void* pc) {
   Thread* const thread = current;
-  if (!thread) [[unlikely]] return;
+  if (!thread) [[unlikely]]
+    return;
   const Address address = address_of(pointer);
-  if (size > 8 || address % size != 0 || address >= shadowed_end || machine.plain_countdown == 0) [[unlikely]] {
+  if (size > 8 || address % size != 0 || address >= shadowed_end || machine.plain_countdown == 0)
+      [[unlikely]] {
     return general_access(address, size, Writes, pc);
   }
   Cell& cell = machine.shadow.near_cell(address);

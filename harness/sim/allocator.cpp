@@ -25,7 +25,8 @@ void free_lasting_block(void* pointer, const void* caller) {
   if (current && !is_runtime_code(address_of(caller))) {
     // Its next owner must not inherit this one's accesses.
     const Unwatched unwatched;
-    static const auto usable_size = reinterpret_cast<std::size_t (*)(void*)>(dlsym(RTLD_NEXT, "malloc_usable_size"));
+    static const auto usable_size =
+        reinterpret_cast<std::size_t (*)(void*)>(dlsym(RTLD_NEXT, "malloc_usable_size"));
     machine.shadow.for_each_live({address_of(pointer), address_of(pointer) + usable_size(pointer)},
                                  [](Cell& cell, Address) { Shadow::kill(cell); });
   }
@@ -42,7 +43,8 @@ bool allocates_for_target(const void* caller) {
 void* allocate(Thread& thread, std::size_t size, std::size_t alignment) {
   Heap& heap = machine.heap;
   if (size > PTRDIFF_MAX) return nullptr;
-  const Heap::Block* block = heap.can_reuse(size, alignment) && reuses_blocks() ? heap.reuse(size) : heap.allocate(size, alignment);
+  const Heap::Block* block =
+      heap.can_reuse(size, alignment) && reuses_blocks() ? heap.reuse(size) : heap.allocate(size, alignment);
   if (!block) {
     constexpr std::size_t absurd = std::size_t{1} << 40;  // Asked for to see the failure, so let it fail.
     if (size >= absurd) return nullptr;
@@ -57,15 +59,18 @@ void* allocate(Thread& thread, std::size_t size, std::size_t alignment) {
 void deallocate(void* pointer, const void* caller) {
   const Address address = address_of(pointer);
   if (!pointer) return;
-  if (!heap_range.contains(address) && !(current && is_targets_memory(address))) return free_lasting_block(pointer, caller);
+  if (!heap_range.contains(address) && !(current && is_targets_memory(address)))
+    return free_lasting_block(pointer, caller);
   if (!current) return;
   Thread& thread = *current;
   Heap::Block* block = heap_range.contains(address) ? machine.heap.block_at(address) : nullptr;
-  if (!block || block->address != address) fail(Failure::misuse, "free of {}, which is not the start of an allocated block", address);
+  if (!block || block->address != address)
+    fail(Failure::misuse, "free of {}, which is not the start of an allocated block", address);
   report(thread, [&] { return Event{.kind = Kind::free, .address = address, .size = block->size}; });
   if (block->freed) fail(Failure::double_free, "", address);
   // Prebuilt code may know that it is the last owner from atomics that have no hooks.
-  retire_range(thread, {address, address + block->capacity}, site_of(caller), is_in_program(address_of(caller)));
+  retire_range(thread, {address, address + block->capacity}, site_of(caller),
+               is_in_program(address_of(caller)));
   machine.heap.release(*block);
   ++thread.effects;
 }
@@ -77,7 +82,9 @@ std::size_t block_size(const void* pointer) {
 
 void check_leaks() {
   std::vector<Range> roots = machine.image.statics;
-  const auto add = [&](const auto& items) { roots.push_back({address_of(items.data()), address_of(items.data() + items.size())}); };
+  const auto add = [&](const auto& items) {
+    roots.push_back({address_of(items.data()), address_of(items.data() + items.size())});
+  };
   for (const Thread& thread : machine.scheduler.threads()) {
     if (thread.state == Thread::State::finished) continue;
     roots.push_back(machine.fibers.thread_locals(thread));
@@ -88,7 +95,8 @@ void check_leaks() {
   const Heap::Block* leak = machine.heap.find_leak(std::move(roots));
   if (!leak) return;
   machine.outcome.place = fmt::format("a block of {} bytes", leak->size);
-  fail(Failure::leak, fmt::format("{{}} ({} bytes) was never freed, and nothing points to it", leak->size), leak->address);
+  fail(Failure::leak, fmt::format("{{}} ({} bytes) was never freed, and nothing points to it", leak->size),
+       leak->address);
 }
 
 }  // namespace snag::sim

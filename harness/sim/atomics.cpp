@@ -8,8 +8,15 @@ namespace {
 
 Atomic& attach(Cell& cell, Address address, std::size_t size, Atomic* primary) {
   const Clocks& clocks = machine.model.clocks();
-  auto* atomic = static_cast<Atomic*>(machine.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
-  *atomic = {address, static_cast<std::uint32_t>(size), cell.atomics, primary ? primary : atomic, &atomic->own_history, {}, false};
+  auto* atomic =
+      static_cast<Atomic*>(machine.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
+  *atomic = {address,
+             static_cast<std::uint32_t>(size),
+             cell.atomics,
+             primary ? primary : atomic,
+             &atomic->own_history,
+             {},
+             false};
   if (!primary) clocks.clear(atomic->times(false, clocks.width()));
   cell.atomics = machine.pool.handle(atomic);
   return *atomic;
@@ -40,7 +47,8 @@ void Bytes::set(Word word) const { std::memcpy(&at<char>(address), machine.wide_
 
 Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
   Atomic* found = nullptr;
-  for_each_atomic(cell, [&](Atomic& other) { found = other.address == address && other.size == size ? &other : found; });
+  for_each_atomic(
+      cell, [&](Atomic& other) { found = other.address == address && other.size == size ? &other : found; });
   if (found) return *found;
 
   const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
@@ -49,7 +57,8 @@ Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t siz
   for (Address part = address & ~Address{7}; part < address + size; part += 8) {
     Cell& covered = live_cell(thread, std::max(part, address), 1, false);
     for_each_atomic(covered, [&](Atomic& other) {
-      if (&other == &atomic || other.address >= address + size || address >= other.address + other.size) return;
+      if (&other == &atomic || other.address >= address + size || address >= other.address + other.size)
+        return;
       // Mixed sizes are outside the language. Take the strong reading, which raises no false alarm.
       if (atomic.history == &atomic.own_history) atomic.history = other.history;
       machine.model.merge(*atomic.history, *other.history);
@@ -63,7 +72,8 @@ Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t siz
 void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
   for (Address part = address; part < address + size; part = (part | 7) + 1) {
     const std::size_t length = std::min((part | 7) + 1, address + size) - part;
-    machine.shadow.check(live_cell(thread, part, length, writes), thread.memory.clock, byte_mask(part, length), writes,
+    machine.shadow.check(live_cell(thread, part, length, writes), thread.memory.clock,
+                         byte_mask(part, length), writes,
                          [&](Access earlier) { on_race(thread, part, length, writes, site, earlier); });
   }
 }
@@ -93,7 +103,11 @@ void volatile_access(Thread& thread, Address address, std::size_t size, bool wri
   const bool repeat = scheduler.note(thread, visit, value, writes ? Effect::updates : Effect::none);
   report_hidden(thread, address & ~Address{7}, value, writes);
   report(thread, [&] {
-    return trace::Event{.kind = writes ? trace::Kind::write : trace::Kind::read, .name = "volatile", .address = address, .size = size, .repeat = repeat};
+    return trace::Event{.kind = writes ? trace::Kind::write : trace::Kind::read,
+                        .name = "volatile",
+                        .address = address,
+                        .size = size,
+                        .repeat = repeat};
   });
   check_wide_access(thread, address, size, writes, site);
   const int width = machine.model.clocks().width();

@@ -48,17 +48,22 @@ class AtomicStep {
 
   /// Waits for the thread's turn.
   [[gnu::always_inline]] AtomicStep(Thread& thread, Memory memory, Site site, bool writes, Value operand)
-      : thread_(thread), memory_(memory), site_(site), visit_(machine.scheduler.visit(thread, site, memory.address, fold(operand))) {
+      : thread_(thread),
+        memory_(memory),
+        site_(site),
+        visit_(machine.scheduler.visit(thread, site, memory.address, fold(operand))) {
     machine.scheduler.step(thread, memory.address, writes);
     const Value actual = memory.get();
     cell_ = &live_cell(thread, memory.address, memory.size, writes);
     atomic_ = machine.pool.get<Atomic>(cell_->atomics);
-    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size || atomic_->dead) {
+    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size ||
+        atomic_->dead) {
       atomic_ = &find_atomic(thread, *cell_, memory.address, memory.size);
     }
     history_ = atomic_->history;
     // Prebuilt code may have written it with no hook.
-    if (!history_->newest || value_of(*history_->newest) != actual) machine.model.restart(*history_, actual, memory.address);
+    if (!history_->newest || value_of(*history_->newest) != actual)
+      machine.model.restart(*history_, actual, memory.address);
   }
 
   [[gnu::always_inline]] Value load(Order given) {
@@ -70,14 +75,16 @@ class AtomicStep {
 
   /// As a load that cannot be stale.
   Value load_newest(Order order) {
-    finish_read(*history_->newest, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = order}; });
+    finish_read(*history_->newest, order,
+                [&] { return trace::Event{.kind = trace::Kind::load, .order = order}; });
     return value_of(*history_->newest);
   }
 
   [[gnu::always_inline]] void store(Value value, Order given) {
     const Order order = effective(given);
     Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
-    finish_write(older, value, order, false, [&] { return trace::Event{.kind = trace::Kind::store, .order = given, .value = value}; });
+    finish_write(older, value, order, false,
+                 [&] { return trace::Event{.kind = trace::Kind::store, .order = given, .value = value}; });
   }
 
   /// `change` maps the old value to the new. Returns the old.
@@ -87,27 +94,37 @@ class AtomicStep {
     Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
     const Value old = value_of(older), value = change(old);
     finish_write(older, value, order, true, [&] {
-      return trace::Event{.kind = trace::Kind::update, .name = name, .order = given, .value = old, .operand = value};
+      return trace::Event{
+          .kind = trace::Kind::update, .name = name, .order = given, .value = old, .operand = value};
     });
     return old;
   }
 
   /// On failure, `expected` becomes what was read.
-  [[gnu::always_inline]] bool compare_exchange(Value& expected, Value desired, Order given_success, Order given_failure, bool weak) {
+  [[gnu::always_inline]] bool compare_exchange(Value& expected, Value desired, Order given_success,
+                                               Order given_failure, bool weak) {
     const Order success = effective(given_success), failure = effective(given_failure);
     const Value hoped = expected;
     // Whichever order is seq_cst limits only its own outcome.
-    Store& store = choose_store(success == Order::seq_cst ? failure : success, Choice::read, [&](const Store& candidate) __attribute__((always_inline)) {
-      const bool matches = value_of(candidate) == hoped;
-      return (!matches || MemoryModel::can_follow(candidate)) && is_readable(candidate, matches ? success : failure, success != failure);
-    });
+    Store& store = choose_store(
+        success == Order::seq_cst ? failure : success,
+        Choice::read, [&](const Store& candidate) __attribute__((always_inline)) {
+          const bool matches = value_of(candidate) == hoped;
+          return (!matches || MemoryModel::can_follow(candidate)) &&
+                 is_readable(candidate, matches ? success : failure, success != failure);
+        });
     const Value seen = value_of(store);
     const bool spurious = seen == hoped && weak && machine.scheduler.is_spurious(thread_, Choice::weak_cas);
     const bool succeeds = seen == hoped && !spurious;
     const auto event = [&] {
-      return trace::Event{.kind = trace::Kind::compare_exchange, .name = weak ? "compare_exchange_weak" : "compare_exchange_strong",
-                          .order = succeeds ? given_success : given_failure, .value = seen, .operand = desired,
-                          .expected = hoped, .succeeded = succeeds, .spurious = spurious};
+      return trace::Event{.kind = trace::Kind::compare_exchange,
+                          .name = weak ? "compare_exchange_weak" : "compare_exchange_strong",
+                          .order = succeeds ? given_success : given_failure,
+                          .value = seen,
+                          .operand = desired,
+                          .expected = hoped,
+                          .succeeded = succeeds,
+                          .spurious = spurious};
     };
     succeeds ? finish_write(store, desired, success, true, event) : finish_read(store, failure, event);
     expected = seen;
@@ -116,23 +133,28 @@ class AtomicStep {
 
  private:
   static Value value_of(const Store& store) { return static_cast<Value>(store.value); }
-  static std::uint64_t fold(Word word) { return static_cast<std::uint64_t>(word) ^ static_cast<std::uint64_t>(word >> 64) * 3; }
+  static std::uint64_t fold(Word word) {
+    return static_cast<std::uint64_t>(word) ^ static_cast<std::uint64_t>(word >> 64) * 3;
+  }
   static Order effective(Order order) { return machine.sequential ? Order::seq_cst : order; }
 
   [[gnu::always_inline]] bool is_readable(const Store& candidate, Order order, bool needs_check) const {
     if (!needs_check || order != Order::seq_cst) return true;
     bool found = false;
-    machine.model.for_each_readable(thread_.memory, *history_, order, [&](const Store& store) { return !(found = &store == &candidate); });
+    machine.model.for_each_readable(thread_.memory, *history_, order,
+                                    [&](const Store& store) { return !(found = &store == &candidate); });
     return found;
   }
 
   template <class Allowed>
   [[gnu::always_inline]] Store& choose_store(Order order, Choice kind, Allowed allowed) {
-    if (machine.model.has_one_choice(thread_.memory, *history_, order) || !machine.scheduler.may_read_stale(visit_)) {
+    if (machine.model.has_one_choice(thread_.memory, *history_, order) ||
+        !machine.scheduler.may_read_stale(visit_)) {
       return *history_->newest;
     }
     std::uint32_t count = 0;
-    machine.model.for_each_readable(thread_.memory, *history_, order, [&](const Store& store) { return count += allowed(store), true; });
+    machine.model.for_each_readable(thread_.memory, *history_, order,
+                                    [&](const Store& store) { return count += allowed(store), true; });
     std::uint32_t index = count > 1 ? machine.scheduler.choose(kind, count) : 0;
     thread_.luck += index != 0;
     Store* store = history_->newest;
@@ -160,19 +182,24 @@ class AtomicStep {
   [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
     const Store& newest = *history_->newest;
     machine.model.read(thread_.memory, store, order);
-    const bool repeat = machine.scheduler.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
-    if constexpr (Reports) report(thread_, [&] {
-      trace::Event event = describe(build(), repeat);
-      event.value = store.value;
-      event.stale = &store != &newest;
-      event.missed_value = newest.value;
-      return event;
-    }, {store.tag, 0, newest.tag});
+    const bool repeat =
+        machine.scheduler.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
+    if constexpr (Reports)
+      report(thread_,
+             [&] {
+               trace::Event event = describe(build(), repeat);
+               event.value = store.value;
+               event.stale = &store != &newest;
+               event.missed_value = newest.value;
+               return event;
+             },
+             {store.tag, 0, newest.tag});
     check_races(false);
   }
 
   template <class Build>
-  [[gnu::always_inline]] void finish_write(Store& older, Value value, Order order, bool is_update, Build build) {
+  [[gnu::always_inline]] void finish_write(Store& older, Value value, Order order, bool is_update,
+                                           Build build) {
     const Value old = value_of(older), newest_value = value_of(*history_->newest);
     const bool is_newest = !older.newer;
     StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
@@ -180,14 +207,19 @@ class AtomicStep {
     tags.written = &machine.model.write(thread_.memory, *history_, older, value, order, is_update, keeps).tag;
     if (is_newest) memory_.set(value);
     const Effect effect = value == old ? Effect::none : is_update ? Effect::updates : Effect::stores;
-    const bool repeat = machine.scheduler.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
-    if constexpr (Reports) report(thread_, [&] {
-      trace::Event event = describe(build(), repeat);
-      event.overwritten = !is_newest;
-      event.stale = is_update && !is_newest;
-      event.missed_value = newest_value;
-      return event;
-    }, tags);
+    const bool repeat =
+        machine.scheduler.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
+    if constexpr (Reports)
+      report(
+          thread_,
+          [&] {
+            trace::Event event = describe(build(), repeat);
+            event.overwritten = !is_newest;
+            event.stale = is_update && !is_newest;
+            event.missed_value = newest_value;
+            return event;
+          },
+          tags);
     check_races(true);
   }
 

@@ -20,14 +20,16 @@ class InvariantChecker : public Watcher {
       }
       if (holds) continue;
       machine.outcome.place = invariant.name;
-      fail(Failure::invariant, fmt::format("the invariant \"{}\" is false after a step of {}", invariant.name, thread_name(thread.id)));
+      fail(Failure::invariant, fmt::format("the invariant \"{}\" is false after a step of {}", invariant.name,
+                                           thread_name(thread.id)));
     }
   }
 } invariant_checker;
 
 [[noreturn]] void fail_claim(const Thread& thread, const std::string& how) {
   machine.outcome.place = thread.record->operation->name;
-  fail(Failure::starvation, fmt::format("{}'s {} {}", thread_name(thread.id), thread.record->operation->name, how));
+  fail(Failure::starvation,
+       fmt::format("{}'s {} {}", thread_name(thread.id), thread.record->operation->name, how));
 }
 
 }  // namespace
@@ -45,10 +47,13 @@ void remove_invariants(Thread& thread, const void* owner) {
 void count_overtakes(const Thread& thread, std::uint64_t called_at_step) {
   if (thread.record->follows || thread.record->result.is_refusal()) return;
   for (Thread& other : machine.scheduler.threads()) {
-    if (&other == &thread || !other.record || other.waiting_since == 0 || other.waiting_since >= called_at_step) continue;
+    if (&other == &thread || !other.record || other.waiting_since == 0 ||
+        other.waiting_since >= called_at_step)
+      continue;
     const int most = other.record->operation->claims.overtakes;
     if (most < 0 || other.record->follows || ++other.overtaken <= static_cast<unsigned>(most)) continue;
-    fail_claim(other, fmt::format("was overtaken {} time(s) while it waited, but at most {} is claimed", other.overtaken, most));
+    fail_claim(other, fmt::format("was overtaken {} time(s) while it waited, but at most {} is claimed",
+                                  other.overtaken, most));
   }
 }
 
@@ -78,7 +83,9 @@ void RoundCounter::after_step(Thread& thread) {
     if (!is_round) continue;
     call.stepped.assign(threads.size(), false);
     const int most = caller.record->operation->claims.rounds;
-    if (++call.rounds > most) fail_claim(caller, fmt::format("has not returned after {} rounds, but {} is claimed", call.rounds, most));
+    if (++call.rounds > most)
+      fail_claim(caller,
+                 fmt::format("has not returned after {} rounds, but {} is claimed", call.rounds, most));
   }
 }
 

@@ -57,8 +57,9 @@ void resume(void* signal_context, Address pc, bool single_step) {
 
 namespace {
 
-// What follows each opcode. m: ModRM; 1, 2: an immediate of that size; z: 2 or 4 bytes; B, Z: ModRM, then 1 or z;
-// v: z or 8; o: an address; e: 3 bytes; t, T: ModRM, then for `test` 1 or z; p: it is a prefix; .: nothing.
+// What follows each opcode. m: ModRM; 1, 2: an immediate of that size; z: 2 or 4 bytes; B, Z: ModRM, then 1
+// or z; v: z or 8; o: an address; e: 3 bytes; t, T: ModRM, then for `test` 1 or z; p: it is a prefix; .:
+// nothing.
 // clang-format off
 constexpr std::string_view one_byte =
     "mmmm1z..mmmm1z.." "mmmm1z..mmmm1z.." "mmmm1zp.mmmm1zp." "mmmm1zp.mmmm1zp."

@@ -21,13 +21,16 @@ inline Address thread_pointer() {
   asm volatile("mov %%fs:0, %0" : "=r"(pointer));
   return pointer;
 }
-inline void set_thread_pointer(Address pointer) { asm volatile("mov %0, %%fs:0" : : "r"(pointer) : "memory"); }
+inline void set_thread_pointer(Address pointer) {
+  asm volatile("mov %0, %%fs:0" : : "r"(pointer) : "memory");
+}
 
 inline constexpr std::uint8_t breakpoint_byte = 0xcc;
 inline void breakpoint() { asm volatile("int3"); }
 
-/// Boost's jump_fcontext(to, save_in), then `*save_in` of whoever jumps back is set to their context. It leaves by
-/// a jump, not a return, so it is entered by one: a call would put the processor's predicted returns out of step.
+/// Boost's jump_fcontext(to, save_in), then `*save_in` of whoever jumps back is set to their context. It
+/// leaves by a jump, not a return, so it is entered by one: a call would put the processor's predicted
+/// returns out of step.
 [[gnu::always_inline]] inline void switch_context(void** save_in, void* to) {
   asm volatile(
       "lea -128(%%rsp), %%rsp\n"  // The red zone.
@@ -38,8 +41,8 @@ inline void breakpoint() { asm volatile("int3"); }
       "lea 128(%%rsp), %%rsp\n"
       : "+D"(to), "+S"(save_in)
       :
-      : "rax", "rcx", "rdx", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7",
-        "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "memory", "cc");
+      : "rax", "rcx", "rdx", "r8", "r9", "r10", "r11", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6",
+        "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15", "memory", "cc");
 }
 
 /// Returns a negative errno on failure.
@@ -75,14 +78,20 @@ std::vector<Address> find_raw_synchronisation(Range code);
 /// Defines `name` as `target`, but first fills in snag_caller_state if that is wanted.
 #define SNAG_ENTRY_WITH_CALLER_STATE(name, target) \
   asm(".pushsection .text\n"                       \
-      ".globl " #name "\n"                         \
-      ".type " #name ", @function\n"               \
-      ".p2align 4\n" #name ":\n"                   \
+      ".globl " #name                              \
+      "\n"                                         \
+      ".type " #name                               \
+      ", @function\n"                              \
+      ".p2align 4\n" #name                         \
+      ":\n"                                        \
       ".cfi_startproc\n"                           \
       "cmpb $0, snag_wants_caller_state(%rip)\n"   \
-      "je " #target "\n"                           \
+      "je " #target                                \
+      "\n"                                         \
       "call snag_save_caller_state\n"              \
-      "jmp " #target "\n"                          \
+      "jmp " #target                               \
+      "\n"                                         \
       ".cfi_endproc\n"                             \
-      ".size " #name ", . - " #name "\n"           \
+      ".size " #name ", . - " #name                \
+      "\n"                                         \
       ".popsection\n");

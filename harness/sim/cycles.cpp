@@ -53,7 +53,8 @@ void CycleSearch::on_switch(const Thread& from, const Thread& to) {
 std::uint64_t CycleSearch::state(const Task& current) const {
   std::uint64_t hash = hash_pair(memory_, current.id);
   for (const Thread& thread : machine.scheduler.threads()) {
-    const std::uint64_t place = hash_pair(thread.site, is_targets_memory(thread.address) ? thread.address : 0);
+    const std::uint64_t place =
+        hash_pair(thread.site, is_targets_memory(thread.address) ? thread.address : 0);
     const std::uint64_t call = thread.record ? thread.record->salt : thread.call;
     hash = hash_pair(hash, hash_pair(place + static_cast<int>(thread.state), call));
   }
@@ -62,7 +63,8 @@ std::uint64_t CycleSearch::state(const Task& current) const {
 
 void CycleSearch::note_fairness(const Task* picked) {
   for (const Thread& thread : machine.scheduler.threads()) {
-    const bool cannot_run = thread.state == Thread::State::finished || (thread.state == Thread::State::blocked && thread.wait.deadline == no_deadline);
+    const bool cannot_run = thread.state == Thread::State::finished ||
+                            (thread.state == Thread::State::blocked && thread.wait.deadline == no_deadline);
     if (&thread == picked || cannot_run) last_fair_[thread.id] = static_cast<int>(moments_.size()) - 1;
   }
 }
@@ -74,16 +76,24 @@ bool CycleSearch::find_lap(std::uint64_t state) {
   const std::span<Thread> threads = machine.scheduler.threads();
   const int fair_from = *std::min_element(last_fair_.begin(), last_fair_.begin() + std::ssize(threads));
 
-  for (int begin = moments_[now].same_before; begin >= 0 && attempts_ < most_attempts; begin = moments_[begin].same_before) {
+  for (int begin = moments_[now].same_before; begin >= 0 && attempts_ < most_attempts;
+       begin = moments_[begin].same_before) {
     const auto starves = [&](const Thread& thread) {
-      return thread.record && thread.record->operation->claims.starvation_free && called_at_[thread.id] <= begin;
+      return thread.record && thread.record->operation->claims.starvation_free &&
+             called_at_[thread.id] <= begin;
     };
     const auto victim = begin <= fair_from ? std::ranges::find_if(threads, starves) : threads.end();
-    const bool nobody_returns = claims_lock_freedom_ && last_return_ <= begin && !machine.scheduler.is_alone() &&
-                                std::ranges::none_of(threads, [](const Thread& thread) { return thread.record && thread.may_rest; });
+    const bool nobody_returns =
+        claims_lock_freedom_ && last_return_ <= begin && !machine.scheduler.is_alone() &&
+        std::ranges::none_of(threads, [](const Thread& thread) { return thread.record && thread.may_rest; });
     if (victim == threads.end() && !nobody_returns) continue;
     ++attempts_;
-    lap_ = {moments_[begin].answer, answers_.size(), moments_[begin].answer, state, victim == threads.end() ? -1 : victim->id, now - begin};
+    lap_ = {moments_[begin].answer,
+            answers_.size(),
+            moments_[begin].answer,
+            state,
+            victim == threads.end() ? -1 : victim->id,
+            now - begin};
     report(*current, [] { return trace::Event{.text = "the steps from here repeat for ever"}; });
     return true;
   }
@@ -93,7 +103,8 @@ bool CycleSearch::find_lap(std::uint64_t state) {
 Task* CycleSearch::follow_lap(const Crossroads& at) {
   if (lap_->at == lap_->end) {
     if (state(at.current) != lap_->state) return nullptr;
-    if (++lap_->done == confirming_laps || machine.scheduler.steps() > machine.settings->max_steps / 3) report_lap();
+    if (++lap_->done == confirming_laps || machine.scheduler.steps() > machine.settings->max_steps / 3)
+      report_lap();
     lap_->at = lap_->begin;
   }
   const Answer answer = answers_[lap_->at++];
@@ -108,13 +119,16 @@ void CycleSearch::drop_lap() {
 
 void CycleSearch::report_lap() {
   if (lap_->done < confirming_laps / 20) end_execution(Ending::abandoned);
-  const std::string evidence = fmt::format("a cycle of {} steps was repeated {} times", lap_->steps, lap_->done);
+  const std::string evidence =
+      fmt::format("a cycle of {} steps was repeated {} times", lap_->steps, lap_->done);
   machine.outcome.place.emplace();
-  if (lap_->victim < 0) fail(Failure::livelock, fmt::format("no call ever returns, so it is not lock-free: {}", evidence));
+  if (lap_->victim < 0)
+    fail(Failure::livelock, fmt::format("no call ever returns, so it is not lock-free: {}", evidence));
   const std::string& call = machine.scheduler.thread(lap_->victim).record->operation->name;
   machine.outcome.place = call;
-  fail(Failure::starvation, fmt::format("{}'s {} never returns, though the schedule is fair to every thread: {}",
-                                        thread_name(lap_->victim), call, evidence));
+  fail(Failure::starvation,
+       fmt::format("{}'s {} never returns, though the schedule is fair to every thread: {}",
+                   thread_name(lap_->victim), call, evidence));
 }
 
 Task* CycleSearch::pick(const Crossroads& at) {

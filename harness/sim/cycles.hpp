@@ -23,7 +23,9 @@ class CycleSearch : public Strategy, public Observer {
 
   void on_event(trace::Event& event, const StoreTags& tags) override;
   void on_switch(const Thread& from, const Thread& to) override;
-  [[nodiscard]] bool wants_plain_accesses() const override { return tracer_ && tracer_->wants_plain_accesses(); }
+  [[nodiscard]] bool wants_plain_accesses() const override {
+    return tracer_ && tracer_->wants_plain_accesses();
+  }
 
  private:
   struct Answer {

@@ -109,10 +109,13 @@ const Outcome& execute(Program& program, const Settings& settings, Strategy& str
   machine.running = false;
 
   Outcome& outcome = machine.outcome;
-  if (outcome.ending == Ending::too_narrow) clock_width = clock_width < 128 ? 2 * clock_width : max_threads + 3;
+  if (outcome.ending == Ending::too_narrow)
+    clock_width = clock_width < 128 ? 2 * clock_width : max_threads + 3;
   if (machine.suspected_hang) [[unlikely]] {
-    const bool found_its_cause = outcome.failed() && outcome.kind != Failure::deadlock && outcome.kind != Failure::livelock;
-    if (!found_its_cause && outcome.ending != Ending::unknown && outcome.ending != Ending::too_narrow) outcome = *machine.suspected_hang;
+    const bool found_its_cause =
+        outcome.failed() && outcome.kind != Failure::deadlock && outcome.kind != Failure::livelock;
+    if (!found_its_cause && outcome.ending != Ending::unknown && outcome.ending != Ending::too_narrow)
+      outcome = *machine.suspected_hang;
   }
   return outcome;
 }
@@ -120,7 +123,8 @@ const Outcome& execute(Program& program, const Settings& settings, Strategy& str
 void start_up() {
   initialised = State::capture();
   const Outcome& outcome = execute_once([] { run_initialisers(1, program_arguments); });
-  initialises_each_time = outcome.ending != Ending::finished || machine.scheduler.threads().size() > 1 || machine.fresh.held_locks > 0;
+  initialises_each_time = outcome.ending != Ending::finished || machine.scheduler.threads().size() > 1 ||
+                          machine.fresh.held_locks > 0;
   if (!initialises_each_time) initialised = State::capture();
   machine.damaged = false;
 }

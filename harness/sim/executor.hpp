@@ -27,7 +27,8 @@ void load_target(const Registration& registration, Target& target);
 
 /// The outcome lasts until the next execution. If it is Ending::too_narrow, the clocks have been widened:
 /// run it again, with the strategy and the observer as they were at first.
-const Outcome& execute(Program& program, const Settings& settings, Strategy& strategy, Observer* observer = nullptr);
+const Outcome& execute(Program& program, const Settings& settings, Strategy& strategy,
+                       Observer* observer = nullptr);
 
 /// Calls the suite's own main().
 int call_main();

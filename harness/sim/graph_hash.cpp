@@ -30,7 +30,8 @@ void GraphHash::touch(int thread, Address address, bool writes) {
 
 void GraphHash::add_atomic(const trace::Event& event, const StoreTags& tags) {
   const bool reads = event.kind != Kind::store;
-  add(event.thread, (reads ? tags.read : event.address) + mix(static_cast<std::uint64_t>(event.value), event.succeeded));
+  add(event.thread,
+      (reads ? tags.read : event.address) + mix(static_cast<std::uint64_t>(event.value), event.succeeded));
   const std::uint64_t self = pasts_[event.thread].hash;
   if (event.order == Order::seq_cst) seq_cst_ += self;
   if (!tags.written) return;
@@ -75,7 +76,8 @@ void GraphHash::on_event(trace::Event& event, const StoreTags& tags) {
   }
 }
 
-void GraphHash::on_hidden_access(const Thread& thread, std::uintptr_t address, std::uint64_t value, bool writes) {
+void GraphHash::on_hidden_access(const Thread& thread, std::uintptr_t address, std::uint64_t value,
+                                 bool writes) {
   add(thread.id, value);
   if (address != 0) touch(thread.id, address, writes);
 }

@@ -16,7 +16,8 @@ class GraphHash final : public Observer, public StateName {
   void start(bool orders_calls);
 
   void on_event(trace::Event& event, const StoreTags& tags) override;
-  void on_hidden_access(const Thread& thread, std::uintptr_t address, std::uint64_t value, bool writes) override;
+  void on_hidden_access(const Thread& thread, std::uintptr_t address, std::uint64_t value,
+                        bool writes) override;
   [[nodiscard]] std::uint64_t now() const override;
   void on_answer(Choice kind, std::uint32_t value, const Task& by) override;
 

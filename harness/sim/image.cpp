@@ -18,8 +18,8 @@ namespace {
 
 // The language's own, and the ones that the runtime needs for debug information.
 constexpr std::string_view expected_libraries[] = {
-    "linux-vdso.", "ld-linux", "libc.", "libm.", "libstdc++.", "libgcc_s.", "libatomic.", "libpthread.", "librt.",
-    "libdl.",      "libdw",    "libelf", "libz.", "liblzma.",   "libbz2.",   "libzstd."};
+    "linux-vdso.", "ld-linux", "libc.", "libm.",  "libstdc++.", "libgcc_s.", "libatomic.", "libpthread.",
+    "librt.",      "libdl.",   "libdw", "libelf", "libz.",      "liblzma.",  "libbz2.",    "libzstd."};
 
 std::vector<Range> without(const std::vector<Range>& ranges, Range hole) {
   std::vector<Range> rest;
@@ -36,7 +36,8 @@ int add_module(dl_phdr_info* module, std::size_t, void* data) {
   for (const auto* segment = module->dlpi_phdr; segment < module->dlpi_phdr + module->dlpi_phnum; ++segment) {
     const Address start = module->dlpi_addr + segment->p_vaddr;
     if (segment->p_type == PT_LOAD && (segment->p_flags & PF_X)) code = {start, start + segment->p_memsz};
-    if (segment->p_type == PT_TLS) image.thread_local_alignment = std::max(image.thread_local_alignment, segment->p_align);
+    if (segment->p_type == PT_TLS)
+      image.thread_local_alignment = std::max(image.thread_local_alignment, segment->p_align);
   }
   if (module->dlpi_tls_data) {
     const std::size_t depth = image.real_thread_pointer - address_of(module->dlpi_tls_data);
@@ -47,7 +48,8 @@ int add_module(dl_phdr_info* module, std::size_t, void* data) {
   const std::string_view path = module->dlpi_name, name = path.substr(path.rfind('/') + 1);
   if (name.starts_with("libstdc++.")) image.standard_library = code;
   if (name.starts_with("libc.")) image.c_library = code;
-  if (!name.empty() && std::ranges::none_of(expected_libraries, [&](auto known) { return name.starts_with(known); })) {
+  if (!name.empty() &&
+      std::ranges::none_of(expected_libraries, [&](auto known) { return name.starts_with(known); })) {
     image.prebuilt.emplace_back(name);
     image.prebuilt_code.push_back(code);
   }
@@ -57,20 +59,24 @@ int add_module(dl_phdr_info* module, std::size_t, void* data) {
 }  // namespace
 
 Image::Image() : real_thread_pointer(cpu::thread_pointer()) {
-  statics = without({{address_of(__data_start), address_of(_end)}}, {address_of(__start_snag_data), address_of(__stop_snag_data)});
+  statics = without({{address_of(__data_start), address_of(_end)}},
+                    {address_of(__start_snag_data), address_of(__stop_snag_data)});
   statics = without(statics, {address_of(__start_snag_bss), address_of(__stop_snag_bss)});
   dl_iterate_phdr(add_module, this);
   for (const char* name : {"_ZSt4cout", "_ZSt4cerr", "_ZSt4clog", "_ZSt3cin", "_ZSt5wcout", "_ZSt5wcerr"}) {
     Dl_info info;
     void* symbol = nullptr;
-    if (void* stream = dlsym(RTLD_DEFAULT, name); stream && dladdr1(stream, &info, &symbol, RTLD_DL_SYMENT) && symbol) {
-      streams.push_back({address_of(stream), address_of(stream) + static_cast<const ElfW(Sym)*>(symbol)->st_size});
+    if (void* stream = dlsym(RTLD_DEFAULT, name);
+        stream && dladdr1(stream, &info, &symbol, RTLD_DL_SYMENT) && symbol) {
+      streams.push_back(
+          {address_of(stream), address_of(stream) + static_cast<const ElfW(Sym)*>(symbol)->st_size});
     }
   }
 }
 
 Snapshot::Snapshot(const std::vector<Range>& ranges) : ranges_(ranges) {
-  for (const Range range : ranges) bytes_.insert(bytes_.end(), &at<std::byte>(range.begin), &at<std::byte>(range.end));
+  for (const Range range : ranges)
+    bytes_.insert(bytes_.end(), &at<std::byte>(range.begin), &at<std::byte>(range.end));
 }
 
 void Snapshot::restore() const {

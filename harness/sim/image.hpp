@@ -17,7 +17,9 @@ namespace snag::sim {
 inline bool is_runtime_code(Address pc) {
   return Range{address_of(__start_snag_text), address_of(__stop_snag_text)}.contains(pc);
 }
-inline bool is_in_program(Address address) { return Range{address_of(__executable_start), address_of(_end)}.contains(address); }
+inline bool is_in_program(Address address) {
+  return Range{address_of(__executable_start), address_of(_end)}.contains(address);
+}
 
 inline bool is_runtime_data(Address address) {
   return Range{address_of(__start_snag_data), address_of(__stop_snag_data)}.contains(address) ||
@@ -26,7 +28,8 @@ inline bool is_runtime_data(Address address) {
 
 /// Memory that starts afresh in each execution, at the same address in every process.
 inline bool is_targets_memory(Address address) {
-  return Range{heap_range.begin, stacks_range.end}.contains(address) || (is_in_program(address) && !is_runtime_data(address));
+  return Range{heap_range.begin, stacks_range.end}.contains(address) ||
+         (is_in_program(address) && !is_runtime_data(address));
 }
 
 struct Image {

@@ -12,7 +12,8 @@ _Unwind_Reason_Code add_frame(_Unwind_Context* context, void* data) {
   const Address pc = _Unwind_GetIPInfo(context, &is_exact);
   if (is_exact) stack.clear();  // What came before is a signal's handler.
   if (pc != 0 && !is_runtime_code(pc)) {
-    stack.push_back({is_exact ? pc : pc - 1, _Unwind_GetCFA(context), _Unwind_GetGR(context, cpu::frame_pointer_register)});
+    stack.push_back({is_exact ? pc : pc - 1, _Unwind_GetCFA(context),
+                     _Unwind_GetGR(context, cpu::frame_pointer_register)});
   }
   return stack.size() < deepest ? _URC_NO_REASON : _URC_END_OF_STACK;
 }

@@ -24,7 +24,7 @@ enum class Ending {
 struct Outcome {
   Ending ending = Ending::finished;
   Failure kind = Failure::assertion;
-  std::string message;  ///< "{}" stands for the name of `address`.
+  std::string message;               ///< "{}" stands for the name of `address`.
   std::optional<std::string> place;  ///< If the stack should not say.
   Address address = 0;
   int thread = -1;
@@ -103,16 +103,19 @@ std::string thread_name(int id);
 /// Builds the event only if somebody is watching.
 template <class Build>
 [[gnu::always_inline]] inline void report(const Thread& thread, Build build, const StoreTags& tags = {}) {
-  if (!machine.observer) [[likely]] return;
+  if (!machine.observer) [[likely]]
+    return;
   [&]() __attribute__((noinline, cold)) {
     trace::Event event = build();
     event.thread = thread.id;
     machine.observer->on_event(event, tags);
-  }();
+  }
+  ();
 }
 
 inline void report_hidden(const Thread& thread, Address address, std::uint64_t value, bool writes) {
-  if (machine.observer) [[unlikely]] machine.observer->on_hidden_access(thread, address, value, writes);
+  if (machine.observer) [[unlikely]]
+    machine.observer->on_hidden_access(thread, address, value, writes);
 }
 
 }  // namespace snag::sim

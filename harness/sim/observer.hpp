@@ -25,7 +25,8 @@ class Observer {
   /// After each event, on the stack of the thread that made it. `event.stack` is empty.
   virtual void on_event(trace::Event& event, const StoreTags& tags) = 0;
   /// Something that tells executions apart but is no event: a ghost, the clock, a tolerated race.
-  virtual void on_hidden_access(const Thread&, std::uintptr_t /*address*/, std::uint64_t /*value*/, bool /*writes*/) {}
+  virtual void on_hidden_access(const Thread&, std::uintptr_t /*address*/, std::uint64_t /*value*/,
+                                bool /*writes*/) {}
   virtual void on_switch(const Thread& /*from*/, const Thread& /*to*/) {}
   [[nodiscard]] virtual bool wants_plain_accesses() const { return false; }
 };

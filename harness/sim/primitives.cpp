@@ -39,7 +39,10 @@ Primitive& take_turn(Use use) {
 }
 
 void report_sync(Use use, const char* name, bool succeeded = true, bool repeat = false) {
-  report(use.thread, [&] { return Event{.kind = Kind::sync, .name = name, .address = use.address, .succeeded = succeeded, .repeat = repeat}; });
+  report(use.thread, [&] {
+    return Event{
+        .kind = Kind::sync, .name = name, .address = use.address, .succeeded = succeeded, .repeat = repeat};
+  });
 }
 
 /// After a step that changed the primitive, or failed to: a loop of such steps may be a spin.
@@ -51,7 +54,8 @@ bool note(Use use, Effect effect, std::uint64_t value = 0) {
 
 /// Waits until `ready(primitive)`. Returns it, or null once the caller has been reported as refused.
 template <class Ready>
-Primitive* await(Use use, const char* name, const char* try_name, Nanoseconds deadline, bool has_turn, Ready ready) {
+Primitive* await(Use use, const char* name, const char* try_name, Nanoseconds deadline, bool has_turn,
+                 Ready ready) {
   Primitive* primitive = has_turn ? &touch(use) : &find(use.thread, use.address);
   // A thread that must wait anyway needs no turn to find that out.
   if (!has_turn) primitive = deadline != no_deadline || ready(*primitive) ? &take_turn(use) : &touch(use);
@@ -88,7 +92,8 @@ int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn) 
       return 0;
     }
   }
-  Primitive* mutex = await(use, "lock", "try_lock", deadline, has_turn, [](const Primitive& it) { return it.owner < 0; });
+  Primitive* mutex =
+      await(use, "lock", "try_lock", deadline, has_turn, [](const Primitive& it) { return it.owner < 0; });
   if (!mutex) return refusal(deadline);
   mutex->owner = thread.id;
   mutex->count = 1;
@@ -100,7 +105,8 @@ int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn) 
 void require_owner(Use use, const Primitive& mutex, std::string_view action) {
   if (mutex.owner == use.thread.id) return;
   const std::string holder = mutex.owner < 0 ? "nobody" : thread_name(mutex.owner);
-  fail(Failure::misuse, fmt::format("{} {} {{}}, which {} holds", thread_name(use.thread.id), action, holder), use.address);
+  fail(Failure::misuse, fmt::format("{} {} {{}}, which {} holds", thread_name(use.thread.id), action, holder),
+       use.address);
 }
 
 void release_exclusive(Use use, Primitive& lock) {
@@ -115,13 +121,17 @@ void release_exclusive(Use use, Primitive& lock) {
 bool wakes_spuriously(Use use) {
   if (!machine.scheduler.is_spurious(use.thread, Choice::wake_up)) return false;
   machine.scheduler.step(use.thread, 0, false);
-  report(use.thread, [&] { return Event{.kind = Kind::wake, .name = "woken spuriously", .address = use.address, .spurious = true}; });
+  report(use.thread, [&] {
+    return Event{.kind = Kind::wake, .name = "woken spuriously", .address = use.address, .spurious = true};
+  });
   return true;
 }
 
 }  // namespace
 
-int lock_mutex(Use use, MutexKind kind, Nanoseconds deadline) { return acquire_mutex(use, kind, deadline, false); }
+int lock_mutex(Use use, MutexKind kind, Nanoseconds deadline) {
+  return acquire_mutex(use, kind, deadline, false);
+}
 
 int unlock_mutex(Use use, MutexKind kind) {
   Primitive& held = find(use.thread, use.address);
@@ -139,7 +149,10 @@ void destroy_primitive(Use use, const char* what) {
     return thread.state == Thread::State::blocked && thread.wait.address == use.address;
   });
   if (primitive.owner >= 0 || is_waited_for) {
-    fail(Failure::misuse, fmt::format("{} destroys the {} {{}} while it is {}", thread_name(use.thread.id), what, is_waited_for ? "waited for" : "held"), use.address);
+    fail(Failure::misuse,
+         fmt::format("{} destroys the {} {{}} while it is {}", thread_name(use.thread.id), what,
+                     is_waited_for ? "waited for" : "held"),
+         use.address);
   }
 }
 
@@ -166,17 +179,20 @@ int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadli
 
 void notify_condition(Use use, bool all) {
   take_turn(use);
-  if (machine.scheduler.wake(use.address, all ? max_threads : 1) > 0) machine.scheduler.note_change(use.thread);
+  if (machine.scheduler.wake(use.address, all ? max_threads : 1) > 0)
+    machine.scheduler.note_change(use.thread);
   report_sync(use, all ? "notify_all" : "notify_one");
 }
 
 int lock_rwlock(Use use, bool shared, Nanoseconds deadline) {
   Thread& thread = use.thread;
   if (deadline != no_waiting && find(thread, use.address).owner == thread.id) {
-    fail(Failure::misuse, fmt::format("{} locks {{}}, which it already holds", thread_name(thread.id)), use.address);
+    fail(Failure::misuse, fmt::format("{} locks {{}}, which it already holds", thread_name(thread.id)),
+         use.address);
   }
-  Primitive* lock = await(use, shared ? "lock_shared" : "lock", shared ? "try_lock_shared" : "try_lock", deadline, false,
-                          [&](const Primitive& it) { return it.owner < 0 && (shared || it.count == 0); });
+  Primitive* lock =
+      await(use, shared ? "lock_shared" : "lock", shared ? "try_lock_shared" : "try_lock", deadline, false,
+            [&](const Primitive& it) { return it.owner < 0 && (shared || it.count == 0); });
   if (!lock) return refusal(deadline);
   if (!lock->holds) {
     const int width = machine.model.clocks().width();
@@ -201,7 +217,8 @@ void unlock_rwlock(Use use) {
   Primitive& lock = find(use.thread, use.address);
   if (lock.owner == use.thread.id) return release_exclusive(use, lock);
   if (!lock.holds || lock.holds[use.thread.id] == 0) {
-    fail(Failure::misuse, fmt::format("{} unlocks {{}}, which it does not hold", thread_name(use.thread.id)), use.address);
+    fail(Failure::misuse, fmt::format("{} unlocks {{}}, which it does not hold", thread_name(use.thread.id)),
+         use.address);
   }
   --lock.holds[use.thread.id];
   --machine.fresh.held_locks;
@@ -211,7 +228,8 @@ void unlock_rwlock(Use use) {
 }
 
 int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline) {
-  const Primitive* semaphore = await(use, "acquire", "try_acquire", deadline, false, [&](const Primitive&) { return count > 0; });
+  const Primitive* semaphore =
+      await(use, "acquire", "try_acquire", deadline, false, [&](const Primitive&) { return count > 0; });
   if (!semaphore) return deadline == no_waiting ? EAGAIN : ETIMEDOUT;
   --count;
   machine.model.acquire_from(use.thread.memory, semaphore->clock);
@@ -266,7 +284,8 @@ bool begin_once(Use use, std::uint8_t& done) {
 
 void end_once(Use use, std::uint8_t& done, bool succeeded) {
   // Compiled code tests a static's guard by an atomic load, so this must be a store that it can read.
-  AtomicStep(use.thread, Scalar<std::uint8_t>{address_of(&done)}, use.site, true, 0).store(succeeded, Order::release);
+  AtomicStep(use.thread, Scalar<std::uint8_t>{address_of(&done)}, use.site, true, 0)
+      .store(succeeded, Order::release);
   Primitive& once = find(use.thread, use.address);
   once.owner = -1;
   machine.model.release_to(use.thread.memory, once.clock);
@@ -276,11 +295,14 @@ void end_once(Use use, std::uint8_t& done, bool succeeded) {
 
 int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, std::uint32_t bits) {
   // The kernel compares with the newest store; and it fences, so the waker who stored it cannot be missed.
-  const Word seen = AtomicStep(use.thread, Scalar<std::uint32_t>{use.address}, use.site, true, 0).load_newest(Order::relaxed);
+  const Word seen = AtomicStep(use.thread, Scalar<std::uint32_t>{use.address}, use.site, true, 0)
+                        .load_newest(Order::relaxed);
   report_hidden(use.thread, use.address, 0, true);
   if (seen != expected) return EAGAIN;
   if (wakes_spuriously(use)) return 0;
-  return machine.scheduler.block(use.thread, {"futex wait", use.address, deadline, nullptr, bits}) ? 0 : ETIMEDOUT;
+  return machine.scheduler.block(use.thread, {"futex wait", use.address, deadline, nullptr, bits})
+             ? 0
+             : ETIMEDOUT;
 }
 
 int wake_futex(Use use, int most, std::uint32_t bits) {
@@ -298,7 +320,8 @@ int requeue_futex(Use use, const std::uint32_t* expected, int most_woken, int mo
   if (expected && at<std::uint32_t>(use.address) != *expected) return -EAGAIN;
   int count = machine.scheduler.wake(use.address, most_woken, UINT32_MAX, &use.thread);
   for (Thread& thread : machine.scheduler.threads()) {
-    if (thread.state != Thread::State::blocked || thread.wait.address != use.address || most_moved-- <= 0) continue;
+    if (thread.state != Thread::State::blocked || thread.wait.address != use.address || most_moved-- <= 0)
+      continue;
     thread.wait.address = to;
     ++count;
   }

@@ -41,7 +41,8 @@ void TargetProgram::watch_invariants() {
       const auto& [predicate, object] = *static_cast<const BoundInvariant*>(bound);
       return predicate(object);
     };
-    add_invariant({this, invariant.name, {holds, &invariants_.emplace_back(BoundInvariant{invariant.holds, object_})}});
+    add_invariant(
+        {this, invariant.name, {holds, &invariants_.emplace_back(BoundInvariant{invariant.holds, object_})}});
   }
 }
 
@@ -138,7 +139,8 @@ void TargetProgram::mark_blocked() {
 
 void run_sequentially(const Target& target, int threads, std::span<Record> calls) {
   struct Sequence : Program {
-    Sequence(const Target& of, int thread_count, std::span<Record> list) : target(of), threads(thread_count), calls(list) {}
+    Sequence(const Target& of, int thread_count, std::span<Record> list)
+        : target(of), threads(thread_count), calls(list) {}
     void run(Thread& main) override {
       const bool has_model = static_cast<bool>(target.model.create);
       void* object = (has_model ? target.model : target.factory).create(std::max(threads, 1));
@@ -147,7 +149,8 @@ void run_sequentially(const Target& target, int threads, std::span<Record> calls
         machine.scheduler.begin_call(main);
         main.index = call.thread_index;
         call.result.clear();
-        (has_model ? call.operation->on_model : call.operation->functions.on_object)(object, call.invocation.arguments.data(), &call.result);
+        (has_model ? call.operation->on_model : call.operation->functions.on_object)(
+            object, call.invocation.arguments.data(), &call.result);
         call.state = Record::State::returned;
       }
       end_execution(Ending::finished);

@@ -19,7 +19,8 @@ Address stepping_over = 0;
 void plant_in(Range function) {
   constexpr Address page_mask = 4095;
   for (const Address pc : cpu::find_raw_synchronisation(function)) {
-    if (mprotect(&at<char>(pc & ~page_mask), 1, PROT_READ | PROT_WRITE | PROT_EXEC) == 0) covered_bytes.emplace(pc, at<std::uint8_t>(pc));
+    if (mprotect(&at<char>(pc & ~page_mask), 1, PROT_READ | PROT_WRITE | PROT_EXEC) == 0)
+      covered_bytes.emplace(pc, at<std::uint8_t>(pc));
   }
 }
 
@@ -30,8 +31,11 @@ void plant_breakpoints() {
   const auto* sections = file.at<Elf64_Shdr>(file.header().e_shoff);
   for (const Elf64_Shdr& section : std::span(sections, file.header().e_shnum)) {
     if (section.sh_type != SHT_SYMTAB) continue;
-    for (const Elf64_Sym& symbol : std::span(file.at<Elf64_Sym>(section.sh_offset), section.sh_size / sizeof(Elf64_Sym))) {
-      if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF || is_runtime_code(symbol.st_value)) continue;
+    for (const Elf64_Sym& symbol :
+         std::span(file.at<Elf64_Sym>(section.sh_offset), section.sh_size / sizeof(Elf64_Sym))) {
+      if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF ||
+          is_runtime_code(symbol.st_value))
+        continue;
       plant_in({symbol.st_value, symbol.st_value + symbol.st_size});
     }
   }
@@ -49,8 +53,10 @@ bool handle_breakpoint(void* signal_context) {
   if (covered == covered_bytes.end()) return false;
   if (current && !machine.scheduler.is_alone()) {
     current = nullptr;
-    machine.outcome.message = fmt::format("it runs an atomic instruction or fence with no hook at {} (inline assembly, or a library "
-                                          "that was not instrumented); try --engine native", explain::place_of({{covered->first}}));
+    machine.outcome.message = fmt::format(
+        "it runs an atomic instruction or fence with no hook at {} (inline assembly, or a library "
+        "that was not instrumented); try --engine native",
+        explain::place_of({{covered->first}}));
     end_execution(Ending::unknown);
   }
   at<std::uint8_t>(stepping_over = covered->first) = covered->second;

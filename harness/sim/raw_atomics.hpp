@@ -1,6 +1,6 @@
-// Inline assembly and static libraries synchronise with instructions that have no hook. Missing them would give
-// false races and empty passes, so each one in the program becomes a breakpoint, and reaching one while other
-// threads exist makes the verdict unknown.
+// Inline assembly and static libraries synchronise with instructions that have no hook. Missing them would
+// give false races and empty passes, so each one in the program becomes a breakpoint, and reaching one while
+// other threads exist makes the verdict unknown.
 #pragma once
 
 namespace snag::sim {

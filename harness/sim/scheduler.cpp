@@ -55,8 +55,8 @@ void Scheduler::add_watcher(Watcher& watcher) {
 
 void Scheduler::plan_next_check() {
   constexpr std::uint64_t check_interval = 4096;
-  const bool every_step = asks_always_ || !watchers_.empty() || settings_->freezes || machine.suspected_hang ||
-                          (!timers_.empty() && timeouts_left_ > 0);
+  const bool every_step = asks_always_ || !watchers_.empty() || settings_->freezes ||
+                          machine.suspected_hang || (!timers_.empty() && timeouts_left_ > 0);
   // Limits fall on the same steps however often they are checked, or watching would change the execution.
   const std::uint64_t limit = stall_.past_half ? settings_->max_steps : settings_->max_steps / 2;
   next_check_ = every_step ? 0 : std::min({steps_ + check_interval, stall_.quantum_began + quantum, limit});
@@ -75,7 +75,8 @@ Thread& Scheduler::free_slot(Thread* parent) {
   give_up("it has more than 256 threads that have not been joined");
 }
 
-Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument, const Fibers::ThreadLocals* locals) {
+Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
+                         const Fibers::ThreadLocals* locals) {
   Thread& thread = free_slot(parent);
   if (thread_count_ == 2) first_spawn_step_ = steps_;
   unjoined_ += parent != nullptr;
@@ -179,8 +180,9 @@ void Scheduler::hand_over(Thread& thread) {
 
 void Scheduler::attend(Thread& thread) {
   if (machine.suspected_hang && machine.suspected_hang->thread == thread.id && !aside_) {
-    give_up("a thread waited for another, or computed for long, in code with no hooks (inline assembly or a "
-            "prebuilt library); try --engine native, or a longer --hang-time");
+    give_up(
+        "a thread waited for another, or computed for long, in code with no hooks (inline assembly or a "
+        "prebuilt library); try --engine native, or a longer --hang-time");
   }
   for (Watcher* watcher : watchers_) watcher->after_step(thread);
   check_limits(thread);
@@ -195,7 +197,8 @@ void Scheduler::attend(Thread& thread) {
 
 void Scheduler::careful_step(Thread& thread) {
   attend(thread);
-  const bool may_run_alone = settings_->freezes && !soloist_ && !is_alone() && thread.record && !thread.may_rest;
+  const bool may_run_alone =
+      settings_->freezes && !soloist_ && !is_alone() && thread.record && !thread.may_rest;
   if (may_run_alone && choose(Choice::run_alone, 2)) freeze_others(thread);
   const bool skips = std::exchange(thread.skips_next_step, false);
   if (std::exchange(thread.should_park, false)) {
@@ -221,9 +224,19 @@ bool Scheduler::block(Thread& thread, const Wait& wait) {
     report_hidden(thread, 0, wait.deadline, false);
   }
   const Address shown = is_runtime_data(wait.address) ? 0 : wait.address;
-  report(thread, [&] { return Event{.kind = Kind::block, .name = wait.name, .address = shown, .other_thread = wait.holder ? *wait.holder : -1}; });
+  report(thread, [&] {
+    return Event{.kind = Kind::block,
+                 .name = wait.name,
+                 .address = shown,
+                 .other_thread = wait.holder ? *wait.holder : -1};
+  });
   hand_over(thread);
-  report(thread, [&] { return Event{.kind = Kind::wake, .name = thread.timed_out ? "timed out" : "woken", .address = shown, .succeeded = !thread.timed_out}; });
+  report(thread, [&] {
+    return Event{.kind = Kind::wake,
+                 .name = thread.timed_out ? "timed out" : "woken",
+                 .address = shown,
+                 .succeeded = !thread.timed_out};
+  });
   return !thread.timed_out;
 }
 
@@ -232,7 +245,8 @@ int Scheduler::wake(Address address, int most, std::uint32_t bits, Thread* views
   Thread* waiters[max_threads];
   int count = 0;
   for (Thread& thread : threads()) {
-    if (thread.state == Thread::State::blocked && thread.wait.address == address && (thread.wait.bits & bits)) {
+    if (thread.state == Thread::State::blocked && thread.wait.address == address &&
+        (thread.wait.bits & bits)) {
       waiters[count++] = &thread;
     }
   }
@@ -289,7 +303,8 @@ void Scheduler::begin_call(Thread& thread) {
 
 void Scheduler::end_call(Thread& thread) {
   thread.skips_next_step = thread.should_park = false;
-  if (soloist_ != &thread) [[likely]] return;
+  if (soloist_ != &thread) [[likely]]
+    return;
   soloist_ = nullptr;
   for (Thread& other : threads()) {
     if (other.state == Thread::State::frozen) make_runnable(other);
@@ -319,7 +334,8 @@ std::vector<trace::Wait> Scheduler::waits() {
     if (thread.state == Thread::State::blocked) {
       const Wait& wait = thread.wait;
       if (wait.address == address_of(&awaited_count_)) continue;
-      waits.push_back({thread.id, wait.name, is_runtime_data(wait.address) ? 0 : wait.address, wait.holder ? *wait.holder : -1});
+      waits.push_back({thread.id, wait.name, is_runtime_data(wait.address) ? 0 : wait.address,
+                       wait.holder ? *wait.holder : -1});
     } else if (thread.state == Thread::State::frozen) {
       waits.push_back({thread.id, "frozen"});
     } else if (thread.state != Thread::State::finished) {

@@ -31,15 +31,20 @@ class Scheduler {
   void reset(const Settings& settings, Strategy& strategy);
   void add_watcher(Watcher& watcher);
 
-  [[nodiscard]] std::span<Thread> threads() { return {threads_.data(), static_cast<std::size_t>(thread_count_)}; }
+  [[nodiscard]] std::span<Thread> threads() {
+    return {threads_.data(), static_cast<std::size_t>(thread_count_)};
+  }
   Thread& thread(int id) { return threads_[id]; }
   /// Only main is left, and everything so far happens before it.
   [[nodiscard]] bool is_alone() const { return unjoined_ == 0; }
   [[nodiscard]] std::uint64_t steps() const { return steps_; }
-  [[nodiscard]] std::uint64_t concurrent_steps() const { return thread_count_ > 1 ? steps_ - first_spawn_step_ : 0; }
+  [[nodiscard]] std::uint64_t concurrent_steps() const {
+    return thread_count_ > 1 ? steps_ - first_spawn_step_ : 0;
+  }
   [[nodiscard]] bool made_a_choice() const { return made_a_choice_; }
 
-  Thread& spawn(Thread* parent, void* (*body)(void*), void* argument, const Fibers::ThreadLocals* locals = nullptr);
+  Thread& spawn(Thread* parent, void* (*body)(void*), void* argument,
+                const Fibers::ThreadLocals* locals = nullptr);
   void join(Thread& thread, Thread& other);
   /// As joining each in turn, with one wake-up.
   void join_all(Thread& thread, std::span<Thread* const> others);
@@ -50,7 +55,8 @@ class Scheduler {
     thread.address = address;
     thread.writes = writes;
     ++thread.step;
-    if (++steps_ >= next_check_ || thread.should_park) [[unlikely]] return careful_step(thread);
+    if (++steps_ >= next_check_ || thread.should_park) [[unlikely]]
+      return careful_step(thread);
     if (thread.skips_next_step) {
       thread.skips_next_step = false;
     } else if (runnable_count_ > 1 && !strategy_->goes_on()) {
@@ -73,7 +79,8 @@ class Scheduler {
   /// False if the deadline came first.
   bool block(Thread& thread, const Wait& wait);
   /// Wakes up to `most` of the threads blocked on `address`, and returns how many.
-  int wake(Address address, int most = max_threads, std::uint32_t bits = UINT32_MAX, Thread* views_from = nullptr);
+  int wake(Address address, int most = max_threads, std::uint32_t bits = UINT32_MAX,
+           Thread* views_from = nullptr);
   void yield(Thread& thread, Site site);
 
   [[nodiscard]] Nanoseconds now() const { return now_; }
@@ -91,11 +98,13 @@ class Scheduler {
       visit = {thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
     }
     thread.site = site;
-    if (cpu::snag_wants_caller_state) [[unlikely]] seek_proof(thread, visit, mix(address, operand));
+    if (cpu::snag_wants_caller_state) [[unlikely]]
+      seek_proof(thread, visit, mix(address, operand));
     return visit;
   }
   /// After it, with what it saw. Returns whether that is a repeat.
-  [[gnu::always_inline]] bool note(Thread& thread, Visit& visit, std::uint64_t value, Effect effect, bool stale = false) {
+  [[gnu::always_inline]] bool note(Thread& thread, Visit& visit, std::uint64_t value, Effect effect,
+                                   bool stale = false) {
     if (effect != Effect::none) note_change(thread);
     const auto changes_by_others = static_cast<std::uint32_t>(changes_ - thread.own_changes);
     const bool repeats = visit.value == value;
@@ -112,9 +121,12 @@ class Scheduler {
   void note_change(Thread& thread) {
     ++changes_;
     ++thread.own_changes;
-    if (!parked_.empty()) [[unlikely]] unpark_all();
+    if (!parked_.empty()) [[unlikely]]
+      unpark_all();
   }
-  [[nodiscard]] bool may_read_stale(const Visit& visit) const { return !visit.wants_fresh && steps_ >= fresh_until_; }
+  [[nodiscard]] bool may_read_stale(const Visit& visit) const {
+    return !visit.wants_fresh && steps_ >= fresh_until_;
+  }
   /// A long stretch of plain accesses counts as a step, or a loop over a plain flag would never let go.
   void step_for_plain_accesses(Thread& thread);
 
@@ -131,10 +143,13 @@ class Scheduler {
   /// No thread keeps the processor for more steps, whatever the strategy.
   static constexpr std::uint64_t quantum = 32768;
 
-  Crossroads crossroads(Thread& thread) { return {{runnable_.data(), runnable_count_}, thread, steps_ - first_spawn_step_}; }
+  Crossroads crossroads(Thread& thread) {
+    return {{runnable_.data(), runnable_count_}, thread, steps_ - first_spawn_step_};
+  }
   void give_way(Thread& thread);
   [[gnu::always_inline]] void switch_to(Thread& thread, Task* next) {
-    if (!next || is_observed_) [[unlikely]] before_rare_switch(thread, next);
+    if (!next || is_observed_) [[unlikely]]
+      before_rare_switch(thread, next);
     Fibers::switch_to(thread, static_cast<Thread&>(*next));
   }
   void before_rare_switch(Thread& thread, Task* next);

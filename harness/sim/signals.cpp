@@ -37,16 +37,21 @@ void on_crash(int signal, siginfo_t* info, void* context) {
   if (machine.outcome.failed()) end_execution(Ending::failed);  // Its stack was too broken to unwind.
   const Address address = address_of(info->si_addr);
   if (signal == SIGSEGV && stacks_range.contains(address)) {
-    const Thread& thread = machine.scheduler.thread(static_cast<int>((address - stacks_range.begin) / thread_span));
+    const Thread& thread =
+        machine.scheduler.thread(static_cast<int>((address - stacks_range.begin) / thread_span));
     if (thread.wanted_stack > stack_size) give_up("a thread needs more stack than the simulator's 8 MiB");
     machine.outcome.place = "stack overflow";
     fail(Failure::crash, fmt::format("stack overflow: {} used more than 8 MiB", thread_name(thread.id)));
   }
   if (signal == SIGABRT) fail(Failure::crash, "abort() was called");
-  if (signal != SIGSEGV && signal != SIGBUS) fail(Failure::crash, fmt::format("killed by SIG{} ({})", sigabbrev_np(signal), sigdescr_np(signal)));
+  if (signal != SIGSEGV && signal != SIGBUS)
+    fail(Failure::crash, fmt::format("killed by SIG{} ({})", sigabbrev_np(signal), sigdescr_np(signal)));
   constexpr Address first_page = 4096;
-  const char* what = info->si_code == SI_KERNEL ? "an invalid pointer" : address < first_page ? "a null pointer" : "a wild pointer";
-  fail(Failure::crash, fmt::format("segmentation fault: {} used {}", current ? thread_name(current->id) : "an invariant", what));
+  const char* what = info->si_code == SI_KERNEL ? "an invalid pointer"
+                     : address < first_page     ? "a null pointer"
+                                                : "a wild pointer";
+  fail(Failure::crash, fmt::format("segmentation fault: {} used {}",
+                                   current ? thread_name(current->id) : "an invariant", what));
 }
 
 double cpu_seconds() {
@@ -61,13 +66,17 @@ double cpu_seconds() {
   std::string_view name = dladdr(&at<char>(pc), &info) && info.dli_sname ? info.dli_sname : "a system call";
   name.remove_prefix(name.find_first_not_of('_'));
   machine.damaged = true;
-  give_up(fmt::format("it blocks in {}, which the simulator does not model; try --engine tsan or native", name));
+  give_up(
+      fmt::format("it blocks in {}, which the simulator does not model; try --engine tsan or native", name));
 }
 
 void on_hang() {
   machine.damaged = true;
   if (machine.suspected_hang) end_execution(Ending::abandoned);
-  machine.suspected_hang = {.ending = Ending::failed, .kind = Failure::hang, .thread = current ? current->id : -1, .stack = capture_stack()};
+  machine.suspected_hang = {.ending = Ending::failed,
+                            .kind = Failure::hang,
+                            .thread = current ? current->id : -1,
+                            .stack = capture_stack()};
   machine.suspected_hang->message = fmt::format(
       "{} loops with no atomic, lock or memory access in it; a loop on a plain variable is compiled to that",
       current ? thread_name(current->id) : "an invariant");
@@ -84,8 +93,9 @@ void on_tick(int, siginfo_t*, void* context) {
   if (!machine.running) return;
   const cpu::Interrupted at = cpu::interrupted(context);
   if (at.call_was_cut_short) give_up_on_call(at.pc);
-  const std::uint64_t progress = hash_pair(hash_pair(machine.executions, machine.scheduler.steps()),
-                                           machine.plain_countdown + 8192 * machine.plain_until_step + (current ? current->effects << 32 : 0));
+  const std::uint64_t progress = hash_pair(
+      hash_pair(machine.executions, machine.scheduler.steps()),
+      machine.plain_countdown + 8192 * machine.plain_until_step + (current ? current->effects << 32 : 0));
   if (std::exchange(last_progress, progress) != progress) {
     stalled_since = cpu_seconds();
     ticks_in_call = 0;
@@ -93,7 +103,9 @@ void on_tick(int, siginfo_t*, void* context) {
   }
   if (at.in_system_call && ++ticks_in_call > ticks_until_blocked) give_up_on_call(at.pc);
   // Unwatched code is the simulator's own, reading debug information, or else an invariant.
-  const double limit = !current ? 10 + hang_seconds : machine.suspected_hang ? hang_seconds / 8 : hang_seconds;
+  const double limit = !current                 ? 10 + hang_seconds
+                       : machine.suspected_hang ? hang_seconds / 8
+                                                : hang_seconds;
   if (cpu_seconds() - stalled_since < limit || is_runtime_code(at.pc)) return;
   last_progress = 0;
   on_hang();
@@ -110,7 +122,8 @@ void catch_crashes() {
   constexpr std::size_t size = std::size_t{1} << 20;
   const stack_t spare{reserve(size), 0, size};
   sigaltstack(&spare, nullptr);
-  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP}) handle(signal, on_crash, SA_ONSTACK);
+  for (const int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP})
+    handle(signal, on_crash, SA_ONSTACK);
   handle(SIGVTALRM, on_tick, 0);
   sigevent event{};
   event.sigev_notify = SIGEV_SIGNAL;

@@ -45,7 +45,8 @@ void Scheduler::note_repeat(Thread& thread, Visit& visit, Effect effect, bool ma
 void Scheduler::seek_proof(Thread& thread, Visit& visit, std::uint64_t arguments) {
   if (!thread.stack.contains(cpu::snag_caller_state.stack_pointer)) return;
   const std::uint64_t effects = hash_pair(thread.effects + thread.own_changes, thread.epoch);
-  const VisitedState now{hash_of_caller(thread, hash_pair(arguments, effects)), hash_pair(changes_, thread.luck)};
+  const VisitedState now{hash_of_caller(thread, hash_pair(arguments, effects)),
+                         hash_pair(changes_, thread.luck)};
   cpu::snag_caller_state.stack_pointer = 0;
   const VisitedState before = std::exchange(thread.states[&visit - thread.visits.data()], now);
   if (before.own != now.own) return;
@@ -101,8 +102,10 @@ void Scheduler::resolve_idleness() {
 void Scheduler::judge_spinners() {
   if (std::exchange(stall_.novelty, last_novelty_) != last_novelty_) stall_.turns = 0;
   ++stall_.turns;
-  const bool proven = std::ranges::all_of(parked_, [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
-  cpu::snag_wants_caller_state = settings_->proves_spins || (!proven && stall_.turns < turns_seeking_proof * parked_.size());
+  const bool proven =
+      std::ranges::all_of(parked_, [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
+  cpu::snag_wants_caller_state =
+      settings_->proves_spins || (!proven && stall_.turns < turns_seeking_proof * parked_.size());
   if (proven) {
     if (stall_.stuck_since <= last_novelty_) stall_.stuck_since = steps_;
     if (everyone_may_rest() || steps_ - stall_.stuck_since > steps_after_proof) {
@@ -133,34 +136,44 @@ void Scheduler::check_limits(Thread& thread) {
   const bool no_changes = changes_ == stall_.changes_at_half, no_effects = effects == stall_.effects_at_half;
   const bool nothing_new = last_novelty_ <= settings_->max_steps / 2;
   // A low limit is no evidence of anything.
-  if (settings_->max_steps >= Settings{}.max_steps && (nothing_new ? no_changes || no_effects : no_changes && no_effects)) {
+  if (settings_->max_steps >= Settings{}.max_steps &&
+      (nothing_new ? no_changes || no_effects : no_changes && no_effects)) {
     come_to_rest("nothing new was seen in five million steps");
   }
-  give_up(fmt::format("an execution was still going after {} steps; raise --max-steps if it would end", settings_->max_steps));
+  give_up(fmt::format("an execution was still going after {} steps; raise --max-steps if it would end",
+                      settings_->max_steps));
 }
 
 bool Scheduler::everyone_may_rest() {
-  return std::ranges::all_of(threads(), [](const Thread& thread) { return thread.state == Thread::State::finished || thread.may_rest; });
+  return std::ranges::all_of(threads(), [](const Thread& thread) {
+    return thread.state == Thread::State::finished || thread.may_rest;
+  });
 }
 
 void Scheduler::come_to_rest(const char* evidence) {
-  const auto is_in = [](Thread::State state) { return [state](const Thread& thread) { return thread.state == state; }; };
+  const auto is_in = [](Thread::State state) {
+    return [state](const Thread& thread) { return thread.state == state; };
+  };
   if (std::ranges::all_of(threads(), is_in(Thread::State::finished))) end_execution(Ending::finished);
   if (everyone_may_rest()) end_execution(Ending::at_rest);
   machine.outcome.place.emplace();
   if (soloist_) {
-    fail(Failure::livelock, fmt::format("{} cannot finish {} while the other threads are frozen, so it is not obstruction-free",
-                                        thread_name(soloist_->id), soloist_->record->operation->name));
+    fail(Failure::livelock,
+         fmt::format("{} cannot finish {} while the other threads are frozen, so it is not obstruction-free",
+                     thread_name(soloist_->id), soloist_->record->operation->name));
   }
   std::vector<std::string> spinners, sleepers;
   for (const Thread& thread : threads()) {
     if (thread.state == Thread::State::finished || (thread.may_rest && !thread.record)) continue;
-    (thread.state == Thread::State::blocked && thread.wait.deadline == no_deadline ? sleepers : spinners).push_back(thread_name(thread.id));
+    (thread.state == Thread::State::blocked && thread.wait.deadline == no_deadline ? sleepers : spinners)
+        .push_back(thread_name(thread.id));
   }
   if (spinners.empty()) {
-    fail(Failure::deadlock, fmt::format("{} {} for ever, and no other thread can run", fmt::join(sleepers, ", "), sleepers.size() == 1 ? "waits" : "wait"));
+    fail(Failure::deadlock, fmt::format("{} {} for ever, and no other thread can run",
+                                        fmt::join(sleepers, ", "), sleepers.size() == 1 ? "waits" : "wait"));
   }
-  fail(Failure::livelock, fmt::format("{} {} for ever: {}", fmt::join(spinners, ", "), spinners.size() == 1 ? "spins" : "spin", evidence));
+  fail(Failure::livelock, fmt::format("{} {} for ever: {}", fmt::join(spinners, ", "),
+                                      spinners.size() == 1 ? "spins" : "spin", evidence));
 }
 
 }  // namespace snag::sim

@@ -63,7 +63,7 @@ struct Thread : Task {
   bool detached = false;
   bool joined = false;
   bool awaited = false;  ///< By join_all().
-  int slot = 0;  ///< In the list of runnable threads.
+  int slot = 0;          ///< In the list of runnable threads.
 
   void* context = nullptr;
   Address thread_pointer = 0;
@@ -73,9 +73,9 @@ struct Thread : Task {
 
   std::uint32_t epoch = 0;  ///< Visits of an earlier call or execution do not count.
   std::uint64_t own_changes = 0;
-  std::uint64_t effects = 0;      ///< Whatever it did that its registers and stack do not show.
-  std::uint64_t luck = 0;         ///< Stale reads and spurious events, which must not last for ever.
-  std::uint64_t stuck_at = 0;     ///< The count of changes at which it was proven to spin, plus one.
+  std::uint64_t effects = 0;   ///< Whatever it did that its registers and stack do not show.
+  std::uint64_t luck = 0;      ///< Stale reads and spurious events, which must not last for ever.
+  std::uint64_t stuck_at = 0;  ///< The count of changes at which it was proven to spin, plus one.
   std::uint64_t waiting_since = 0;
   std::uint32_t overtaken = 0;
   Site site = 0;  ///< Of its next step.

@@ -17,7 +17,9 @@ using trace::Kind;
 constexpr std::uint64_t kept_at_each_end = 5000;
 constexpr std::size_t most_kept_between = 20'000;
 
-bool touches(const Event& event, Address address) { return address - event.address < std::max<std::size_t>(event.size, 1); }
+bool touches(const Event& event, Address address) {
+  return address - event.address < std::max<std::size_t>(event.size, 1);
+}
 
 bool writes(const Event& event) {
   return event.kind == Kind::write || event.kind == Kind::store || event.kind == Kind::update ||
@@ -29,18 +31,22 @@ bool accesses(const Event& event) { return event.kind <= Kind::compare_exchange 
 void read_value(Event& event) {
   event.value = 0;
   // Anything else may be the wild pointer that is about to crash.
-  if (event.size <= 8 && is_targets_memory(event.address)) std::memcpy(&event.value, &at<char>(event.address), event.size);
+  if (event.size <= 8 && is_targets_memory(event.address))
+    std::memcpy(&event.value, &at<char>(event.address), event.size);
 }
 
 // Tags are event numbers from 1, but a location's first store is tagged with its address.
-int event_of(std::uint64_t tag) { return tag < kept_at_each_end * 2 + most_kept_between + 8 ? static_cast<int>(tag) - 1 : -1; }
+int event_of(std::uint64_t tag) {
+  return tag < kept_at_each_end * 2 + most_kept_between + 8 ? static_cast<int>(tag) - 1 : -1;
+}
 
 }  // namespace
 
 void EventCounter::on_event(Event& event, const StoreTags&) {
   if (count == trap_at) cpu::breakpoint();
   const Record* record = machine.scheduler.thread(event.thread).record;
-  if (record && event.kind != Kind::returns && (event.kind > Kind::write || !last_event_of.contains(record))) last_event_of[record] = count;
+  if (record && event.kind != Kind::returns && (event.kind > Kind::write || !last_event_of.contains(record)))
+    last_event_of[record] = count;
   ++count;
 }
 
@@ -74,10 +80,13 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
   if (tags.written) *tags.written = 0;
   const bool is_failing = std::string_view(event.name) == "failing";
   if (is_failing) event.name = "";
-  if (is_failing && !trace_.events.empty() && trace_.events.back().thread == event.thread && touches(trace_.events.back(), event.address)) return;
+  if (is_failing && !trace_.events.empty() && trace_.events.back().thread == event.thread &&
+      touches(trace_.events.back(), event.address))
+    return;
   if (!keeps(event)) return void(++left_out_);
   if (left_out_ > 0) {
-    trace_.events.push_back({.thread = event.thread, .text = fmt::format("{} steps left out", std::exchange(left_out_, 0))});
+    trace_.events.push_back(
+        {.thread = event.thread, .text = fmt::format("{} steps left out", std::exchange(left_out_, 0))});
     records_.push_back(nullptr);
   }
 
@@ -114,7 +123,8 @@ void Tracer::blame(const Outcome& outcome) {
   if (outcome.kind == Failure::data_race) {
     const Access earlier = *outcome.earlier;
     const auto is_other_side = [&](const Event& event) {
-      return event.thread == earlier.lane && accesses(event) && touches(event, outcome.address) && writes(event) == earlier.writes;
+      return event.thread == earlier.lane && accesses(event) && touches(event, outcome.address) &&
+             writes(event) == earlier.writes;
     };
     trace_.failing_event = last;
     trace_.earlier_event = last_before(last, [&](const Event& event) {
@@ -124,11 +134,14 @@ void Tracer::blame(const Outcome& outcome) {
   } else if (outcome.kind == Failure::use_after_free || outcome.kind == Failure::double_free) {
     const Address block = machine.heap.block_at(outcome.address)->address;
     trace_.failing_event = last;
-    trace_.earlier_event = last_before(last, [&](const Event& event) { return event.kind == Kind::free && event.address == block; });
+    trace_.earlier_event = last_before(
+        last, [&](const Event& event) { return event.kind == Kind::free && event.address == block; });
   }
   // A leak is shown where it was made.
   if (outcome.kind == Failure::leak) {
-    const int made = last_before(last + 1, [&](const Event& event) { return event.kind == Kind::allocate && event.address == outcome.address; });
+    const int made = last_before(last + 1, [&](const Event& event) {
+      return event.kind == Kind::allocate && event.address == outcome.address;
+    });
     if (made >= 0) trace_.failing_stack = events[made].stack;
   }
 }
@@ -139,7 +152,8 @@ void Tracer::number_operations() {
     if (Judge::is_in_history(record) && !machine.settings->looping) numbers.emplace(&record, numbers.size());
   }
   for (std::size_t i = 0; i < records_.size(); ++i) {
-    if (const auto found = numbers.find(records_[i]); found != numbers.end()) trace_.events[i].operation = found->second;
+    if (const auto found = numbers.find(records_[i]); found != numbers.end())
+      trace_.events[i].operation = found->second;
   }
 }
 
@@ -154,7 +168,9 @@ trace::Trace Tracer::finish(const Outcome& outcome) {
   }
   trace_.object = address_of(program_.object());
   trace_.object_factory = reinterpret_cast<Address>(target_.factory.create.function);
-  const bool is_stuck = outcome.failed() ? outcome.kind == Failure::deadlock || outcome.kind == Failure::livelock : outcome.ending == Ending::at_rest;
+  const bool is_stuck = outcome.failed()
+                            ? outcome.kind == Failure::deadlock || outcome.kind == Failure::livelock
+                            : outcome.ending == Ending::at_rest;
   if (is_stuck) trace_.waits = machine.scheduler.waits();
   for (trace::Wait& wait : trace_.waits) wait.stack = last_stacks_[wait.thread];
   if (outcome.failed()) {

@@ -44,7 +44,7 @@ class Tracer : public Observer {
   std::size_t kept_between_ = 0;
   Address suspect_;
   bool preempted_ = false;
-  int unsettled_write_ = -1;  ///< A plain write's hook comes before its value.
+  int unsettled_write_ = -1;            ///< A plain write's hook comes before its value.
   std::vector<const Record*> records_;  ///< For each event.
   std::vector<trace::Stack> last_stacks_;
   trace::Trace trace_;

@@ -23,7 +23,8 @@ void Exhaustive::start() {
 }
 
 bool Exhaustive::advance() {
-  if (depth_ < path_.size()) gap_ = "the target is not deterministic: the same choices led to different executions";
+  if (depth_ < path_.size())
+    gap_ = "the target is not deterministic: the same choices led to different executions";
   while (!path_.empty() && ++path_.back().taken == path_.back().count) path_.pop_back();
   return !path_.empty();
 }
@@ -90,7 +91,8 @@ bool Exhaustive::is_first_visit(std::uint64_t state, int preemptions) {
 }
 
 void Exhaustive::grow() {
-  const std::vector<std::uint64_t> old = std::exchange(visited_, std::vector<std::uint64_t>(2 * visited_.size()));
+  const std::vector<std::uint64_t> old =
+      std::exchange(visited_, std::vector<std::uint64_t>(2 * visited_.size()));
   const std::size_t mask = visited_.size() - 1;
   for (const std::uint64_t entry : old) {
     if (entry == 0) continue;

@@ -1,8 +1,9 @@
 // Depth-first search of every answer to every question, with an optional bound on preemptions.
 //
-// The partial-order reduction is by caching, as in CHESS: a state is named by the graph of what each thread has
-// read from whom, not by the order in which that happened, and is expanded once. Unlike a reduction that skips
-// states, it visits every one, so invariants are checked everywhere, and it stays sound under the bound.
+// The partial-order reduction is by caching, as in CHESS: a state is named by the graph of what each thread
+// has read from whom, not by the order in which that happened, and is expanded once. Unlike a reduction that
+// skips states, it visits every one, so invariants are checked everywhere, and it stays sound under the
+// bound.
 #pragma once
 
 #include <cstdint>
@@ -22,8 +23,8 @@ class StateName {
 
 class Exhaustive final : public Strategy {
  public:
-  /// Without `state` there is no reduction. A negative bound is none. Unless the executions prove their spins,
-  /// parking on suspicion leaves some out, and the search is only a good one.
+  /// Without `state` there is no reduction. A negative bound is none. Unless the executions prove their
+  /// spins, parking on suspicion leaves some out, and the search is only a good one.
   Exhaustive(StateName* state, int most_preemptions, bool proves_spins)
       : state_(state), most_preemptions_(most_preemptions), proves_spins_(proves_spins) {}
 

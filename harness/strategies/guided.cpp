@@ -20,7 +20,8 @@ void Guided::start(std::uint64_t seed, std::uint32_t strays) {
 
 std::size_t Guided::rank(const Task& task) {
   const Position position(task);
-  const auto next = std::ranges::lower_bound(ranks_, position, {}, [](const auto& entry) { return entry.first; });
+  const auto next =
+      std::ranges::lower_bound(ranks_, position, {}, [](const auto& entry) { return entry.first; });
   if (next != ranks_.end() && next->first == position) return next->second;
   if (demotion(task) != 0) return demotion(task);
   // A step that is new follows straight on from the thread's last.
@@ -33,7 +34,8 @@ Task* Guided::pick(const Crossroads& at) {
     favourite_ = at.runnable[random_.below(at.runnable.size())]->id;
     favoured_steps_ = 1U << random_.below(4);
   }
-  if (Task* favourite = favoured_steps_ > 0 ? at.find(favourite_) : nullptr) return --favoured_steps_, favourite;
+  if (Task* favourite = favoured_steps_ > 0 ? at.find(favourite_) : nullptr)
+    return --favoured_steps_, favourite;
   Task* best = at.by_default();
   for (Task* task : at.runnable) best = rank(*task) < rank(*best) ? task : best;
   return best;
@@ -45,7 +47,8 @@ std::uint32_t Guided::choose(Choice kind, std::uint32_t count, const Task& by) {
   if (strays()) return random_.below(count);
   const auto found = std::ranges::find_if(answers_, [&](const Guide::Answer& answer) {
     // Reuse is decided once, wherever that happens to be.
-    return answer.kind == kind && (kind == Choice::reuse || (answer.position == position && answer.ordinal == ordinal));
+    return answer.kind == kind &&
+           (kind == Choice::reuse || (answer.position == position && answer.ordinal == ordinal));
   });
   return found == answers_.end() ? 0 : std::min(found->value, count - 1);
 }

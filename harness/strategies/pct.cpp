@@ -1,6 +1,6 @@
-// Probabilistic concurrency testing (Burckhardt et al., 2010): threads get random priorities, the highest runs,
-// and at `depth` random steps the running thread drops below all others. Departures: a thread that spins also
-// drops, and a later drop goes lower than an earlier one.
+// Probabilistic concurrency testing (Burckhardt et al., 2010): threads get random priorities, the highest
+// runs, and at `depth` random steps the running thread drops below all others. Departures: a thread that
+// spins also drops, and a later drop goes lower than an earlier one.
 #include <algorithm>
 
 #include "harness/strategies/sampler.hpp"

@@ -1,5 +1,6 @@
-// After a few random steps, repeats one short pattern of bursts for ever. A deterministic program under a periodic
-// schedule must fall into a cycle, which a random walk seldom closes; so this is how starvation is sought.
+// After a few random steps, repeats one short pattern of bursts for ever. A deterministic program under a
+// periodic schedule must fall into a cycle, which a random walk seldom closes; so this is how starvation is
+// sought.
 #include <array>
 
 #include "harness/strategies/sampler.hpp"
@@ -22,7 +23,8 @@ class Periodic final : public Sampler {
 
   Task* pick(const Crossroads& at) override {
     if (lead_in_ > 0) return --lead_in_, at.runnable[random_.below(at.runnable.size())];
-    const bool is_over = left_ == 0 || !at.current.runnable || (bursts_[at_].until_next_call && at.current.step == 1);
+    const bool is_over =
+        left_ == 0 || !at.current.runnable || (bursts_[at_].until_next_call && at.current.step == 1);
     if (!is_over) return --left_, &at.current;
     at_ = (at_ + 1) % period_;
     left_ = bursts_[at_].steps - 1;

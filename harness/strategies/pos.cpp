@@ -18,7 +18,8 @@ class Pos final : public Sampler {
       }
     }
     for (const Task* task : at.runnable) {
-      const bool conflicts = task->address == best->address && task->address != 0 && (task->writes || best->writes);
+      const bool conflicts =
+          task->address == best->address && task->address != 0 && (task->writes || best->writes);
       if (task == best || conflicts) priority(*task) = random_.next();
     }
     return best;

@@ -1,5 +1,5 @@
-// A random walk: any runnable thread is picked, and runs for up to 2^depth steps. At depth 0 that is one step,
-// which is the classic uniform walk. Longer bursts reach the states in which one thread is far ahead.
+// A random walk: any runnable thread is picked, and runs for up to 2^depth steps. At depth 0 that is one
+// step, which is the classic uniform walk. Longer bursts reach the states in which one thread is far ahead.
 #include "harness/strategies/sampler.hpp"
 
 namespace snag::sim {

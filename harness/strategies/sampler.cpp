@@ -3,7 +3,8 @@
 namespace snag::sim {
 
 std::unique_ptr<Sampler> make_sampler(Scheduling scheduling) {
-  constexpr std::unique_ptr<Sampler> (*makers[schedulings])() = {make_random_walk, make_pct, make_pos, make_surw, make_periodic};
+  constexpr std::unique_ptr<Sampler> (*makers[schedulings])() = {make_random_walk, make_pct, make_pos,
+                                                                 make_surw, make_periodic};
   return makers[static_cast<int>(scheduling)]();
 }
 

@@ -1,4 +1,5 @@
-// The randomised strategies. They differ in how they pick threads, and share how they make every other choice.
+// The randomised strategies. They differ in how they pick threads, and share how they make every other
+// choice.
 #pragma once
 
 #include <cstdint>

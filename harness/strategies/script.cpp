@@ -33,7 +33,8 @@ Script parse_script(std::string_view text) {
   const auto number = [&] {
     std::uint32_t value = 0;
     const auto [next, error] = std::from_chars(at, end, value);
-    if (error != std::errc{}) throw BadInput(fmt::format("\"choices\", character {}: expected a number", at - text.data() + 1));
+    if (error != std::errc{})
+      throw BadInput(fmt::format("\"choices\", character {}: expected a number", at - text.data() + 1));
     at = next;
     return value;
   };
@@ -94,7 +95,8 @@ std::uint32_t Recorder::choose(Choice kind, std::uint32_t count, const Task& by)
   const std::uint32_t ordinal = ordinals_.next(Position(by), kind);
   schedule_.script.push_back(value);
   if (value == 0) return 0;
-  if (schedule_.guide.answers.size() < longest_guide) schedule_.guide.answers.push_back({Position(by), kind, ordinal, value});
+  if (schedule_.guide.answers.size() < longest_guide)
+    schedule_.guide.answers.push_back({Position(by), kind, ordinal, value});
   schedule_.stale_reads += kind == Choice::read;
   schedule_.oddities += kind != Choice::user && kind != Choice::waiter;
   return value;

@@ -11,7 +11,8 @@
 
 namespace snag::sim {
 
-/// One number for each question. A pick is 0 for the default thread, or else its id plus one. Zeros follow the end.
+/// One number for each question. A pick is 0 for the default thread, or else its id plus one. Zeros follow
+/// the end.
 using Script = std::vector<std::uint32_t>;
 
 /// "2 0*12 1"

@@ -1,7 +1,8 @@
-// Selectively uniform random walk (Zhao et al., 2025). One location is chosen. Who touches it next is drawn in
-// proportion to the accesses that a profile says each thread has left, which makes every order of those accesses
-// about equally likely; the others are held back there. Elsewhere, threads run by random priorities.
-// Departures: an unborn thread is drawn like any other, and at depth 1 every profiled location is chosen at once.
+// Selectively uniform random walk (Zhao et al., 2025). One location is chosen. Who touches it next is drawn
+// in proportion to the accesses that a profile says each thread has left, which makes every order of those
+// accesses about equally likely; the others are held back there. Elsewhere, threads run by random priorities.
+// Departures: an unborn thread is drawn like any other, and at depth 1 every profiled location is chosen at
+// once.
 #include <algorithm>
 
 #include "harness/strategies/sampler.hpp"
@@ -68,7 +69,8 @@ class Surw final : public Sampler {
     std::uint32_t total = 0;
     for (const Task* task : held) total += std::max(left(task->id), 1U);
     std::int64_t ticket = random_.below(total);
-    return *std::ranges::find_if(held, [&](const Task* task) { return (ticket -= std::max(left(task->id), 1U)) < 0; });
+    return *std::ranges::find_if(
+        held, [&](const Task* task) { return (ticket -= std::max(left(task->id), 1U)) < 0; });
   }
 
   std::uint64_t& priority(const Task& task) {

@@ -8,7 +8,10 @@ set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
 snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
 
 # The same fixtures as a user's other compilers and flags would build them.
-find_program(SNAG_CLANG clang++ REQUIRED)
+find_program(SNAG_CLANG clang++)
+if(NOT SNAG_CLANG)
+  message(FATAL_ERROR "snag's tests need clang++: install it, or configure with -DSNAG_BUILD_TESTS=OFF")
+endif()
 set(variants)
 foreach(variant IN ITEMS "gcc_O0;${CMAKE_CXX_COMPILER};-O0" "clang;${SNAG_CLANG};-O2" "clang_O0;${SNAG_CLANG};-O0")
   list(POP_FRONT variant name compiler)

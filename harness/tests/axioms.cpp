@@ -26,7 +26,8 @@ struct Relation {
   Relation operator*(const Relation& other) const {
     Relation result;
     for (int a = 0; a < most_events; ++a) {
-      for (unsigned left = rows[a]; left != 0; left &= left - 1) result.rows[a] |= other.rows[__builtin_ctz(left)];
+      for (unsigned left = rows[a]; left != 0; left &= left - 1)
+        result.rows[a] |= other.rows[__builtin_ctz(left)];
     }
     return result;
   }
@@ -68,7 +69,9 @@ class Enumerator {
   [[nodiscard]] bool writes(int e) const {
     return events_[e].kind == 'W' || events_[e].kind == 'X' || (events_[e].kind == 'C' && source_[e] < 2);
   }
-  [[nodiscard]] int order(int e) const { return events_[e].kind == 'C' && !writes(e) ? failure_order(events_[e].order) : events_[e].order; }
+  [[nodiscard]] int order(int e) const {
+    return events_[e].kind == 'C' && !writes(e) ? failure_order(events_[e].order) : events_[e].order;
+  }
 
   template <class Holds>
   [[nodiscard]] Relation only(Holds holds) const {
@@ -83,7 +86,9 @@ class Enumerator {
     if (reader == size_) return choose_orders();
     if (!reads(reader)) return choose_sources(reader + 1);
     for (int e = 0; e < size_; ++e) {
-      if (e == reader || events_[e].kind == 'R' || events_[e].kind == 'F' || events_[e].location != events_[reader].location) continue;
+      if (e == reader || events_[e].kind == 'R' || events_[e].kind == 'F' ||
+          events_[e].location != events_[reader].location)
+        continue;
       source_[reader] = e;
       choose_sources(reader + 1);
     }
@@ -98,8 +103,10 @@ class Enumerator {
     do {
       do {
         std::string outcome;
-        for (int e = 2; e < size_; ++e) outcome += static_cast<char>('0' + (reads(e) ? events_[source_[e]].value : 0));
-        for (const std::vector<int>& chain : stores) outcome += static_cast<char>('0' + events_[chain.back()].value);
+        for (int e = 2; e < size_; ++e)
+          outcome += static_cast<char>('0' + (reads(e) ? events_[source_[e]].value : 0));
+        for (const std::vector<int>& chain : stores)
+          outcome += static_cast<char>('0' + events_[chain.back()].value);
         if (!outcomes_.contains(outcome) && is_consistent(stores)) outcomes_.insert(outcome);
       } while (std::next_permutation(stores[0].begin() + 1, stores[0].end()));
     } while (std::next_permutation(stores[1].begin() + 1, stores[1].end()));
@@ -118,17 +125,21 @@ class Enumerator {
       read_by.add(source_[e], e);
       overwritten_by.rows[e] = modified.rows[source_[e]] & ~(1U << e);
     }
-    const Relation same = only([](int) { return true; }), fence = only([&](int e) { return events_[e].kind == 'F'; });
+    const Relation same = only([](int) { return true; }),
+                   fence = only([&](int e) { return events_[e].kind == 'F'; });
     const Relation updates = only([&](int e) { return reads(e) && writes(e); });
     const Relation releasing = only([&](int e) { return order(e) >= 3; }) * (same | fence * sequenced_);
-    const Relation acquiring = (same | sequenced_ * fence) * only([&](int e) { return order(e) == 2 || order(e) >= 4; });
-    const Relation happens = (sequenced_ | releasing * (same | (read_by * updates).closed()) * read_by * acquiring).closed();
+    const Relation acquiring =
+        (same | sequenced_ * fence) * only([&](int e) { return order(e) == 2 || order(e) >= 4; });
+    const Relation happens =
+        (sequenced_ | releasing * (same | (read_by * updates).closed()) * read_by * acquiring).closed();
     const Relation coherence = (modified | read_by | overwritten_by).closed();
     if ((happens * coherence).has_loop()) return false;
 
     // [atomics.order]: the four ways in which coherence constrains the single total order.
     const Relation total = only([&](int e) { return order(e) == strongest; });
-    const Relation precedes = (total | total * fence * happens) * coherence * (total | happens * fence * total);
+    const Relation precedes =
+        (total | total * fence * happens) * coherence * (total | happens * fence * total);
     return !(precedes | sequenced_ | read_by).closed().has_loop();
   }
 

@@ -1,4 +1,5 @@
-// The C++20 memory model as axioms over whole executions, by brute force. It shares nothing with the simulator.
+// The C++20 memory model as axioms over whole executions, by brute force. It shares nothing with the
+// simulator.
 #pragma once
 
 #include <set>

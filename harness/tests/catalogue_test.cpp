@@ -19,7 +19,8 @@ TargetInfo info_of(Suite& suite, const std::string& name) {
 /// Every way to write `calls` calls as a prefix, two threads and a suffix.
 std::vector<std::string> scenarios_of(const std::vector<std::string>& operations, int calls) {
   std::vector<std::string> scenarios;
-  const auto extend = [&](const auto& self, const std::string& text, int part, int in_part, int left) -> void {
+  const auto extend = [&](const auto& self, const std::string& text, int part, int in_part,
+                          int left) -> void {
     constexpr const char* separators[] = {" => ", " | ", " => "};
     if (part == 3 && left == 0) scenarios.push_back(text);
     if (part < 3 && (part == 0 || in_part > 0)) self(self, text + separators[part], part + 1, 0, left);
@@ -46,9 +47,12 @@ TEST_P(Shrinking, IsAsSmallAsExhaustiveSearchCanFind) {
   const ReplayReply shrunk = find_and_shrink(suite, target, 1);
   const Explanation& found = shrunk.explanation;
   const auto fails = [&](const std::string& scenario, int preemptions) {
-    const SearchSummary summary = suite.exhaust(target.name, {.preemptions = preemptions, .scenario = scenario}, true);
+    const SearchSummary summary =
+        suite.exhaust(target.name, {.preemptions = preemptions, .scenario = scenario}, true);
     EXPECT_NE(summary.complete, "") << scenario << ": " << summary.unknown;
-    return std::ranges::any_of(summary.findings, [&](const Finding& it) { return it.kind == found.kind && it.place == found.place; });
+    return std::ranges::any_of(summary.findings, [&](const Finding& it) {
+      return it.kind == found.kind && it.place == found.place;
+    });
   };
   ASSERT_EQ(found.threads, 2);
   EXPECT_TRUE(fails(found.scenario, found.preemptions));
@@ -56,18 +60,23 @@ TEST_P(Shrinking, IsAsSmallAsExhaustiveSearchCanFind) {
     EXPECT_FALSE(fails(found.scenario, found.preemptions - 1));
   }
   for (int calls = 2; calls < found.operations; ++calls) {
-    for (const std::string& scenario : scenarios_of(GetParam().operations, calls)) EXPECT_FALSE(fails(scenario, -1)) << scenario;
+    for (const std::string& scenario : scenarios_of(GetParam().operations, calls))
+      EXPECT_FALSE(fails(scenario, -1)) << scenario;
   }
   for (int i = 0; i < 3; ++i) {
     const Explanation again = Suite(CATALOGUE).replay(target.name, {.stored = shrunk.stored}).explanation;
-    EXPECT_EQ(std::tie(again.kind, again.history, again.preemptions), std::tie(found.kind, found.history, found.preemptions));
+    EXPECT_EQ(std::tie(again.kind, again.history, again.preemptions),
+              std::tie(found.kind, found.history, found.preemptions));
   }
 }
 
 INSTANTIATE_TEST_SUITE_P(Bugs, Shrinking,
-                         testing::Values(Bug{"bugs/treiber-aba", {"push({})", "pop"}}, Bug{"bugs/hazard-no-fence", {"push({})", "pop"}},
-                                         Bug{"bugs/bounded-mpmc-strict", {"push({})", "pop"}}, Bug{"bugs/bad-spin-lock", {"lock"}},
-                                         Bug{"bugs/peterson-acq-rel", {"lock"}}, Bug{"bugs/mcs-unlock-no-wait", {"lock"}}),
+                         testing::Values(Bug{"bugs/lamport-fast-no-wait", {"lock"}},
+                                         Bug{"bugs/hazard-no-fence", {"push({})", "pop"}},
+                                         Bug{"bugs/bounded-mpmc-strict", {"push({})", "pop"}},
+                                         Bug{"bugs/bad-spin-lock", {"lock"}},
+                                         Bug{"bugs/peterson-acq-rel", {"lock"}},
+                                         Bug{"bugs/mcs-unlock-no-wait", {"lock"}}),
                          [](const auto& info) { return std::to_string(info.index); });
 
 TEST(Seeds, OfEveryPlantedBugReplay) {
@@ -78,7 +87,8 @@ TEST(Seeds, OfEveryPlantedBugReplay) {
       for (const Finding& finding : searcher.sample(target.name, 2000, {}, seed).findings) {
         const ReplayReply first = replayer.replay(target.name, {.seed = finding.seed});
         EXPECT_EQ(first.explanation.kind, finding.kind) << target.name << ' ' << finding.seed;
-        EXPECT_EQ(replayer.replay(target.name, {.stored = first.stored}).stored.choices, first.stored.choices) << target.name;
+        EXPECT_EQ(replayer.replay(target.name, {.stored = first.stored}).stored.choices, first.stored.choices)
+            << target.name;
         ++replays;
       }
     }
@@ -88,7 +98,8 @@ TEST(Seeds, OfEveryPlantedBugReplay) {
 
 TEST(Proofs, Finish) {
   Suite suite(CATALOGUE);
-  for (const auto& [target, calls] : {std::pair("lock/peterson", 2), std::pair("lock/tryl", 1), std::pair("clock/two-word", 3)}) {
+  for (const auto& [target, calls] :
+       {std::pair("lock/peterson", 2), std::pair("lock/tryl", 1), std::pair("clock/two-word", 3)}) {
     const SearchSummary summary = suite.exhaust(target, {.operations = calls});
     EXPECT_NE(summary.complete, "") << target << ": " << summary.unknown;
     EXPECT_THAT(summary.findings, testing::IsEmpty());

@@ -19,7 +19,8 @@ TEST_P(Detectors, CatchEachBugAndItsSeedReplays) {
     ++count;
     const SearchSummary summary = suite_.sample(target.name, 100'000);
     const Finding* finding = finding_of(summary, target.expected.at(0));
-    EXPECT_TRUE(finding) << target.name << ": " << summary.unknown << (summary.findings.empty() ? "" : summary.findings[0].message);
+    EXPECT_TRUE(finding) << target.name << ": " << summary.unknown
+                         << (summary.findings.empty() ? "" : summary.findings[0].message);
     // Those that run to the step limit are slow to explain, and the kind is covered by another.
     if (!finding || summary.steps / summary.runs > 100'000) continue;
     const Explanation again = suite_.replay(target.name, {.seed = finding->seed}).explanation;
@@ -35,7 +36,8 @@ TEST_P(Detectors, PassEachTwin) {
     if (!target.name.starts_with("pass/")) continue;
     ++count;
     const SearchSummary summary = suite_.sample(target.name, 1500);
-    for (const Finding& finding : summary.findings) ADD_FAILURE() << target.name << ": " << finding.message << ' ' << finding.seed;
+    for (const Finding& finding : summary.findings)
+      ADD_FAILURE() << target.name << ": " << finding.message << ' ' << finding.seed;
     EXPECT_EQ(summary.unknown, "") << target.name;
     EXPECT_GT(summary.concurrent_runs, 0) << target.name;
   }
@@ -47,7 +49,8 @@ TEST_P(Detectors, SayWhatTheyCannotTell) {
   EXPECT_THAT(suite_.sample("unknown/pipe", 1).unknown, HasSubstr("calls pipe"));
   EXPECT_THAT(suite_.sample("unknown/blocked", 1).unknown, HasSubstr("blocks in sig"));
   EXPECT_THAT(suite_.sample("unknown/assembly", 1).unknown, HasSubstr("no hook at primitives.cpp:"));
-  EXPECT_THAT(suite_.sample("catch/counted-spin", 1, {.max_steps = 1000}).unknown, HasSubstr("after 1000 steps"));
+  EXPECT_THAT(suite_.sample("catch/counted-spin", 1, {.max_steps = 1000}).unknown,
+              HasSubstr("after 1000 steps"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Builds, Detectors, testing::Values("", "_clang_O0", "_gcc_O0", "_clang"),
@@ -66,14 +69,18 @@ TEST(Simulator, NamesAHangAndAStackOverflow) {
   Suite suite(FIXTURES);
   const SearchSummary summary = suite.sample("hang/empty-loop", 1, {.hang_seconds = 0.1});
   ASSERT_TRUE(finding_of(summary, Failure::hang));
-  EXPECT_EQ(suite.replay("hang/empty-loop", {.seed = summary.findings[0].seed, .options = {.hang_seconds = 0.1}}).explanation.kind, Failure::hang);
+  EXPECT_EQ(
+      suite.replay("hang/empty-loop", {.seed = summary.findings[0].seed, .options = {.hang_seconds = 0.1}})
+          .explanation.kind,
+      Failure::hang);
   EXPECT_THAT(suite.sample("catch/stack-overflow", 1).findings.at(0).message, HasSubstr("stack overflow"));
 }
 
 TEST(Simulator, KeepsTheOutputOfTheFailingExecutionAlone) {
   Suite suite(FIXTURES);
   const SearchSummary summary = suite.search("output/printing", {.keep_going = true});
-  EXPECT_EQ(suite.replay("output/printing", {.seed = summary.findings.at(0).seed}).explanation.output, "last was 2\n");
+  EXPECT_EQ(suite.replay("output/printing", {.seed = summary.findings.at(0).seed}).explanation.output,
+            "last was 2\n");
 }
 
 TEST(Simulator, RunsCWithAThreadFromBeforeMain) {
@@ -90,15 +97,17 @@ TEST(Simulator, NamesMistakesInDescriptions) {
   for (const TargetInfo& target : Suite(FIXTURES).targets()) {
     if (!target.error.empty()) errors[target.name] = target.error;
   }
-  EXPECT_THAT(errors, testing::ElementsAre(testing::Pair("mistake/bad-scenario", HasSubstr("column 14: expected an int")),
-                                           testing::Pair("mistake/no-such-operation", HasSubstr("no operation \"add\"")),
-                                           testing::Pair("mistake/no-values", HasSubstr("needs a snag::between()"))));
+  EXPECT_THAT(errors, testing::ElementsAre(
+                          testing::Pair("mistake/bad-scenario", HasSubstr("column 14: expected an int")),
+                          testing::Pair("mistake/no-such-operation", HasSubstr("no operation \"add\"")),
+                          testing::Pair("mistake/no-values", HasSubstr("needs a snag::between()"))));
 }
 
 TEST(Simulator, TellsAMemoryOrderBugFromALogicBug) {
   Suite suite(FIXTURES);
   const auto under_sc = [&](const std::string& target) {
-    return suite.replay(target, {.seed = suite.sample(target, 10'000).findings.at(0).seed}).explanation.fails_under_sc;
+    return suite.replay(target, {.seed = suite.sample(target, 10'000).findings.at(0).seed})
+        .explanation.fails_under_sc;
   };
   EXPECT_EQ(under_sc("catch/release-sequence"), false);
   EXPECT_EQ(under_sc("catch/built-in-spec"), true);

@@ -39,16 +39,17 @@ Suite suite_for(const std::string& program) {
 
 TEST(Axioms, AgreeWithPublishedVerdicts) {
   using litmus::allowed_outcomes;
-  EXPECT_TRUE(allowed_outcomes("W031R120|W132R020").contains("000012"));            // Store buffering.
-  EXPECT_FALSE(allowed_outcomes("W051R150|W152R050").contains("000012"));           // With seq_cst.
+  EXPECT_TRUE(allowed_outcomes("W031R120|W132R020").contains("000012"));             // Store buffering.
+  EXPECT_FALSE(allowed_outcomes("W051R150|W152R050").contains("000012"));            // With seq_cst.
   EXPECT_FALSE(allowed_outcomes("W001F050R100|W102F050R000").contains("00000012"));  // With fences.
-  EXPECT_TRUE(allowed_outcomes("W001W102|R100R000").contains("002012"));            // Message passing.
-  EXPECT_FALSE(allowed_outcomes("W001W132|R120R000").contains("002012"));           // With release and acquire.
+  EXPECT_TRUE(allowed_outcomes("W001W102|R100R000").contains("002012"));             // Message passing.
+  EXPECT_FALSE(allowed_outcomes("W001W132|R120R000").contains("002012"));  // With release and acquire.
 }
 
 TEST(MemoryModel, AllowsExactlyWhatTheAxiomsDo) {
   std::vector<std::string> programs = {"W031|W132|R020R120|R120R020", "W001|W102|R050R150|R150R050",
-                                       "W001|W102|R000F050R100|R100F050R000", "W001W102|R100X003", "W001W132|X103|R120R000"};
+                                       "W001|W102|R000F050R100|R100F050R000", "W001W102|R100X003",
+                                       "W001W132|X103|R120R000"};
   Random random(1);
   while (programs.size() < 250) programs.push_back(random_program(random, "WWWRRRXCFF", 8));
   int weak = 0;
@@ -57,8 +58,10 @@ TEST(MemoryModel, AllowsExactlyWhatTheAxiomsDo) {
     const SearchSummary summary = suite.exhaust("litmus/program");
     ASSERT_NE(summary.complete, "") << program;
     ASSERT_EQ(outcomes_in(summary), litmus::allowed_outcomes(program)) << program;
-    EXPECT_THAT(outcomes_in(suite.sample("litmus/program", 300)), testing::IsSubsetOf(outcomes_in(summary))) << program;
-    weak += suite.exhaust("litmus/program", {.sequential_memory = true}).outcomes.size() < summary.outcomes.size();
+    EXPECT_THAT(outcomes_in(suite.sample("litmus/program", 300)), testing::IsSubsetOf(outcomes_in(summary)))
+        << program;
+    weak += suite.exhaust("litmus/program", {.sequential_memory = true}).outcomes.size() <
+            summary.outcomes.size();
   }
   EXPECT_GT(weak, 40);
 }
@@ -84,9 +87,12 @@ TEST(Reduction, KeepsEveryOutcome) {
 TEST(Reduction, KeepsEveryHistory) {
   Suite suite(FIXTURES);
   const std::pair<const char*, const char*> cases[] = {
-      {"catch/built-in-spec", "add(1); read | add(2)"}, {"pass/built-in-spec", "add(1) | read | read"},
-      {"catch/read-window", "tick => tick | read => read"}, {"pass/sequential-consistency", "raise(0); look(1) | raise(1); look(0)"},
-      {"catch/lost-wake-up", "push(1) | take"}, {"pass/blocked-by-spinning", "release | acquire"}};
+      {"catch/built-in-spec", "add(1); read | add(2)"},
+      {"pass/built-in-spec", "add(1) | read | read"},
+      {"catch/read-window", "tick => tick | read => read"},
+      {"pass/sequential-consistency", "raise(0); look(1) | raise(1); look(0)"},
+      {"catch/lost-wake-up", "push(1) | take"},
+      {"pass/blocked-by-spinning", "release | acquire"}};
   for (const auto& [target, scenario] : cases) {
     for (const int bound : {-1, 1, 2}) {
       for (const bool sequential : {false, true}) {
@@ -111,10 +117,14 @@ TEST(Exhaustive, IsCompleteOnlyWhenItIs) {
   const SearchSummary endless = suite.exhaust("pass/counted-spin");
   EXPECT_EQ(endless.complete, "");
   EXPECT_THAT(endless.unknown, testing::HasSubstr("not complete"));
-  EXPECT_EQ(suite.search("pass/lock-order", {.options = {.strategy = StrategyKind::exhaustive}, .end_run = 3}).complete, "");
-  EXPECT_THAT(suite.exhaust("catch/lock-order", {.preemptions = 0}).complete, testing::HasSubstr("at most 0"));
+  EXPECT_EQ(suite.search("pass/lock-order", {.options = {.strategy = StrategyKind::exhaustive}, .end_run = 3})
+                .complete,
+            "");
+  EXPECT_THAT(suite.exhaust("catch/lock-order", {.preemptions = 0}).complete,
+              testing::HasSubstr("at most 0"));
   const SearchSummary found = suite.exhaust("catch/lock-order", {.preemptions = 1});
-  EXPECT_EQ(suite.replay("catch/lock-order", {.seed = found.findings.at(0).seed}).explanation.kind, Failure::deadlock);
+  EXPECT_EQ(suite.replay("catch/lock-order", {.seed = found.findings.at(0).seed}).explanation.kind,
+            Failure::deadlock);
 }
 
 }  // namespace

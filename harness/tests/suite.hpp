@@ -19,8 +19,10 @@ class Suite {
   SearchSummary search(const std::string& target, const SearchRequest& request) {
     return *worker_.ask({.target = target, .search = request}, patience).search;
   }
-  SearchSummary sample(const std::string& target, std::uint64_t runs, const SearchOptions& options = {}, std::uint64_t seed = 1) {
-    return search(target, {.options = options, .seed = seed, .blocks = runs / block_size + 1, .end_run = runs});
+  SearchSummary sample(const std::string& target, std::uint64_t runs, const SearchOptions& options = {},
+                       std::uint64_t seed = 1) {
+    return search(target,
+                  {.options = options, .seed = seed, .blocks = runs / block_size + 1, .end_run = runs});
   }
   SearchSummary exhaust(const std::string& target, SearchOptions options = {}, bool keep_going = false) {
     options.strategy = StrategyKind::exhaustive;

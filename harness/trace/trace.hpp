@@ -84,7 +84,8 @@ struct Trace {
   std::vector<Event> events;
   std::vector<Region> stacks;
   std::vector<Region> thread_locals;  ///< `end` is the thread pointer.
-  /// The object under test, and its `detail::create<T, Make>` function, whose first template argument is its type.
+  /// The object under test, and its `detail::create<T, Make>` function, whose first template argument is its
+  /// type.
   std::uintptr_t object = 0;
   std::uintptr_t object_factory = 0;
 
@@ -95,8 +96,8 @@ struct Trace {
   std::uintptr_t address = 0;
   int failing_thread = -1;
   Stack failing_stack;
-  int failing_event = -1;  ///< The later access, or the second free.
-  int earlier_event = -1;  ///< The access that it races with, or the first free.
+  int failing_event = -1;   ///< The later access, or the second free.
+  int earlier_event = -1;   ///< The access that it races with, or the first free.
   std::vector<Wait> waits;  ///< For a deadlock, a livelock or a lost wake-up.
 };
 

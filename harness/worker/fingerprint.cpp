@@ -19,7 +19,8 @@ std::uint64_t hash_segments(const char* image) {
     for (std::size_t at = 0; at < segment->p_filesz; at += 8) {
       std::uint64_t word = 0;
       const char* bytes = image + segment->p_offset + at;
-      at + 8 <= segment->p_filesz ? std::memcpy(&word, bytes, 8) : std::memcpy(&word, bytes, segment->p_filesz - at);
+      at + 8 <= segment->p_filesz ? std::memcpy(&word, bytes, 8)
+                                  : std::memcpy(&word, bytes, segment->p_filesz - at);
       hash += mix(word, at + segment->p_vaddr);
     }
   }
@@ -29,7 +30,8 @@ std::uint64_t hash_segments(const char* image) {
 }  // namespace
 
 const std::string& build_fingerprint() {
-  static const std::string fingerprint = fmt::format("{:06x}", hash_segments(ProgramFile().at<char>(0)) >> 40);
+  static const std::string fingerprint =
+      fmt::format("{:06x}", hash_segments(ProgramFile().at<char>(0)) >> 40);
   return fingerprint;
 }
 

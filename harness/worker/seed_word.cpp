@@ -63,7 +63,9 @@ void SeedReader::require(Engine engine) const {
   if (engine != engine_) refuse(fmt::format("it is the {0} engine's: add --engine {0}", name_of(engine_)));
 }
 
-void SeedReader::refuse(std::string_view why) const { throw BadInput(fmt::format("bad seed \"{}\": {}", word_, why)); }
+void SeedReader::refuse(std::string_view why) const {
+  throw BadInput(fmt::format("bad seed \"{}\": {}", word_, why));
+}
 
 std::uint64_t SeedReader::take(std::uint64_t most) {
   std::uint64_t number = 0;

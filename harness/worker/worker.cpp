@@ -31,7 +31,8 @@ class Server {
       std::string skipped = target.not_under[static_cast<int>(runner_.engine())];
       if (skipped.empty() && target.error.empty()) skipped = runner_.why_not(target);
       hello.targets.push_back({target.name, target.file, target.line, target.error, target.expected,
-                               target.expected_outcomes, skipped, target.runs, target.slow, target.lock.has_value()});
+                               target.expected_outcomes, skipped, target.runs, target.slow,
+                               target.lock.has_value()});
     }
     // Link order is the linker's business, not the user's.
     std::ranges::stable_sort(hello.targets, {}, &TargetInfo::name);
@@ -45,8 +46,10 @@ class Server {
       const Target& target = find(request.target);
       if (request.search) {
         const auto start = std::chrono::steady_clock::now();
-        reply.search = runner_.search(target, *request.search, request.search->announce ? announce : Announce{});
-        reply.search->seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        reply.search =
+            runner_.search(target, *request.search, request.search->announce ? announce : Announce{});
+        reply.search->seconds =
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
       } else if (request.replay) {
         reply.replay = runner_.replay(target, *request.replay);
       } else if (const auto command = commands().find(request.command); command != commands().end()) {
@@ -62,7 +65,8 @@ class Server {
   }
 
  private:
-  const Target& load(const Registration registration) {  // NOLINT(performance-unnecessary-value-param): may move
+  const Target& load(
+      const Registration registration) {  // NOLINT(performance-unnecessary-value-param): may move
     target_ = std::make_unique<Target>();
     target_->name = registration.name;
     target_->file = registration.file;
@@ -99,7 +103,9 @@ class Server {
 
 }  // namespace
 
-bool add_command(const std::string& name, Command command) { return commands().emplace(name, command).second; }
+bool add_command(const std::string& name, Command command) {
+  return commands().emplace(name, command).second;
+}
 
 void add_finding(SearchSummary& summary, Finding finding) {
   for (Finding& earlier : summary.findings) {
@@ -132,7 +138,8 @@ void serve(Runner& runner, bool has_main) {
   silence_target();
   channel.send(encode(Reply{.hello = server.hello()}));
   while (const auto line = channel.receive()) {
-    const Reply reply = server.answer(*line, [&](const Starting& next) { channel.send(encode(Reply{.starting = next})); });
+    const Reply reply =
+        server.answer(*line, [&](const Starting& next) { channel.send(encode(Reply{.starting = next})); });
     if (!channel.send(encode(reply)) || reply.exiting) break;
   }
   std::_Exit(0);

@@ -23,7 +23,8 @@ class Runner {
   /// Why this engine cannot run the target or cannot see its planted bug; empty if it can.
   [[nodiscard]] virtual std::string why_not(const Target&) const { return ""; }
   /// `announce` is set only if the request asks for it.
-  virtual SearchSummary search(const Target& target, const SearchRequest& request, const Announce& announce) = 0;
+  virtual SearchSummary search(const Target& target, const SearchRequest& request,
+                               const Announce& announce) = 0;
   virtual ReplayReply replay(const Target& target, const ReplayRequest& request) = 0;
   /// Whether the process should end after this reply.
   [[nodiscard]] virtual bool damaged() const { return false; }

@@ -17,7 +17,9 @@ SNAG_DEFAULT void* operator new(std::size_t size, std::align_val_t alignment) {
   void* block = snag_allocate(size, static_cast<std::size_t>(alignment), __builtin_return_address(0));
   return block ? block : throw std::bad_alloc();
 }
-SNAG_DEFAULT void operator delete(void* pointer) noexcept { snag_deallocate(pointer, __builtin_return_address(0)); }
+SNAG_DEFAULT void operator delete(void* pointer) noexcept {
+  snag_deallocate(pointer, __builtin_return_address(0));
+}
 SNAG_DEFAULT void operator delete(void* pointer, std::align_val_t) noexcept {
   snag_deallocate(pointer, __builtin_return_address(0));
 }

@@ -63,11 +63,15 @@ void ignore_races(int change) {
 
 extern "C" {
 
-#define SNAG_ACCESS_HOOKS(kind, size, writes)                                                                        \
-  void __tsan_##kind##size(void* address) { plain_access<writes>(address, size, SNAG_CALLER); }                      \
-  void __tsan_unaligned_##kind##size(void* address) { sized_access(address, size, writes, SNAG_CALLER); }            \
-  void __tsan_volatile_##kind##size(void* address) { volatile_or_plain(address, size, writes, SNAG_CALLER); }        \
-  void __tsan_unaligned_volatile_##kind##size(void* address) { volatile_or_plain(address, size, writes, SNAG_CALLER); }
+#define SNAG_ACCESS_HOOKS(kind, size, writes)                                                             \
+  void __tsan_##kind##size(void* address) { plain_access<writes>(address, size, SNAG_CALLER); }           \
+  void __tsan_unaligned_##kind##size(void* address) { sized_access(address, size, writes, SNAG_CALLER); } \
+  void __tsan_volatile_##kind##size(void* address) {                                                      \
+    volatile_or_plain(address, size, writes, SNAG_CALLER);                                                \
+  }                                                                                                       \
+  void __tsan_unaligned_volatile_##kind##size(void* address) {                                            \
+    volatile_or_plain(address, size, writes, SNAG_CALLER);                                                \
+  }
 #define SNAG_SIZED_HOOKS(size) SNAG_ACCESS_HOOKS(read, size, false) SNAG_ACCESS_HOOKS(write, size, true)
 SNAG_SIZED_HOOKS(1)
 SNAG_SIZED_HOOKS(2)
@@ -80,7 +84,8 @@ void __tsan_write_range(void* address, std::size_t size) { sized_access(address,
 void __tsan_vptr_read(void** slot) { plain_access<false>(slot, sizeof *slot, SNAG_CALLER); }
 // A destructor stores the table that is already there, which changes nothing for a concurrent call.
 void __tsan_vptr_update(void** slot, void* table) {
-  *slot != table ? plain_access<true>(slot, sizeof *slot, SNAG_CALLER) : plain_access<false>(slot, sizeof *slot, SNAG_CALLER);
+  *slot != table ? plain_access<true>(slot, sizeof *slot, SNAG_CALLER)
+                 : plain_access<false>(slot, sizeof *slot, SNAG_CALLER);
 }
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}

@@ -29,8 +29,12 @@ void snag_deallocate(void* pointer, const void* caller) { deallocate(pointer, ca
 
 void* malloc(std::size_t size) noexcept { return snag_allocate(size, usual_alignment, SNAG_CALLER); }
 void free(void* pointer) noexcept { deallocate(pointer, SNAG_CALLER); }
-void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept { return snag_allocate(size, alignment, SNAG_CALLER); }
-void* memalign(std::size_t alignment, std::size_t size) noexcept { return snag_allocate(size, alignment, SNAG_CALLER); }
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  return snag_allocate(size, alignment, SNAG_CALLER);
+}
+void* memalign(std::size_t alignment, std::size_t size) noexcept {
+  return snag_allocate(size, alignment, SNAG_CALLER);
+}
 void* valloc(std::size_t size) noexcept { return snag_allocate(size, page_size, SNAG_CALLER); }
 
 int posix_memalign(void** result, std::size_t alignment, std::size_t size) noexcept {
@@ -50,14 +54,17 @@ static void* allocate_zeroed(std::size_t size, std::size_t alignment, const void
 
 void* calloc(std::size_t count, std::size_t size) noexcept {
   std::size_t total = 0;
-  if (!allocates_for_target(SNAG_CALLER) || __builtin_mul_overflow(count, size, &total)) return __libc_calloc(count, size);
+  if (!allocates_for_target(SNAG_CALLER) || __builtin_mul_overflow(count, size, &total))
+    return __libc_calloc(count, size);
   return allocate_zeroed(total, usual_alignment, SNAG_CALLER);
 }
 
 void* realloc(void* old, std::size_t size) noexcept {
   if (!old) return snag_allocate(size, usual_alignment, SNAG_CALLER);
   if (!heap_range.contains(address_of(old))) return __libc_realloc(old, size);
-  void* block = size == 0 ? nullptr : current ? allocate(*current, size, usual_alignment) : __libc_malloc(size);
+  void* block = size == 0 ? nullptr
+                : current ? allocate(*current, size, usual_alignment)
+                          : __libc_malloc(size);
   if (size != 0 && !block) return nullptr;
   if (const std::size_t kept = std::min(size, block_size(old))) {
     if (current) general_access(address_of(block), kept, true, SNAG_CALLER);
@@ -68,12 +75,14 @@ void* realloc(void* old, std::size_t size) noexcept {
 }
 
 std::size_t malloc_usable_size(void* pointer) noexcept {
-  return heap_range.contains(address_of(pointer)) ? block_size(pointer) : SNAG_REAL(malloc_usable_size)(pointer);
+  return heap_range.contains(address_of(pointer)) ? block_size(pointer)
+                                                  : SNAG_REAL(malloc_usable_size)(pointer);
 }
 
 // Anonymous memory comes from the heap, so that its address repeats and it does not pile up.
 void* __wrap_mmap(void* hint, std::size_t size, int protection, int flags, int file, off_t offset) {
-  const bool is_plain = (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && protection == (PROT_READ | PROT_WRITE);
+  const bool is_plain =
+      (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && protection == (PROT_READ | PROT_WRITE);
   if (!current || !is_plain || size == 0) return mmap(hint, size, protection, flags, file, offset);
   void* block = allocate_zeroed((size + page_size - 1) / page_size * page_size, page_size, SNAG_CALLER);
   return block ? block : MAP_FAILED;
@@ -85,12 +94,14 @@ int __wrap_munmap(void* address, std::size_t size) {
     return munmap(address, size);
   }
   const Heap::Block* block = machine.heap.block_at(address_of(address));
-  if (block && block->address == address_of(address) && size + page_size > block->size) deallocate(address, SNAG_CALLER);
+  if (block && block->address == address_of(address) && size + page_size > block->size)
+    deallocate(address, SNAG_CALLER);
   return 0;
 }
 
 int __wrap_mprotect(void* address, std::size_t size, int protection) {
-  if (current && is_targets_memory(address_of(address))) give_up("it calls mprotect, which the simulator does not model");
+  if (current && is_targets_memory(address_of(address)))
+    give_up("it calls mprotect, which the simulator does not model");
   return mprotect(address, size, protection);
 }
 }

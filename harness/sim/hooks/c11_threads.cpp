@@ -1,4 +1,5 @@
-// <threads.h>. The C library builds these on its own pthreads, past the hooks, so they are built again on ours.
+// <threads.h>. The C library builds these on its own pthreads, past the hooks, so they are built again on
+// ours.
 #include <pthread.h>
 #include <threads.h>
 
@@ -9,7 +10,10 @@
 namespace {
 
 int status_of(int error) {
-  return error == 0 ? thrd_success : error == ETIMEDOUT ? thrd_timedout : error == EBUSY ? thrd_busy : thrd_error;
+  return error == 0           ? thrd_success
+         : error == ETIMEDOUT ? thrd_timedout
+         : error == EBUSY     ? thrd_busy
+                              : thrd_error;
 }
 pthread_mutex_t* mutex_in(mtx_t* mutex) { return reinterpret_cast<pthread_mutex_t*>(mutex); }
 pthread_cond_t* condition_in(cnd_t* condition) { return reinterpret_cast<pthread_cond_t*>(condition); }
@@ -20,7 +24,8 @@ extern "C" {
 
 int thrd_create(thrd_t* thread, thrd_start_t body, void* argument) {
   // An int comes back in the low half of the register that a pointer would.
-  return status_of(pthread_create(thread, nullptr, reinterpret_cast<void* (*)(void*)>(reinterpret_cast<void (*)()>(body)), argument));
+  return status_of(pthread_create(
+      thread, nullptr, reinterpret_cast<void* (*)(void*)>(reinterpret_cast<void (*)()>(body)), argument));
 }
 int thrd_join(thrd_t thread, int* result) {
   void* returned = nullptr;
@@ -35,11 +40,15 @@ int thrd_sleep(const timespec* duration, timespec* left) { return nanosleep(dura
 
 int mtx_lock(mtx_t* mutex) { return status_of(pthread_mutex_lock(mutex_in(mutex))); }
 int mtx_trylock(mtx_t* mutex) { return status_of(pthread_mutex_trylock(mutex_in(mutex))); }
-int mtx_timedlock(mtx_t* mutex, const timespec* time) { return status_of(pthread_mutex_timedlock(mutex_in(mutex), time)); }
+int mtx_timedlock(mtx_t* mutex, const timespec* time) {
+  return status_of(pthread_mutex_timedlock(mutex_in(mutex), time));
+}
 int mtx_unlock(mtx_t* mutex) { return status_of(pthread_mutex_unlock(mutex_in(mutex))); }
 void mtx_destroy(mtx_t* mutex) { pthread_mutex_destroy(mutex_in(mutex)); }
 
-int cnd_wait(cnd_t* condition, mtx_t* mutex) { return status_of(pthread_cond_wait(condition_in(condition), mutex_in(mutex))); }
+int cnd_wait(cnd_t* condition, mtx_t* mutex) {
+  return status_of(pthread_cond_wait(condition_in(condition), mutex_in(mutex)));
+}
 int cnd_timedwait(cnd_t* condition, mtx_t* mutex, const timespec* time) {
   return status_of(pthread_cond_timedwait(condition_in(condition), mutex_in(mutex), time));
 }

@@ -10,10 +10,10 @@
 #define SNAG_CALLER __builtin_return_address(0)
 #define SNAG_SITE ::snag::sim::site_of(SNAG_CALLER)
 /// The definition that a hook hides.
-#define SNAG_REAL(name)                                                                 \
-  ([] {                                                                                 \
+#define SNAG_REAL(name)                                                                        \
+  ([] {                                                                                        \
     static const auto real = reinterpret_cast<decltype(&name)>(::snag::sim::find_real(#name)); \
-    return real;                                                                        \
+    return real;                                                                               \
   }())
 
 namespace snag::sim {
@@ -34,10 +34,15 @@ inline Nanoseconds clock_offset(clockid_t clock) {
 /// Times too far off to count in nanoseconds never come.
 inline Nanoseconds deadline_of(const timespec* time, Nanoseconds base) {
   constexpr Nanoseconds latest = 7'000'000'000;
-  if (!time || time->tv_sec > latest || (base > 0 && time->tv_sec + base / per_second > latest)) return no_deadline;
+  if (!time || time->tv_sec > latest || (base > 0 && time->tv_sec + base / per_second > latest))
+    return no_deadline;
   return time->tv_sec < 0 ? 0 : base + time->tv_sec * per_second + time->tv_nsec;
 }
-inline Nanoseconds deadline_at(clockid_t clock, const timespec* time) { return deadline_of(time, -clock_offset(clock)); }
-inline Nanoseconds deadline_after(const timespec* duration) { return deadline_of(duration, machine.scheduler.now()); }
+inline Nanoseconds deadline_at(clockid_t clock, const timespec* time) {
+  return deadline_of(time, -clock_offset(clock));
+}
+inline Nanoseconds deadline_after(const timespec* duration) {
+  return deadline_of(duration, machine.scheduler.now());
+}
 
 }  // namespace snag::sim

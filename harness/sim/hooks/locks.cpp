@@ -17,11 +17,15 @@ namespace {
 
 MutexKind kind_of(const pthread_mutex_t* mutex) {
   const int kind = mutex->__data.__kind & 3;
-  return kind == PTHREAD_MUTEX_RECURSIVE ? MutexKind::recursive : kind == PTHREAD_MUTEX_ERRORCHECK ? MutexKind::checked : MutexKind::plain;
+  return kind == PTHREAD_MUTEX_RECURSIVE    ? MutexKind::recursive
+         : kind == PTHREAD_MUTEX_ERRORCHECK ? MutexKind::checked
+                                            : MutexKind::plain;
 }
 
 // Bit 1 of this word is where pthread_cond_init puts the attribute.
-clockid_t clock_of(const pthread_cond_t* condition) { return condition->__data.__wrefs & 2 ? CLOCK_MONOTONIC : CLOCK_REALTIME; }
+clockid_t clock_of(const pthread_cond_t* condition) {
+  return condition->__data.__wrefs & 2 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+}
 
 unsigned& count_in(void* object) { return *static_cast<unsigned*>(object); }
 std::uint8_t& flag_in(void* object) { return *static_cast<std::uint8_t*>(object); }
@@ -36,7 +40,8 @@ int destroy(Use use, const char* what) {
   return 0;
 }
 
-/// A shared library's or the runtime's own flag is not reset, so its work is done once, outside any execution.
+/// A shared library's or the runtime's own flag is not reset, so its work is done once, outside any
+/// execution.
 bool is_lasting(const void* flag) { return !current || !is_targets_memory(address_of(flag)); }
 Thread* interrupted_by_guards[64];
 int guard_depth = 0;
@@ -63,16 +68,29 @@ int pthread_mutex_clocklock(pthread_mutex_t* mutex, clockid_t clock, const times
 int pthread_mutex_timedlock(pthread_mutex_t* mutex, const timespec* time) noexcept {
   return pthread_mutex_clocklock(mutex, CLOCK_REALTIME, time);
 }
-int pthread_mutex_unlock(pthread_mutex_t* mutex) noexcept { return current ? unlock_mutex(SNAG_USE(mutex), kind_of(mutex)) : 0; }
-int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept { return current ? destroy(SNAG_USE(mutex), "mutex") : 0; }
+int pthread_mutex_unlock(pthread_mutex_t* mutex) noexcept {
+  return current ? unlock_mutex(SNAG_USE(mutex), kind_of(mutex)) : 0;
+}
+int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept {
+  return current ? destroy(SNAG_USE(mutex), "mutex") : 0;
+}
 
 int pthread_spin_init(pthread_spinlock_t*, int) noexcept { return 0; }
-int pthread_spin_lock(pthread_spinlock_t* lock) noexcept { return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_deadline) : 0; }
-int pthread_spin_trylock(pthread_spinlock_t* lock) noexcept { return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_waiting) : 0; }
-int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept { return current ? unlock_mutex(SNAG_USE(lock), MutexKind::plain) : 0; }
+int pthread_spin_lock(pthread_spinlock_t* lock) noexcept {
+  return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_deadline) : 0;
+}
+int pthread_spin_trylock(pthread_spinlock_t* lock) noexcept {
+  return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_waiting) : 0;
+}
+int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept {
+  return current ? unlock_mutex(SNAG_USE(lock), MutexKind::plain) : 0;
+}
 
-int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock, const timespec* time) {
-  return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex), deadline_at(clock, time)) : 0;
+int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock,
+                           const timespec* time) {
+  return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex),
+                                     deadline_at(clock, time))
+                 : 0;
 }
 int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex, const timespec* time) {
   return pthread_cond_clockwait(condition, mutex, clock_of(condition), time);
@@ -88,20 +106,23 @@ int pthread_cond_broadcast(pthread_cond_t* condition) noexcept {
   if (current) notify_condition(SNAG_USE(condition), true);
   return 0;
 }
-int pthread_cond_destroy(pthread_cond_t* condition) noexcept { return current ? destroy(SNAG_USE(condition), "condition variable") : 0; }
+int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
+  return current ? destroy(SNAG_USE(condition), "condition variable") : 0;
+}
 
-#define SNAG_RWLOCK_HOOKS(side, shared)                                                                         \
-  int pthread_rwlock_##side##lock(pthread_rwlock_t* lock) noexcept {                                            \
-    return current ? lock_rwlock(SNAG_USE(lock), shared, no_deadline) : 0;                                      \
-  }                                                                                                             \
-  int pthread_rwlock_try##side##lock(pthread_rwlock_t* lock) noexcept {                                         \
-    return current ? lock_rwlock(SNAG_USE(lock), shared, no_waiting) : 0;                                       \
-  }                                                                                                             \
-  int pthread_rwlock_clock##side##lock(pthread_rwlock_t* lock, clockid_t clock, const timespec* time) noexcept { \
-    return current ? lock_rwlock(SNAG_USE(lock), shared, deadline_at(clock, time)) : 0;                         \
-  }                                                                                                             \
-  int pthread_rwlock_timed##side##lock(pthread_rwlock_t* lock, const timespec* time) noexcept {                 \
-    return pthread_rwlock_clock##side##lock(lock, CLOCK_REALTIME, time);                                        \
+#define SNAG_RWLOCK_HOOKS(side, shared)                                                         \
+  int pthread_rwlock_##side##lock(pthread_rwlock_t* lock) noexcept {                            \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, no_deadline) : 0;                      \
+  }                                                                                             \
+  int pthread_rwlock_try##side##lock(pthread_rwlock_t* lock) noexcept {                         \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, no_waiting) : 0;                       \
+  }                                                                                             \
+  int pthread_rwlock_clock##side##lock(pthread_rwlock_t* lock, clockid_t clock,                 \
+                                       const timespec* time) noexcept {                         \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, deadline_at(clock, time)) : 0;         \
+  }                                                                                             \
+  int pthread_rwlock_timed##side##lock(pthread_rwlock_t* lock, const timespec* time) noexcept { \
+    return pthread_rwlock_clock##side##lock(lock, CLOCK_REALTIME, time);                        \
   }
 SNAG_RWLOCK_HOOKS(rd, true)
 SNAG_RWLOCK_HOOKS(wr, false)
@@ -109,26 +130,39 @@ int pthread_rwlock_unlock(pthread_rwlock_t* lock) noexcept {
   if (current) unlock_rwlock(SNAG_USE(lock));
   return 0;
 }
-int pthread_rwlock_destroy(pthread_rwlock_t* lock) noexcept { return current ? destroy(SNAG_USE(lock), "rwlock") : 0; }
+int pthread_rwlock_destroy(pthread_rwlock_t* lock) noexcept {
+  return current ? destroy(SNAG_USE(lock), "rwlock") : 0;
+}
 
-int pthread_barrier_init(pthread_barrier_t* barrier, const pthread_barrierattr_t*, unsigned parties) noexcept {
+int pthread_barrier_init(pthread_barrier_t* barrier, const pthread_barrierattr_t*,
+                         unsigned parties) noexcept {
   count_in(barrier) = parties;
   return parties == 0 ? EINVAL : 0;
 }
 int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
-  return !current || wait_at_barrier(SNAG_USE(barrier), count_in(barrier)) ? PTHREAD_BARRIER_SERIAL_THREAD : 0;
+  return !current || wait_at_barrier(SNAG_USE(barrier), count_in(barrier)) ? PTHREAD_BARRIER_SERIAL_THREAD
+                                                                           : 0;
 }
-int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept { return current ? destroy(SNAG_USE(barrier), "barrier") : 0; }
+int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept {
+  return current ? destroy(SNAG_USE(barrier), "barrier") : 0;
+}
 
 int sem_init(sem_t* semaphore, int, unsigned count) noexcept {
   count_in(semaphore) = count;
   return 0;
 }
 int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* time) {
-  return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), deadline_at(clock, time))) : 0;
+  return current ? through_errno(
+                       acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), deadline_at(clock, time)))
+                 : 0;
 }
-int sem_timedwait(sem_t* semaphore, const timespec* time) { return sem_clockwait(semaphore, CLOCK_REALTIME, time); }
-int sem_wait(sem_t* semaphore) { return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_deadline)) : 0; }
+int sem_timedwait(sem_t* semaphore, const timespec* time) {
+  return sem_clockwait(semaphore, CLOCK_REALTIME, time);
+}
+int sem_wait(sem_t* semaphore) {
+  return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_deadline))
+                 : 0;
+}
 int sem_trywait(sem_t* semaphore) noexcept {
   return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_waiting)) : 0;
 }

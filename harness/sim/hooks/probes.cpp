@@ -17,7 +17,10 @@ int choose(int count) {
   if (count < 1) sim::fail(Failure::misuse, "snag::choose() needs a count of 1 or more");
   const std::uint32_t chosen = count > 1 ? machine.scheduler.choose(sim::Choice::user, count) : 0;
   ++current->effects;
-  sim::report(*current, [&] { return trace::Event{.kind = trace::Kind::choose, .value = chosen, .operand = static_cast<unsigned>(count)}; });
+  sim::report(*current, [&] {
+    return trace::Event{
+        .kind = trace::Kind::choose, .value = chosen, .operand = static_cast<unsigned>(count)};
+  });
   return static_cast<int>(chosen);
 }
 

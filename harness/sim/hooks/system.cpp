@@ -38,7 +38,9 @@ long futex(const std::array<long, 6>& arguments, const void* caller) {
     case FUTEX_WAIT:
       return -wait_on_futex(use, value, deadline_after(time), UINT32_MAX);
     case FUTEX_WAIT_BITSET:
-      return -wait_on_futex(use, value, deadline_at(operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, time), last);
+      return -wait_on_futex(
+          use, value, deadline_at(operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, time),
+          last);
     case FUTEX_WAKE:
       return wake_futex(use, std::max(value, 1), UINT32_MAX);
     case FUTEX_WAKE_BITSET:
@@ -85,8 +87,10 @@ long syscall(long number, ...) noexcept {
   va_end(list);
   if (current && number == SYS_gettid) return gettid();
   if (current && number == SYS_sched_yield) return sched_yield();
-  if (current && (number == SYS_membarrier || number == SYS_rseq)) not_modelled(number == SYS_rseq ? "rseq" : "membarrier");
-  const long result = current && number == SYS_futex ? futex(arguments, SNAG_CALLER) : cpu::system_call(number, arguments);
+  if (current && (number == SYS_membarrier || number == SYS_rseq))
+    not_modelled(number == SYS_rseq ? "rseq" : "membarrier");
+  const long result =
+      current && number == SYS_futex ? futex(arguments, SNAG_CALLER) : cpu::system_call(number, arguments);
   if (result >= 0 || result < -4095) return result;
   errno = static_cast<int>(-result);
   return -1;
@@ -109,8 +113,12 @@ time_t __wrap_time(time_t* result) {
   clock_gettime(CLOCK_REALTIME, &now);
   return result ? *result = now.tv_sec : now.tv_sec;
 }
-int __wrap_timespec_get(timespec* time, int base) { return clock_gettime(CLOCK_REALTIME, time) == 0 ? base : 0; }
-clock_t __wrap_clock() { return current ? machine.scheduler.read_clock(*current) / (per_second / CLOCKS_PER_SEC) : clock(); }
+int __wrap_timespec_get(timespec* time, int base) {
+  return clock_gettime(CLOCK_REALTIME, time) == 0 ? base : 0;
+}
+clock_t __wrap_clock() {
+  return current ? machine.scheduler.read_clock(*current) / (per_second / CLOCKS_PER_SEC) : clock();
+}
 
 int clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* left) {
   if (!current) return SNAG_REAL(clock_nanosleep)(clock, flags, time, left);
@@ -121,9 +129,12 @@ int nanosleep(const timespec* duration, timespec* left) {
   return current ? sleep_for(*duration, SNAG_SITE) : SNAG_REAL(nanosleep)(duration, left);
 }
 int usleep(useconds_t micros) {
-  return current ? sleep_for({micros / 1'000'000, micros % 1'000'000 * 1000L}, SNAG_SITE) : SNAG_REAL(usleep)(micros);
+  return current ? sleep_for({micros / 1'000'000, micros % 1'000'000 * 1000L}, SNAG_SITE)
+                 : SNAG_REAL(usleep)(micros);
 }
-unsigned sleep(unsigned seconds) { return current ? sleep_for({seconds, 0}, SNAG_SITE) : SNAG_REAL(sleep)(seconds); }
+unsigned sleep(unsigned seconds) {
+  return current ? sleep_for({seconds, 0}, SNAG_SITE) : SNAG_REAL(sleep)(seconds);
+}
 
 #define SNAG_RAND_HOOK(Result, name, parameters, arguments) \
   Result __wrap_##name parameters {                         \
@@ -170,13 +181,17 @@ void __assert_fail(const char* condition, const char* file, unsigned line, const
 void snag_terminated(const char* type, const char* what) {
   if (!machine.running) std::abort();
   if (!type) fail(Failure::crash, "std::terminate was called; was a std::thread destroyed before its join?");
-  machine.outcome.message = fmt::format("an exception of type {} was not caught{}{}", type, *what ? ": " : "", what);
+  machine.outcome.message =
+      fmt::format("an exception of type {} was not caught{}{}", type, *what ? ": " : "", what);
   fail(Failure::exception, machine.outcome.message);
 }
 
-/// libstdc++ counts an exception's owners with atomics that have no hooks. This stands in for one owner letting go.
+/// libstdc++ counts an exception's owners with atomics that have no hooks. This stands in for one owner
+/// letting go.
 void snag_exception_released(const void* exception) {
-  const Heap::Block* block = current && heap_range.contains(address_of(exception)) ? machine.heap.block_at(address_of(exception)) : nullptr;
+  const Heap::Block* block = current && heap_range.contains(address_of(exception))
+                                 ? machine.heap.block_at(address_of(exception))
+                                 : nullptr;
   if (!block) return;
   const Address address = block->address;
   acquire_through(*current, address);

@@ -23,7 +23,8 @@ Thread& thread_of(pthread_t handle, const char* action) {
   const auto id = static_cast<int>((handle - stacks_range.begin) / thread_span);
   const bool exists = stacks_range.contains(handle) && id < std::ssize(machine.scheduler.threads());
   if (!exists || machine.scheduler.thread(id).joined || machine.scheduler.thread(id).detached) {
-    fail(Failure::misuse, fmt::format("{} {} a thread that is not joinable", thread_name(current->id), action));
+    fail(Failure::misuse,
+         fmt::format("{} {} a thread that is not joinable", thread_name(current->id), action));
   }
   return machine.scheduler.thread(id);
 }
@@ -33,7 +34,8 @@ int join_until(pthread_t handle, void** result, Nanoseconds deadline) {
   if (&other == current) return EDEADLK;
   if (deadline != no_deadline) {
     machine.scheduler.step(*current, address_of(&other), false);
-    if (other.state != Thread::State::finished) machine.scheduler.block(*current, {"join", address_of(&other), deadline, &other.id});
+    if (other.state != Thread::State::finished)
+      machine.scheduler.block(*current, {"join", address_of(&other), deadline, &other.id});
     report_hidden(*current, 0, other.state == Thread::State::finished, false);
     if (other.state != Thread::State::finished) return ETIMEDOUT;
   }
@@ -42,7 +44,8 @@ int join_until(pthread_t handle, void** result, Nanoseconds deadline) {
   return 0;
 }
 
-_Unwind_Reason_Code stop_at_the_end(int, _Unwind_Action actions, _Unwind_Exception_Class, _Unwind_Exception*, _Unwind_Context*, void* result) {
+_Unwind_Reason_Code stop_at_the_end(int, _Unwind_Action actions, _Unwind_Exception_Class, _Unwind_Exception*,
+                                    _Unwind_Context*, void* result) {
   if (actions & _UA_END_OF_STACK) exit_thread(*current, result);
   return _URC_NO_REASON;
 }
@@ -55,7 +58,8 @@ struct ModuleOffset {
 
 extern "C" {
 
-int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*body)(void*), void* argument) noexcept {
+int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*body)(void*),
+                   void* argument) noexcept {
   if (!current) {
     machine.has_real_threads = true;
     return 0;
@@ -71,7 +75,9 @@ int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*
   return 0;
 }
 
-int pthread_join(pthread_t handle, void** result) { return current ? join_until(handle, result, no_deadline) : 0; }
+int pthread_join(pthread_t handle, void** result) {
+  return current ? join_until(handle, result, no_deadline) : 0;
+}
 int pthread_tryjoin_np(pthread_t handle, void** result) noexcept {
   const int error = join_until(handle, result, 0);
   return error == ETIMEDOUT ? EBUSY : error;
@@ -99,7 +105,9 @@ pthread_t pthread_self() noexcept { return cpu::thread_pointer(); }
 pid_t gettid() noexcept { return current ? 1000 + current->id : getpid(); }
 int sched_getcpu() noexcept { return current ? current->id % processors : 0; }
 int get_nprocs() noexcept { return processors; }
-long __wrap_sysconf(int name) { return name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF ? processors : sysconf(name); }
+long __wrap_sysconf(int name) {
+  return name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF ? processors : sysconf(name);
+}
 
 int snag_yield() {
   if (current) machine.scheduler.yield(*current, SNAG_SITE);
@@ -130,11 +138,15 @@ int pthread_key_delete(pthread_key_t key) noexcept {
 }
 void* pthread_getspecific(pthread_key_t key) noexcept {
   if (key < PTHREAD_KEYS_MAX) return SNAG_REAL(pthread_getspecific)(key);
-  return current && key - PTHREAD_KEYS_MAX < current->specifics.size() ? current->specifics[key - PTHREAD_KEYS_MAX] : nullptr;
+  return current && key - PTHREAD_KEYS_MAX < current->specifics.size()
+             ? current->specifics[key - PTHREAD_KEYS_MAX]
+             : nullptr;
 }
 int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
   if (key < PTHREAD_KEYS_MAX && current) {
-    give_up("a prebuilt library keeps state for each thread under a pthread key, which the simulator cannot reset");
+    give_up(
+        "a prebuilt library keeps state for each thread under a pthread key, which the simulator cannot "
+        "reset");
   }
   if (key < PTHREAD_KEYS_MAX) return SNAG_REAL(pthread_setspecific)(key, value);
   if (!current || key - PTHREAD_KEYS_MAX >= machine.process.keys.size()) return EINVAL;
@@ -149,7 +161,9 @@ int __cxa_thread_atexit(void (*destroy)(void*), void* object, void*) noexcept {
 }
 
 // The C library writes the real errno whichever thread pointer is set.
-int* __errno_location() noexcept { return real_errno ? real_errno : reinterpret_cast<int* (*)()>(find_real("__errno_location"))(); }
+int* __errno_location() noexcept {
+  return real_errno ? real_errno : reinterpret_cast<int* (*)()>(find_real("__errno_location"))();
+}
 
 // Shared libraries ask here, and libstdc++ keeps the current exception and call_once's state this way.
 void* __tls_get_addr(ModuleOffset* index) {

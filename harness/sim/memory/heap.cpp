@@ -12,7 +12,9 @@ constexpr std::size_t page = 4096;
 // Not zero, so that code which reads what it never wrote goes wrong at once, and always in the same way.
 constexpr int fresh_byte = 0xbe;
 
-std::vector<std::byte> copy_of(Range range) { return {&at<std::byte>(range.begin), &at<std::byte>(range.end)}; }
+std::vector<std::byte> copy_of(Range range) {
+  return {&at<std::byte>(range.begin), &at<std::byte>(range.end)};
+}
 
 }  // namespace
 
@@ -21,7 +23,8 @@ Heap::Heap() : owners_(static_cast<std::uint32_t*>(reserve(heap_range.size() / g
 }
 
 Heap::Snapshot Heap::snapshot() const {
-  Snapshot snapshot{blocks_, large_, copy_of({heap_range.begin, low_top_}), copy_of({high_bottom_, heap_range.end}), any_freed_};
+  Snapshot snapshot{blocks_, large_, copy_of({heap_range.begin, low_top_}),
+                    copy_of({high_bottom_, heap_range.end}), any_freed_};
   for (Block& block : snapshot.blocks) block.lasting = true;
   return snapshot;
 }
@@ -31,7 +34,8 @@ void Heap::restore(const Snapshot& snapshot) {
   any_freed_ = snapshot.any_freed;
   blocks_ = snapshot.blocks;
   low_top_ = heap_range.begin + snapshot.low.size();
-  if (!snapshot.low.empty()) std::memcpy(&at<char>(heap_range.begin), snapshot.low.data(), snapshot.low.size());
+  if (!snapshot.low.empty())
+    std::memcpy(&at<char>(heap_range.begin), snapshot.low.data(), snapshot.low.size());
   if (large_.empty() && snapshot.large.empty()) return;
   large_ = snapshot.large;
   high_bottom_ = heap_range.end - snapshot.high.size();
@@ -41,7 +45,8 @@ void Heap::restore(const Snapshot& snapshot) {
 Heap::Block* Heap::allocate(std::size_t size, std::size_t alignment) {
   if (size > heap_range.size() / 2 || alignment > heap_range.size() / 2) return nullptr;
   const std::size_t index = size_class(size);
-  const std::size_t capacity = index < exact_classes ? (index + 1) * granule : std::size_t{2} << (index - exact_classes);
+  const std::size_t capacity =
+      index < exact_classes ? (index + 1) * granule : std::size_t{2} << (index - exact_classes);
   if (capacity + alignment + page > high_bottom_ - low_top_) return nullptr;
   const auto number = static_cast<std::uint32_t>(blocks_.size());
   Address address = 0;
@@ -57,7 +62,8 @@ Heap::Block* Heap::allocate(std::size_t size, std::size_t alignment) {
     std::fill_n(owner, capacity / granule, number);
     std::memset(&at<char>(address), fresh_byte, capacity);
   }
-  return &blocks_.emplace_back(Block{.address = address, .size = size, .capacity = capacity, .is_zero = capacity >= large_size});
+  return &blocks_.emplace_back(
+      Block{.address = address, .size = size, .capacity = capacity, .is_zero = capacity >= large_size});
 }
 
 Heap::Block* Heap::reuse(std::size_t size) {
@@ -76,7 +82,8 @@ void Heap::release(Block& block) {
 }
 
 Heap::Block* Heap::large_block_at(Address address) {
-  const auto found = std::ranges::partition_point(large_, [&](std::uint32_t i) { return blocks_[i].address > address; });
+  const auto found =
+      std::ranges::partition_point(large_, [&](std::uint32_t i) { return blocks_[i].address > address; });
   if (found == large_.end()) return nullptr;
   Block& block = blocks_[*found];
   return address < block.address + block.capacity ? &block : nullptr;

@@ -62,7 +62,9 @@ class Heap {
     return block && block->freed;
   }
   /// So much is used that freed blocks must be reused, whatever the seed chose.
-  [[nodiscard]] bool is_tight() const { return low_top_ - heap_range.begin + heap_range.end - high_bottom_ > (1U << 27); }
+  [[nodiscard]] bool is_tight() const {
+    return low_top_ - heap_range.begin + heap_range.end - high_bottom_ > (1U << 27);
+  }
 
   /// The first live block of this execution that no chain of pointers from `roots` reaches.
   const Block* find_leak(std::vector<Range> roots);

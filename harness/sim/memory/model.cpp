@@ -91,7 +91,8 @@ void MemoryModel::trim(StoreHistory& history) {
   }
   Store& dropped = *history.middle->newer;
   Store& next = *dropped.newer;
-  for (int lane = 0; lane < clocks_.width(); ++lane) next.seen()[lane] = std::min(next.seen()[lane], dropped.seen()[lane]);
+  for (int lane = 0; lane < clocks_.width(); ++lane)
+    next.seen()[lane] = std::min(next.seen()[lane], dropped.seen()[lane]);
   next.glued = true;
   next.older = history.middle;
   history.middle->newer = &next;

@@ -38,7 +38,8 @@ struct StoreHistory {
   Store* oldest = nullptr;
   Store* middle = nullptr;  ///< Where stores are forgotten once there are too many.
   std::uint32_t length = 0;
-  /// Accesses of different sizes meet here. It keeps one store, and every store continues the release sequence.
+  /// Accesses of different sizes meet here. It keeps one store, and every store continues the release
+  /// sequence.
   bool merged = false;
 };
 
@@ -74,12 +75,14 @@ class MemoryModel {
 
   /// Calls `visit(store)` from the newest to the oldest that the thread may read, until it returns false.
   template <class Visit>
-  [[gnu::always_inline]] void for_each_readable(const ThreadMemory& thread, const StoreHistory& history, Order order, Visit visit) const {
+  [[gnu::always_inline]] void for_each_readable(const ThreadMemory& thread, const StoreHistory& history,
+                                                Order order, Visit visit) const {
     for (Store* store = history.newest; visit(*store) && store->older && !has_seen(thread, *store, order);) {
       store = store->older;
     }
   }
-  [[nodiscard, gnu::always_inline]] bool has_one_choice(const ThreadMemory& thread, const StoreHistory& history, Order order) const {
+  [[nodiscard, gnu::always_inline]] bool has_one_choice(const ThreadMemory& thread,
+                                                        const StoreHistory& history, Order order) const {
     return !history.newest->older || has_seen(thread, *history.newest, order);
   }
   static bool can_follow(const Store& store) { return !store.newer || !store.newer->glued; }
@@ -89,8 +92,8 @@ class MemoryModel {
     tick(thread);
   }
   /// Inserts a store after `older`, which an update also reads. Without `keep_older`, it replaces `older`.
-  [[gnu::always_inline]] Store& write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value, Order order,
-                                      bool is_update, bool keep_older);
+  [[gnu::always_inline]] Store& write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value,
+                                      Order order, bool is_update, bool keep_older);
   void fence(ThreadMemory& thread, Order order);
 
   /// For locks and the like, which hand a clock from one thread to the next.
@@ -109,11 +112,15 @@ class MemoryModel {
     clocks_.join_vector(returned_view_, clocks_.view(thread.clock));
     tick(thread);
   }
-  void adopt_published_views(ThreadMemory& thread) { clocks_.join_vector(clocks_.view(thread.clock), returned_view_); }
+  void adopt_published_views(ThreadMemory& thread) {
+    clocks_.join_vector(clocks_.view(thread.clock), returned_view_);
+  }
 
  private:
   Tick* released(Store& store) const { return store.seen() + clocks_.width(); }
-  void tick(ThreadMemory& thread) const { clocks_.view(thread.clock)[thread.lane] = ++thread.clock[thread.lane]; }
+  void tick(ThreadMemory& thread) const {
+    clocks_.view(thread.clock)[thread.lane] = ++thread.clock[thread.lane];
+  }
 
   [[gnu::always_inline]] bool has_seen(const ThreadMemory& thread, Store& store, Order order) const {
     if (clocks_.covers_any(clocks_.view(thread.clock), store.seen())) return true;
@@ -124,7 +131,8 @@ class MemoryModel {
   [[gnu::always_inline]] void mark_seen(const ThreadMemory& thread, Store& store, Order order) {
     Tick* seen = store.seen();
     seen[thread.lane] = std::min(seen[thread.lane], thread.now());
-    if (order == Order::seq_cst) seen[clocks_.seq_cst_lane()] = std::min(seen[clocks_.seq_cst_lane()], ++seq_cst_count_);
+    if (order == Order::seq_cst)
+      seen[clocks_.seq_cst_lane()] = std::min(seen[clocks_.seq_cst_lane()], ++seq_cst_count_);
   }
 
   [[gnu::always_inline]] void observe(ThreadMemory& thread, Store& store, Order order) {
@@ -156,8 +164,8 @@ class MemoryModel {
   Tick seq_cst_count_ = 0;
 };
 
-inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value, Order order,
-                                 bool is_update, bool keep_older) {
+inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value,
+                                 Order order, bool is_update, bool keep_older) {
   if (is_update) observe(thread, older, order);
   const bool continues = older.releases && (is_update || history.merged);
   const bool replaces = history.merged || (!keep_older && !older.older);
@@ -176,7 +184,8 @@ inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, St
     older.newer = &store;
     clocks_.fill_vector(store.seen(), never);
     mark_seen(thread, store, order);
-    if (++history.length > longest_history) [[unlikely]] trim(history);
+    if (++history.length > longest_history) [[unlikely]]
+      trim(history);
   }
   tick(thread);
   return store;

@@ -36,7 +36,9 @@ struct Cell {
 };
 static_assert(sizeof(Cell) == 64);
 
-constexpr std::uint8_t byte_mask(Address address, std::size_t size) { return ((1U << size) - 1) << (address & 7); }
+constexpr std::uint8_t byte_mask(Address address, std::size_t size) {
+  return ((1U << size) - 1) << (address & 7);
+}
 
 class Shadow {
  public:
@@ -65,7 +67,8 @@ class Shadow {
         address = (address / page + 1) * page;
         continue;
       }
-      if (Cell* found = address < shadowed_end ? &cells_[address / 8] : find_far(address); found && is_live(*found)) {
+      if (Cell* found = address < shadowed_end ? &cells_[address / 8] : find_far(address);
+          found && is_live(*found)) {
         visit(*found, address);
       }
       address += 8;
@@ -76,12 +79,15 @@ class Shadow {
     return cell.capacity == Cell::inline_capacity ? cell.accesses : pool_.get<Access>(cell.spilled);
   }
 
-  /// Calls `on_race(earlier)` for each plain access that conflicts with this one and is not ordered before it.
+  /// Calls `on_race(earlier)` for each plain access that conflicts with this one and is not ordered before
+  /// it.
   template <class OnRace>
-  [[gnu::always_inline]] void check(Cell& cell, const Tick* clock, std::uint8_t bytes, bool writes, OnRace on_race) const {
+  [[gnu::always_inline]] void check(Cell& cell, const Tick* clock, std::uint8_t bytes, bool writes,
+                                    OnRace on_race) const {
     const Access* list = accesses(cell);
     for (const Access* earlier = list; earlier < list + cell.count; ++earlier) {
-      if (earlier->time > clock[earlier->lane] && (earlier->bytes & bytes) && (writes || earlier->writes)) [[unlikely]] {
+      if (earlier->time > clock[earlier->lane] && (earlier->bytes & bytes) && (writes || earlier->writes))
+          [[unlikely]] {
         on_race(*earlier);
       }
     }

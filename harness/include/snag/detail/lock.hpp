@@ -8,17 +8,19 @@ namespace snag {
 namespace detail {
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name.
-#define SNAG_DETAIL_LOCK_MEMBER(member)                                       \
-  template <class L>                                                          \
-  concept has_##member = requires(L& lock) { lock.member(); } ||              \
-                         requires(L& lock) { lock.member(0); };               \
-  template <class L>                                                          \
-  auto call_##member(L& lock, [[maybe_unused]] int thread) {                  \
-    if constexpr (requires { lock.member(); }) {                              \
-      return lock.member();                                                   \
-    } else {                                                                  \
-      return lock.member(thread);                                             \
-    }                                                                         \
+#define SNAG_DETAIL_LOCK_MEMBER(member)                      \
+  template <class L>                                         \
+  concept has_##member = requires(L & lock) {                \
+    lock.member();                                           \
+  }                                                          \
+  || requires(L & lock) { lock.member(0); };                 \
+  template <class L>                                         \
+  auto call_##member(L& lock, [[maybe_unused]] int thread) { \
+    if constexpr (requires { lock.member(); }) {             \
+      return lock.member();                                  \
+    } else {                                                 \
+      return lock.member(thread);                            \
+    }                                                        \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 SNAG_DETAIL_LOCK_MEMBER(lock)
@@ -78,10 +80,13 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
     this->spec(detail::has_unlock_shared<L> ? specs::rwlock : specs::mutex);
     this->op("unlock", [](Guarded& g) { detail::call_unlock(g.lock, thread_index()); });
     if constexpr (detail::has_lock<L>) {
-      section("lock", [](Guarded& g) { detail::call_lock(g.lock, thread_index()); }, false).weight(2);
+      section(
+          "lock", [](Guarded& g) { detail::call_lock(g.lock, thread_index()); }, false)
+          .weight(2);
     }
     if constexpr (detail::has_try_lock<L>) {
-      section("try_lock", [](Guarded& g) -> bool { return detail::call_try_lock(g.lock, thread_index()); }, false)
+      section(
+          "try_lock", [](Guarded& g) -> bool { return detail::call_try_lock(g.lock, thread_index()); }, false)
           .may_fail();
     }
     if constexpr (detail::has_unlock_shared<L>) describe_shared_side();
@@ -112,8 +117,12 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
     functions.lock = [](void* lock, int me) { detail::call_lock(*static_cast<Timed*>(lock), me); };
     functions.unlock = [](void* lock, int me) { detail::call_unlock(*static_cast<Timed*>(lock), me); };
     if constexpr (detail::has_lock_shared<Timed>) {
-      functions.lock_shared = [](void* lock, int me) { detail::call_lock_shared(*static_cast<Timed*>(lock), me); };
-      functions.unlock_shared = [](void* lock, int me) { detail::call_unlock_shared(*static_cast<Timed*>(lock), me); };
+      functions.lock_shared = [](void* lock, int me) {
+        detail::call_lock_shared(*static_cast<Timed*>(lock), me);
+      };
+      functions.unlock_shared = [](void* lock, int me) {
+        detail::call_unlock_shared(*static_cast<Timed*>(lock), me);
+      };
     }
     this->set_lock(functions);
   }
@@ -137,10 +146,14 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
   void describe_shared_side() {
     this->op("unlock_shared", [](Guarded& g) { detail::call_unlock_shared(g.lock, thread_index()); });
     if constexpr (detail::has_lock_shared<L>) {
-      section("lock_shared", [](Guarded& g) { detail::call_lock_shared(g.lock, thread_index()); }, true).weight(2);
+      section(
+          "lock_shared", [](Guarded& g) { detail::call_lock_shared(g.lock, thread_index()); }, true)
+          .weight(2);
     }
     if constexpr (detail::has_try_lock_shared<L>) {
-      const auto enter = [](Guarded& g) -> bool { return detail::call_try_lock_shared(g.lock, thread_index()); };
+      const auto enter = [](Guarded& g) -> bool {
+        return detail::call_try_lock_shared(g.lock, thread_index());
+      };
       section("try_lock_shared", enter, true).may_fail();
     }
   }

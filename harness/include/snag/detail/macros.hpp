@@ -26,30 +26,31 @@
   [[maybe_unused]] const bool SNAG_DETAIL_JOIN(snag_registered_, n) = \
       ::snag::detail::register_target(name, __FILE__, __LINE__, &SNAG_DETAIL_ID(n)::snag_describe);
 
-#define SNAG_DETAIL_TEST(n, name, ...)                    \
-  namespace {                                             \
-  struct SNAG_DETAIL_ID(n) {                              \
-    static void snag_body();                                   \
+#define SNAG_DETAIL_TEST(n, name, ...)                          \
+  namespace {                                                   \
+  struct SNAG_DETAIL_ID(n) {                                    \
+    static void snag_body();                                    \
     static void snag_describe(::snag::detail::Target& target) { \
-      ::snag::detail::set_body(target, &snag_body);            \
-      __VA_OPT__(::snag::Settings(target).__VA_ARGS__;)   \
-    }                                                     \
-  };                                                      \
-  SNAG_DETAIL_REGISTER(n, name)                           \
-  }                                                       \
+      ::snag::detail::set_body(target, &snag_body);             \
+      __VA_OPT__(::snag::Settings(target).__VA_ARGS__;)         \
+    }                                                           \
+  };                                                            \
+  SNAG_DETAIL_REGISTER(n, name)                                 \
+  }                                                             \
   void SNAG_DETAIL_ID(n)::snag_body()
 
-#define SNAG_DETAIL_DESCRIBE(n, Kind, name, ...)                                                      \
-  namespace {                                                                                         \
-  struct SNAG_DETAIL_ID(n) {                                                                          \
+#define SNAG_DETAIL_DESCRIBE(n, Kind, name, ...)                                                           \
+  namespace {                                                                                              \
+  struct SNAG_DETAIL_ID(n) {                                                                               \
     using SnagBuilder = ::snag::Kind<SNAG_DETAIL_SPLIT(SNAG_DETAIL_TYPE, __VA_ARGS__), SNAG_DETAIL_ID(n)>; \
-    static void snag_body(SnagBuilder&);                                                                       \
+    static void snag_body(SnagBuilder&);                                                                   \
     static void snag_describe(::snag::detail::Target& target) {                                            \
-      SnagBuilder builder(target);                                                                        \
+      SnagBuilder builder(target);                                                                         \
       snag_body(builder);                                                                                  \
-    }                                                                                                 \
-  };                                                                                                  \
-  SNAG_DETAIL_REGISTER(n, name)                                                                       \
-  }                                                                                                   \
-  void SNAG_DETAIL_ID(n)::snag_body([[maybe_unused]] SnagBuilder& SNAG_DETAIL_SPLIT(SNAG_DETAIL_PARAMETER, __VA_ARGS__))
+    }                                                                                                      \
+  };                                                                                                       \
+  SNAG_DETAIL_REGISTER(n, name)                                                                            \
+  }                                                                                                        \
+  void SNAG_DETAIL_ID(n)::snag_body(                                                                       \
+      [[maybe_unused]] SnagBuilder& SNAG_DETAIL_SPLIT(SNAG_DETAIL_PARAMETER, __VA_ARGS__))
 // NOLINTEND(bugprone-macro-parentheses)

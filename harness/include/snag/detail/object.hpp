@@ -85,7 +85,8 @@ void* create(const void* make, int threads) {
 
 template <class T, class Make>
 Factory factory(Make make) {
-  return {{&create<T, Make>, new Make(std::move(make))}, [](void* object) { delete static_cast<T*>(object); }};
+  return {{&create<T, Make>, new Make(std::move(make))},
+          [](void* object) { delete static_cast<T*>(object); }};
 }
 
 template <class T, class Returns, class F>
@@ -108,7 +109,8 @@ class Object : public ObjectSettings {
   /// Every execution builds its object from copies of these arguments.
   template <class... Arguments>
   void construct(Arguments... arguments) {
-    static_assert(std::is_constructible_v<T, const Arguments&...>, "snag: no constructor takes these arguments");
+    static_assert(std::is_constructible_v<T, const Arguments&...>,
+                  "snag: no constructor takes these arguments");
     create([=](int) { return T(arguments...); });
   }
 

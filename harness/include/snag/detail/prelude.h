@@ -25,7 +25,7 @@ int snag_compare_exchange_held(void) __attribute__((__weak__, __nothrow__));
 
 /* Clang's hook does not say whether a compare-exchange is weak, and cannot report a spurious failure. */
 #ifdef __clang__
-#define __SNAG_CAS(weak, call)                                            \
+#define __SNAG_CAS(weak, call)                                                    \
   ((snag_before_compare_exchange ? snag_before_compare_exchange(weak) : (void)0), \
    (call) && (!snag_compare_exchange_held || snag_compare_exchange_held()))
 /* The flag is third from last. Earlier arguments may hold commas, as in f<a, b>(). */
@@ -36,10 +36,13 @@ int snag_compare_exchange_held(void) __attribute__((__weak__, __nothrow__));
 #define __SNAG_TENTH(a, b, c, d, e, f, g, h, i, tenth, ...) tenth
 #define __SNAG_WEAK(...) \
   __SNAG_TENTH(__VA_ARGS__, __SNAG_WEAK_9, __SNAG_WEAK_8, __SNAG_WEAK_7, __SNAG_WEAK_6, 0)(__VA_ARGS__)
-#define __atomic_compare_exchange_n(...) __SNAG_CAS(__SNAG_WEAK(__VA_ARGS__), __atomic_compare_exchange_n(__VA_ARGS__))
-#define __atomic_compare_exchange(...) __SNAG_CAS(__SNAG_WEAK(__VA_ARGS__), __atomic_compare_exchange(__VA_ARGS__))
+#define __atomic_compare_exchange_n(...) \
+  __SNAG_CAS(__SNAG_WEAK(__VA_ARGS__), __atomic_compare_exchange_n(__VA_ARGS__))
+#define __atomic_compare_exchange(...) \
+  __SNAG_CAS(__SNAG_WEAK(__VA_ARGS__), __atomic_compare_exchange(__VA_ARGS__))
 #define __c11_atomic_compare_exchange_weak(...) __SNAG_CAS(1, __c11_atomic_compare_exchange_weak(__VA_ARGS__))
-#define __c11_atomic_compare_exchange_strong(...) __SNAG_CAS(0, __c11_atomic_compare_exchange_strong(__VA_ARGS__))
+#define __c11_atomic_compare_exchange_strong(...) \
+  __SNAG_CAS(0, __c11_atomic_compare_exchange_strong(__VA_ARGS__))
 #endif
 
 /* NOLINTEND */
