@@ -1,7 +1,7 @@
 // speed/:  executions a second on one core, sim's random strategy beside Relacy's.
 // length/: the time of a step in short and in long executions.
 // find/:   executions and time to the first failure of each planted bug, for each strategy and for Relacy.
-// Each figure is the worker's own time for the search, without process start-up.
+// Each figure is the worker's own time for the search. The relacy engine's includes a fork for each request.
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
@@ -19,7 +19,7 @@ using campaign::Worker;
 
 constexpr std::uint64_t executions = 400 * block_size;
 constexpr int seeds = 20;
-constexpr double most_seconds_to_find = 0.5;
+constexpr double most_seconds_to_find = 1;
 constexpr const char* workloads[] = {"treiber-stack", "ticket-lock", "spsc-ring", "michael-scott",
                                      "condition-buffer"};
 constexpr const char* finders[] = {"auto", "random", "pct", "pos", "surw", "relacy"};

@@ -30,16 +30,17 @@ Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(targ
                   });
 }
 
-int Portfolio::scenario_size(std::uint64_t block, Random& random) {
-  if (block == 0) return one_of(random, {0, 0, 0, 1, 1, 2});
-  return one_of(random, {0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4, 5, 6});
+int Portfolio::scenario_size(std::uint64_t run, Random& random) {
+  if (run < 12) return 0;
+  if (run < 64) return one_of(random, {0, 1, 2, 2});
+  return one_of(random, {0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6});
 }
 
 void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) const {
   constexpr auto walk = Scheduling::random, pct = Scheduling::pct, pos = Scheduling::pos,
                  surw = Scheduling::surw;
   const bool is_mix = strategy_ == StrategyKind::portfolio;
-  draw.scheduling = is_mix ? one_of(random, {walk, walk, pct, pct, pos, pos, surw, surw})
+  draw.scheduling = is_mix ? one_of(random, {walk, walk, walk, pct, pos, surw, surw, surw, surw})
                            : static_cast<Scheduling>(static_cast<int>(strategy_) - 1);
   if (draw.scheduling == surw && !has_profile) draw.scheduling = pos;
   switch (draw.scheduling) {

@@ -9,7 +9,7 @@ class Portfolio {
  public:
   Portfolio(const Target& target, StrategyKind strategy);
 
-  [[nodiscard]] static int scenario_size(std::uint64_t block, Random& random);
+  [[nodiscard]] static int scenario_size(std::uint64_t run, Random& random);
   [[nodiscard]] bool needs_profile() const {
     return strategy_ == StrategyKind::portfolio || strategy_ == StrategyKind::surw;
   }

@@ -9,7 +9,7 @@ namespace {
 // A scenario is left when it has given no new history for a while, or has had its share.
 constexpr std::uint64_t runs_without_news = 6;
 constexpr std::uint64_t most_runs_at_first = 12;
-constexpr std::uint64_t most_runs = 48;
+constexpr std::uint64_t most_runs = 24;
 
 class BlockSearch {
  public:
@@ -39,20 +39,20 @@ class BlockSearch {
     run_ = block * block_size;
     end_ = std::min(run_ + block_size, request_.end_run);
     while (run_ < end_) {
-      choose_scenario(block);
+      choose_scenario();
       if (!search_scenario(has_one_scenario_ ? block_size : block == 0 ? most_runs_at_first : most_runs))
         return false;
     }
     return true;
   }
 
-  void choose_scenario(std::uint64_t block) {
+  void choose_scenario() {
     if (fixed_) {
       plan_.scenario = *fixed_;
     } else if (target_.is_object()) {
       constexpr std::uint32_t seeds = 1U << 29;
       const std::uint32_t seed = random_.below(target_.scenarios.empty() ? seeds : target_.scenarios.size());
-      plan_.recipe = {Portfolio::scenario_size(block, random_),
+      plan_.recipe = {Portfolio::scenario_size(run_, random_),
                       seed,
                       {request_.options.threads, request_.options.operations}};
       plan_.scenario = generate(target_, *plan_.recipe);
