@@ -54,6 +54,10 @@ class Shrinker {
   Recorded shrink() {
     while (cut_scenario(quick_look) || cut_scenario(long_look) || try_small_scenarios()) {
     }
+    if (best_.plan.settings.looping) {
+      find_a_shorter_cycle();
+      return std::move(best_);
+    }
     simplify_settings();
     simplify_schedule();
     if (search_with_fewer_preemptions()) simplify_schedule();
@@ -177,6 +181,12 @@ class Shrinker {
     return adopt(follow(plan, guided, 0));
   }
 
+  /// A guide cannot tell one lap from another, so the simplest of several fresh finds is kept.
+  void find_a_shorter_cycle() {
+    constexpr std::uint64_t finds = 12;
+    for (std::uint64_t i = 0; i < finds * effort_; ++i) adopt(reproduce(best_.plan, {}, long_look));
+  }
+
   void simplify_settings() {
     for (const std::uint32_t patience : {20U, 3U, 1U}) {
       Plan plan = best_.plan;
@@ -240,7 +250,6 @@ class Shrinker {
 
   bool search_with_fewer_preemptions() {
     Plan plan = best_.plan;
-    if (plan.settings.looping) return false;
     // Any bad luck is worth having in place of a preemption.
     plan.settings.proves_spins = false;
     plan.settings.stale_reads = true;

@@ -47,7 +47,7 @@ struct Position {
 
   Position() = default;
   explicit Position(const Task& task) : thread(task.id), call(task.call), step(task.step) {}
-  auto operator<=>(const Position&) const = default;
+  auto operator<=>(const Position&) const = default;  // NOLINT(modernize-use-nullptr): a misreading
 };
 
 /// The same execution by where things happened, which still means something after its scenario has been cut.

@@ -36,6 +36,10 @@ target_compile_definitions(sim_test PRIVATE FIXTURES="$<TARGET_FILE:sim_fixtures
                            CATALOGUE="${PROJECT_BINARY_DIR}/lib/snag/catalogue")
 add_dependencies(sim_test sim_fixtures sim_c_program)
 
+snag_add_tests(shadow_test SOURCES shadow_test.cpp ../sim/memory/shadow.cpp ../sim/layout.cpp ../worker/output.cpp
+               LIBRARIES snag_internal)
+set_target_properties(shadow_test PROPERTIES UNITY_BUILD ON)
+
 add_test(NAME docs_examples COMMAND "${PROJECT_SOURCE_DIR}/docs/examples/examples_test.sh" "$<TARGET_FILE:snag>")
 # Never built: it gives clang-tidy a command for the example.
 snag_add_suite(docs_example SOURCES "${PROJECT_SOURCE_DIR}/docs/examples/queue_test.cpp" ENGINES sim NO_TESTS EXCLUDE_FROM_ALL)

@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "harness/engines/relacy/machine.hpp"
+#include "harness/sim/cpu.hpp"
 
 namespace snag::engines::bridge {
 
@@ -28,17 +29,8 @@ constexpr int number_of_slot(int slot) { return slot == 0 ? 0 : machine::max_thr
 
 inline Address address_of(const volatile void* pointer) { return reinterpret_cast<Address>(pointer); }
 
-#ifdef __x86_64__
-/// Code built with -mno-tls-direct-seg-refs finds its thread-locals through this word.
-inline Address thread_pointer() {
-  Address pointer = 0;
-  asm volatile("mov %%fs:0, %0" : "=r"(pointer));
-  return pointer;
-}
-inline void set_thread_pointer(Address pointer) {
-  asm volatile("mov %0, %%fs:0" : : "r"(pointer) : "memory");
-}
-#endif
+using sim::cpu::set_thread_pointer;
+using sim::cpu::thread_pointer;
 
 /// Whether the caller is the target's code, in an execution. The bridge itself runs with the real thread
 /// pointer.

@@ -10,10 +10,10 @@
 #define SNAG_CALLER __builtin_return_address(0)
 #define SNAG_SITE ::snag::sim::site_of(SNAG_CALLER)
 /// The definition that a hook hides.
-#define SNAG_REAL(name)                                                                        \
-  ([] {                                                                                        \
-    static const auto real = reinterpret_cast<decltype(&name)>(::snag::sim::find_real(#name)); \
-    return real;                                                                               \
+#define SNAG_REAL(name)                                                                          \
+  ([] {                                                                                          \
+    static const auto real = reinterpret_cast<decltype(&(name))>(::snag::sim::find_real(#name)); \
+    return real;                                                                                 \
   }())
 
 namespace snag::sim {
