@@ -80,9 +80,15 @@ SNAG_LOCK_WITH("bugs/tryl-no-disjunct", TryL<TryLBug::no_disjunct>, t) {
   t.starvation_free().threads(2, 2).expect(Failure::starvation);
 }
 
+constexpr const char* too_rare = "its outcomes need an order that real threads all but never take";
+
 // Section 4.1. A try that has failed proves that the lock is taken, yet who took it can still be open. Call
 // the thread that failed p1. If it wrote x last, and p2 and p3 are both about to write y, either may win.
-SNAG_TEST("problem/tryl-open-winner", expect_outcome(R"("p2")").expect_outcome(R"("p3")").runs(100'000)) {
+SNAG_TEST("problem/tryl-open-winner", expect_outcome(R"("p2")")
+                                          .expect_outcome(R"("p3")")
+                                          .runs(100'000)
+                                          .not_under(snag::Engine::tsan, too_rare)
+                                          .not_under(snag::Engine::native, too_rare)) {
   constexpr int threads = 4, nobody = -1;
   LabelledTryL lock(threads);
   snag::Ghost winner = nobody, p2 = nobody, p3 = nobody;
