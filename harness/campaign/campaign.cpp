@@ -196,7 +196,8 @@ class Campaign {
         group.set_diagnosis(bare_diagnosis(plan_, result.engine, result.target.name, group.finding));
         announce();
       }
-      const bool wanted = result.decisive(group.finding) || (entry.search.closed() && result.counts(group));
+      const bool wanted =
+          result.decisive(group.finding) || (entry.search.closed() && group.finding.doubt.empty());
       if (!wanted || !entry.queued.insert(key_of(group)).second) continue;
       const bool shrink = entry.queued.size() <= most_shrunk_per_target;
       inquiries_.push_back({&entry, group, shrink ? plan_.shrink_seconds : 0});

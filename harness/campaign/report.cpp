@@ -18,7 +18,8 @@ void FailureGroup::set_diagnosis(Diagnosis found) {
 bool Result::decisive(const Finding& finding) const {
   if (!finding.doubt.empty()) return false;
   // Other engines see less than sim does, so a planted bug may show there only by its consequences.
-  return !planted() || engine != Engine::sim || std::ranges::count(target.expected, finding.kind) > 0;
+  // A replay may be of an incidental failure, and so cannot miss the planted one.
+  return !planted() || replayed || engine != Engine::sim || std::ranges::count(target.expected, finding.kind) > 0;
 }
 
 bool Result::has_decisive() const {

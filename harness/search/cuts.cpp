@@ -10,6 +10,35 @@ namespace {
 
 constexpr std::size_t most_calls_for_pairs = 16;
 
+/// Where a scenario spells out its unlocks, each thread must still unlock and wait only while it holds the lock.
+bool locks_soundly(const Target& target, const Scenario& scenario) {
+  if (!target.has_spec("mutex") && !target.has_spec("rwlock") && !target.has_spec("condition")) return true;
+  const auto is_sound = [&](const Invocations& calls) {
+    std::string_view held;
+    for (const Invocation& call : calls) {
+      const OperationInfo& operation = target.operations[call.operation];
+      const std::string_view name = operation.spec_name;
+      if (operation.then >= 0) continue;
+      if (name.starts_with("lock") && !std::exchange(held, name).empty()) return false;
+      if (name.starts_with("unlock") && std::exchange(held, {}) != name.substr(2)) return false;
+      if (name == "wait" && held.empty()) return false;
+    }
+    return held.empty();
+  };
+  return is_sound(scenario.prefix) && is_sound(scenario.suffix) && std::ranges::all_of(scenario.threads, is_sound);
+}
+
+int largest_argument(const Scenario& scenario) {
+  int largest = 0;
+  const auto see = [&](const Invocations& calls) {
+    for (const Invocation& call : calls) largest = std::max(largest, std::ranges::max(call.arguments));
+  };
+  see(scenario.prefix);
+  see(scenario.suffix);
+  std::ranges::for_each(scenario.threads, see);
+  return std::min(largest, INT32_MAX - 1 - int{detail::max_arguments});
+}
+
 /// A call, and where it stood before the cut.
 struct Tagged {
   Invocation call;
@@ -143,7 +172,7 @@ class Cutter {
       }
     }
     const auto is_same = [&](const Cut& other) { return other.scenario == cut.scenario; };
-    if (cut.scenario.size() == 0 || cut.scenario == scenario_ || !is_legal(target_, cut.scenario) ||
+    if (cut.scenario.size() == 0 || cut.scenario == scenario_ || !is_legal(target_, cut.scenario) || !locks_soundly(target_, cut.scenario) ||
         std::ranges::any_of(cuts_, is_same))
       return;
 
@@ -174,10 +203,37 @@ class Cutter {
 
 std::vector<Cut> cuts_of(const Target& target, const Scenario& scenario, const Guide& guide) {
   // Scenarios written by hand, with no spec to vouch for a smaller one, may rely on every call in them.
-  const bool is_vouched_for =
-      target.scenarios.empty() || (target.spec && target.judged && !target.has_spec("condition"));
+  const bool is_vouched_for = target.scenarios.empty() || (target.spec && target.judged);
   if (!target.is_object() || !is_vouched_for) return {};
   return Cutter(target, scenario, guide).all();
+}
+
+Scenario mutated(const Target& target, const Scenario& scenario, const Scenario& donor, Random& random) {
+  Scenario result = scenario;
+  std::vector<Invocations*> parts{&result.prefix, &result.suffix};
+  for (Invocations& thread : result.threads) parts.push_back(&thread);
+  const auto take = [&] {
+    std::size_t index = random.below(result.size());
+    auto part = parts.begin();
+    for (; index >= (*part)->size(); ++part) index -= (*part)->size();
+    const Invocation call = (**part)[index];
+    (*part)->erase((*part)->begin() + std::ptrdiff_t(index));
+    return call;
+  };
+  take();
+  Invocation call = take();
+  if (!donor.threads.empty() && random.one_in(2)) {
+    call = donor.threads[random.below(donor.threads.size())].front();
+    // Fresh values must stay distinct; later cuts make them small again.
+    const std::vector<Values>& values = target.operations[call.operation].values;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (values[i].distinct) call.arguments[i] = largest_argument(scenario) + 1 + static_cast<int>(i);
+    }
+  }
+  Invocations& part = *parts[random.below(parts.size())];
+  part.insert(part.begin() + random.below(part.size() + 1), call);
+  std::erase(result.threads, Invocations{});
+  return is_legal(target, result) && locks_soundly(target, result) ? result : scenario;
 }
 
 }  // namespace snag::sim

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "harness/model/random.hpp"
 #include "harness/scenario/target.hpp"
 #include "harness/strategies/script.hpp"
 
@@ -16,5 +17,8 @@ struct Cut {
 
 /// Biggest first: threads and halves, single calls, moves to prefix and suffix, pairs, then arguments.
 std::vector<Cut> cuts_of(const Target& target, const Scenario& scenario, const Guide& guide);
+
+/// With one call fewer, and one of the rest moved or swapped for one of `donor`'s. Unchanged if that is illegal.
+Scenario mutated(const Target& target, const Scenario& scenario, const Scenario& donor, Random& random);
 
 }  // namespace snag::sim

@@ -9,9 +9,11 @@ snag_add_runtime(sim
           hooks/accesses.cpp hooks/allocation.cpp hooks/atomics.cpp hooks/c11_threads.cpp hooks/locks.cpp
           hooks/probes.cpp hooks/system.cpp hooks/threads.cpp
           ../strategies/exhaustive.cpp ../strategies/guided.cpp ../strategies/pct.cpp ../strategies/periodic.cpp ../strategies/pos.cpp
-          ../strategies/random.cpp ../strategies/sampler.cpp ../strategies/script.cpp ../strategies/surw.cpp
+          ../strategies/random.cpp ../strategies/sampler.cpp ../strategies/script.cpp ../strategies/sparse.cpp
+          ../strategies/surw.cpp
           ../search/cuts.cpp ../search/exhaustion.cpp ../search/plan.cpp ../search/portfolio.cpp ../search/replay.cpp
           ../search/runner.cpp ../search/sampling.cpp ../search/shrinker.cpp ../search/simulation.cpp ../search/tally.cpp
+          ../search/attempts.cpp ../search/shrink_cycle.cpp ../search/shrink_scenario.cpp ../search/shrink_schedule.cpp
   LIBRARIES snag_explain
   ARCHIVES "${SNAG_BOOST_CONTEXT}")
 set_target_properties(snag_sim_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

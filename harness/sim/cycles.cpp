@@ -13,6 +13,8 @@ namespace {
 constexpr std::size_t longest_search = 200;
 constexpr int most_attempts = 3;
 
+int laps_wanted() { return machine.hasty ? 4 : 20'000; }
+
 }  // namespace
 
 void CycleSearch::start(Strategy& inner, bool claims_lock_freedom, Observer* tracer) {
@@ -103,7 +105,7 @@ bool CycleSearch::find_lap(std::uint64_t state) {
 Task* CycleSearch::follow_lap(const Crossroads& at) {
   if (lap_->at == lap_->end) {
     if (state(at.current) != lap_->state) return nullptr;
-    if (++lap_->done == confirming_laps || machine.scheduler.steps() > machine.settings->max_steps / 3)
+    if (++lap_->done == laps_wanted() || machine.scheduler.steps() > machine.settings->max_steps / 3)
       report_lap();
     lap_->at = lap_->begin;
   }
@@ -118,7 +120,7 @@ void CycleSearch::drop_lap() {
 }
 
 void CycleSearch::report_lap() {
-  if (lap_->done < confirming_laps / 20) end_execution(Ending::abandoned);
+  if (lap_->done < laps_wanted() / 20) end_execution(Ending::abandoned);
   const std::string evidence =
       fmt::format("a cycle of {} steps was repeated {} times", lap_->steps, lap_->done);
   machine.outcome.place.emplace();

@@ -12,8 +12,6 @@ namespace snag::sim {
 
 class CycleSearch : public Strategy, public Observer {
  public:
-  static constexpr int confirming_laps = 20'000;
-
   /// `tracer`, if any, sees everything but the confirming laps.
   void start(Strategy& inner, bool claims_lock_freedom, Observer* tracer);
 

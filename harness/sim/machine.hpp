@@ -83,6 +83,7 @@ struct Machine {
   volatile bool running = false;
   std::uint64_t executions = 0;
   bool traps = false;    ///< Stop a debugger at the failure.
+  bool hasty = false;    ///< Believe a cycle or a proven spin at once: the caller will confirm it.
   bool damaged = false;  ///< A crash or hang may have left anything behind.
   bool has_real_threads = false;
 };

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstring>
 #include <ctime>
@@ -13,11 +14,12 @@
 namespace snag::sim {
 namespace {
 
-constexpr long tick_nanoseconds = 50'000'000;
-constexpr int ticks_until_blocked = 20;
+constexpr double seconds_until_blocked = 1;
 
 timer_t timer;
-double hang_seconds = 0;
+double hang_seconds = 0;  ///< 0 while no Watchdog lives.
+
+double tick_seconds() { return std::clamp(hang_seconds / 2, 0.001, 0.05); }
 
 void handle(int signal, void (*handler)(int, siginfo_t*, void*), int flags) {
   struct sigaction action {};
@@ -101,7 +103,7 @@ void on_tick(int, siginfo_t*, void* context) {
     ticks_in_call = 0;
     return;
   }
-  if (at.in_system_call && ++ticks_in_call > ticks_until_blocked) give_up_on_call(at.pc);
+  if (at.in_system_call && ++ticks_in_call * tick_seconds() > seconds_until_blocked) give_up_on_call(at.pc);
   // Unwatched code is the simulator's own, reading debug information, or else an invariant.
   const double limit = !current                 ? 10 + hang_seconds
                        : machine.suspected_hang ? hang_seconds / 8
@@ -111,7 +113,8 @@ void on_tick(int, siginfo_t*, void* context) {
   on_hang();
 }
 
-void set_timer(long nanoseconds) {
+void set_timer(bool ticks) {
+  const long nanoseconds = ticks ? static_cast<long>(tick_seconds() * 1e9) : 0;
   const itimerspec every{{0, nanoseconds}, {0, nanoseconds}};
   timer_settime(timer, 0, &every, nullptr);
 }
@@ -131,11 +134,11 @@ void catch_crashes() {
   timer_create(CLOCK_MONOTONIC, &event, &timer);
 }
 
-Watchdog::Watchdog(double seconds) {
-  hang_seconds = seconds;
-  set_timer(tick_nanoseconds);
-}
+Watchdog::Watchdog(double seconds) : outer_seconds_(std::exchange(hang_seconds, seconds)) { set_timer(true); }
 
-Watchdog::~Watchdog() { set_timer(0); }
+Watchdog::~Watchdog() {
+  hang_seconds = outer_seconds_;
+  set_timer(hang_seconds > 0);
+}
 
 }  // namespace snag::sim

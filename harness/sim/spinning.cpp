@@ -108,7 +108,7 @@ void Scheduler::judge_spinners() {
       settings_->proves_spins || (!proven && stall_.turns < turns_seeking_proof * parked_.size());
   if (proven) {
     if (stall_.stuck_since <= last_novelty_) stall_.stuck_since = steps_;
-    if (everyone_may_rest() || steps_ - stall_.stuck_since > steps_after_proof) {
+    if (machine.hasty || everyone_may_rest() || steps_ - stall_.stuck_since > steps_after_proof) {
       come_to_rest("each turn of the loop leaves everything as it was");
     }
   } else if (!settings_->patient && steps_ - last_novelty_ > steps_until_rest && everyone_may_rest()) {

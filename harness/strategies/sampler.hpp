@@ -67,6 +67,7 @@ std::unique_ptr<Sampler> make_pct();
 std::unique_ptr<Sampler> make_pos();
 std::unique_ptr<Sampler> make_surw();
 std::unique_ptr<Sampler> make_periodic();
+std::unique_ptr<Sampler> make_sparse();
 
 /// A value for each thread, made when it is first asked for.
 template <class T>

@@ -82,6 +82,7 @@ Task* Recorder::pick(const Crossroads& at) {
   schedule_.preemptions += next != &at.current && at.current.runnable;
   if (schedule_.guide.steps.size() < longest_guide) {
     schedule_.guide.steps.emplace_back(*next);
+    if (at.runnable.size() > 1) schedule_.turns.push_back(next->id);
     waiting_.clear();
     for (const Task* task : at.runnable) {
       if (task != next) waiting_.emplace_back(*task);
@@ -98,6 +99,8 @@ std::uint32_t Recorder::choose(Choice kind, std::uint32_t count, const Task& by)
   if (schedule_.guide.answers.size() < longest_guide)
     schedule_.guide.answers.push_back({Position(by), kind, ordinal, value});
   schedule_.stale_reads += kind == Choice::read;
+  schedule_.is_weak |= kind == Choice::read || kind == Choice::placement;
+  schedule_.is_unlucky |= kind == Choice::weak_cas || kind == Choice::wake_up || kind == Choice::timeout;
   schedule_.oddities += kind != Choice::user && kind != Choice::waiter;
   return value;
 }

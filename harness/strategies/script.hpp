@@ -85,6 +85,9 @@ struct Schedule {
   int stale_reads = 0;
   int oddities = 0;  ///< Stale reads, spurious events and the like.
   int switches = 0;
+  bool is_weak = false;     ///< Some read or write was not at the newest store.
+  bool is_unlucky = false;  ///< Some event was spurious, or some time-out early.
+  std::vector<int> turns;   ///< Who was picked, wherever there was a choice; as far as the guide goes.
 };
 
 class Recorder final : public Strategy {
