@@ -48,14 +48,14 @@ Diagnosis explain(Crew& crew, Engine engine, const std::string& target, const Fi
   if (shrink_seconds > 0) {
     if (auto shrunk = try_replay(crew, engine, target, finding, shrink_seconds, trouble))
       return std::move(*shrunk);
-    bare.explanation.notes.push_back("It could not be shrunk: " + trouble);
+    bare.explanation.notes.push_back("It could not be shrunk: " + trouble + ".");
   }
   if (finding.explanation) return bare;
   if (auto whole = try_replay(crew, engine, target, finding, 0, trouble)) {
     if (shrink_seconds > 0) whole->explanation.notes.push_back(bare.explanation.notes.back());
     return std::move(*whole);
   }
-  bare.explanation.notes = {"It could not be replayed: " + trouble};
+  bare.explanation.notes = {"It could not be replayed: " + trouble + "."};
   return bare;
 }
 

@@ -12,6 +12,7 @@ Result search_afresh(Plan plan, Result result, const ReplayReply& old) {
   const double hang_seconds = plan.options.hang_seconds;
   plan.options = old.options;
   plan.options.hang_seconds = hang_seconds;
+  plan.shrink_seconds = std::max(plan.shrink_seconds, Plan{}.shrink_seconds);
   plan.options.strategy = StrategyKind::portfolio;
   plan.options.scenario = old.scenario;
   result.replayed = !old.scenario.empty();

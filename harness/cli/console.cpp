@@ -41,6 +41,13 @@ void print_indented(const std::string& text) {
     print(fmt::format("{:{}}{}\n", "", label_width, printable(line)));
 }
 
+// Not for commands, which must stay on one line to be pasted.
+void print_wrapped(const std::string& text) {
+  constexpr std::size_t columns = 100;
+  for (const std::string& line : report::wrapped(printable(text), columns - label_width))
+    print_indented(line);
+}
+
 bool is_terminal(int descriptor) {
   const char* kind = std::getenv("TERM");
   return ::isatty(descriptor) != 0 && (kind == nullptr || std::string_view(kind) != "dumb");
@@ -118,7 +125,7 @@ void Console::print_details(const Result& result, bool in_full) const {
   }
   if (!result.covered.unknown_seed.empty())
     print_indented("see: " + seed_command(result, result.engine, result.covered.unknown_seed));
-  for (const std::string& note : result.covered.notes) print_indented("note: " + note);
+  for (const std::string& note : result.covered.notes) print_wrapped("note: " + note);
   if (!in_full) return;
 
   std::vector<std::pair<std::string, std::uint64_t>> outcomes(result.covered.outcomes.begin(),

@@ -57,7 +57,8 @@ void warn_if_stale(const Suite& suite, const Result& result) {
   }
 }
 
-void debug(const Suite& suite, const Repro& repro) {
+void debug(const Suite& suite, const Diagnosis& diagnosis) {
+  const Repro& repro = diagnosis.repro;
   Request request{.target = repro.target, .replay = replay_request(repro)};
   request.replay->trap = true;
   const bool interactive = ::isatty(STDIN_FILENO) != 0;
@@ -65,6 +66,9 @@ void debug(const Suite& suite, const Repro& repro) {
   if (!interactive) words.emplace_back("-batch");
   for (const char* command : {"handle SIGVTALRM nostop noprint pass", "run", "backtrace"})
     words.insert(words.end(), {"-ex", command});
+  // It stops once in each thread that is stuck, and at a terminal the user goes on at their own pace.
+  for (std::size_t i = 1; !interactive && i < diagnosis.explanation.debugger_stops; ++i)
+    words.insert(words.end(), {"-ex", "continue", "-ex", "backtrace"});
   words.insert(words.end(), {"--args", fs::absolute(suite.file(repro.engine))});
 
   std::fflush(stdout);
@@ -80,6 +84,8 @@ void debug(const Suite& suite, const Repro& repro) {
 
 int replay(CommonOptions common, const ReplayOptions& options) {
   const Repro repro = repro_named_by(common, options);
+  if (options.gdb && uses_real_threads(repro.engine))
+    throw std::runtime_error("real threads do not repeat, so --gdb needs a failure from sim or relacy");
   Plan& plan = common.plan;
   plan.suite = Suite(repro.suite);
   plan.options.hang_seconds = repro.hang_seconds;
@@ -95,7 +101,10 @@ int replay(CommonOptions common, const ReplayOptions& options) {
 
   // Unless asked to, a replay leaves alone the folder of the run that it came from.
   if (options.shrink || !common.out.empty()) {
-    Output output(common.out_or_default(), common.program);
+    const fs::path folder = fs::path(options.subject).parent_path();
+    const bool beside_the_first = from_file && common.out.empty() && folder.filename() == "failures";
+    Output output(beside_the_first ? (folder / "..").lexically_normal() : common.out_or_default(),
+                  common.program);
     output.save_failures(report, options.shrink ? ".shrunk" : "");
     if (!common.out.empty()) output.save_report(report);
   } else if (from_file) {
@@ -114,7 +123,7 @@ int replay(CommonOptions common, const ReplayOptions& options) {
   if (options.gdb) {
     if (result.groups.empty())
       throw std::runtime_error("it does not fail, so there is no step for gdb to stop at");
-    debug(plan.suite, result.groups.front().diagnosis->repro);
+    debug(plan.suite, *result.groups.front().diagnosis);
   }
   return exit_code(report);
 }

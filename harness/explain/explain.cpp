@@ -7,6 +7,7 @@
 #include "harness/explain/sources.hpp"
 #include "harness/explain/step_text.hpp"
 #include "harness/explain/symbols.hpp"
+#include "harness/explain/waits.hpp"
 
 namespace snag::explain {
 namespace {
@@ -106,20 +107,25 @@ class Narrator {
         add_note(step, "at the address of the freed " + old->name);
       }
     }
-    if (shown.times == 1) return;
-    const std::string times = std::to_string(shown.times) + " times";
-    const std::string steps = "the last " + std::to_string(shown.loop_length) + " steps";
-    if (shown.loop_length == 1) return add_note(step, (shown.spin ? "spins: " : "repeats: ") + times);
-    add_note(step, shown.spin ? "spins: " + steps + " of " + step.thread + ", " + times
-                              : "repeats: " + steps + ", " + times);
+    if (shown.times > 1) add_note(step, loop_note(shown));
+  }
+
+  [[nodiscard]] std::string loop_note(const Shown& shown) const {
+    const Event &event = trace_.events[shown.event], &last = trace_.events[shown.last_event];
+    if (shown.loop_length == 1 && last.other_thread != event.other_thread)
+      return "and so on to " + thread_name(last.other_thread) + ", " + std::to_string(shown.times) +
+             " in all";
+    std::string note = shown.spin ? "spins: " : "repeats: ";
+    if (shown.loop_length > 1) {
+      note += "the last " + std::to_string(shown.loop_length) + " steps";
+      note += shown.spin ? " of " + thread_name(event.thread) + ", " : ", ";
+    }
+    return note + (shown.endless ? "for ever" : std::to_string(shown.times) + " times");
   }
 
   /// The note goes on the last step shown of the thread that was stopped, if another's step follows it.
   void mark_preemptions() {
-    // In a schedule that nothing has shrunk, the switches speak for themselves.
-    constexpr int most_notes = 6;
-    const auto preempts = [](const Event& event) { return event.preempted; };
-    if (std::count_if(trace_.events.begin(), trace_.events.end(), preempts) > most_notes) return;
+    if (!has_few_preemptions(trace_)) return;
     int last_shown = -1;
     for (int i = 0; i < end(); ++i) {
       if (trace_.events[i].preempted && last_shown >= 0 &&
@@ -194,45 +200,26 @@ class Narrator {
     if (trace_.failing_thread < 0 || trace_.failing_stack.empty() || !trace_.waits.empty()) return;
     if (trace_.kind == Failure::leak)
       return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack);
-    ExplainedStep step = step_at(trace_.failing_thread, "fails here: " + std::string(name_of(*trace_.kind)),
-                                 trace_.failing_stack);
+    // An invariant is checked when its thread has reached the next step, which is not to blame.
+    const bool is_late = trace_.failed_between_steps;
+    ExplainedStep step =
+        is_late ? step_at(trace_.failing_thread, "the invariant is now false", {})
+                : step_at(trace_.failing_thread, "fails here: " + std::string(name_of(*trace_.kind)),
+                          trace_.failing_stack);
     step.failing = true;
     const auto own = [&](const Event& event) { return event.thread == trace_.failing_thread; };
     const auto last = std::find_if(trace_.events.rbegin(), trace_.events.rend(), own);
     if (last != trace_.events.rend() && last->kind != Kind::returns) step.operation = last->operation;
     out_.steps.push_back(std::move(step));
-    add_stack(thread_name(trace_.failing_thread) + " fails", trace_.failing_stack);
+    add_stack(thread_name(trace_.failing_thread) + (is_late ? " was about to go on in" : " fails"),
+              trace_.failing_stack);
   }
 
   void tell_wait(const trace::Wait& wait) {
-    const std::string name = wait.name;
-    std::string subject = wait.address != 0 ? names_.location(wait.address, 0, end()) : "";
-    // A loop that yields is waiting on what it read before that.
-    for (int i = end() - 1; name == "spin" && subject.empty() && i >= 0; --i) {
-      const Event& event = trace_.events[i];
-      if (event.thread == wait.thread && is_access(event) && event.repeat)
-        subject = subject_of(trace_, i, names_);
-    }
-    std::string text = thread_name(wait.thread);
-    if (name == "frozen") {
-      text += " is frozen";
-    } else if (name == "spin") {
-      text += subject.empty() ? " spins" : " spins on " + subject;
-    } else if (subject.empty()) {
-      text += wait.for_thread >= 0 ? " waits for " + thread_name(wait.for_thread) + " to end"
-                                   : " waits in " + name;
-    } else {
-      text += (name.find("lock") != std::string::npos ? " waits for " : " waits on ") + subject;
-    }
-    const bool by_snag = subject.empty() && wait.for_thread >= 0 && users_frame(wait.stack) == nullptr;
-    if (by_snag && trace_.object != 0) return;
-    if (!subject.empty() || wait.for_thread < 0) add_stack(text, wait.stack);
-    text += at_place(wait.stack);
-    if (!subject.empty() && wait.for_thread >= 0) {
-      text += wait.for_thread == wait.thread ? ", which it holds itself"
-                                             : ", held by " + thread_name(wait.for_thread);
-    }
-    out_.waits.push_back(text);
+    const WaitText text = wait_text(trace_, wait, names_);
+    if (text.what.empty()) return;
+    if (!text.is_join) add_stack(text.what, wait.stack);
+    out_.waits.push_back(text.what + at_place(wait.stack) + text.holders);
   }
 
   void add_stack(const std::string& title, const trace::Stack& stack) {

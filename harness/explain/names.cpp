@@ -68,6 +68,8 @@ void Names::name_arrays_by_their_owners() {
     if (block == nullptr || block->begin != event.value || !block->is_array()) continue;
     const auto whole = whole_at(event.address, i);
     if (!whole || !whole->type || whole->name.starts_with("__")) continue;
+    // A deque's chunks are held by a table of its own, whose name would tell nothing.
+    if (whole->block != nullptr && whole->block->from_allocator && is_pointer(*whole->type)) continue;
     // An older block cannot be owned in turn by this one.
     if (whole->block != nullptr && whole->block->allocated >= block->allocated) continue;
     const Part part = part_in(*whole, event.address, event.size);

@@ -101,6 +101,7 @@ class Relevance {
   bool tells(int index) {
     const Event& event = trace_.events[index];
     if (event.kind == Kind::note || event.kind == Kind::choose || event.stale) return true;
+    if (is_access(event) && !is_plain(event) && is_waiter_pool(event.address)) return false;
     if (event.kind == Kind::allocate || event.kind == Kind::free || outside_scenario(index)) return false;
     // A scenario's threads are started and joined by snag, not by the user.
     const bool is_about_a_thread = event.other_thread >= 0 || event.kind == Kind::finish;

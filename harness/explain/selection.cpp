@@ -61,8 +61,12 @@ class Selection {
   [[nodiscard]] std::uint64_t look_of(std::size_t step) const {
     const Event& event = event_of(step);
     if (is_failing(step) || event.kind == Kind::note) return hash_pair(step, 0);
-    const Frame* frame = users_frame(event.stack);
-    std::uint64_t hash = hash_text(event.text, hash_text(event.name, frame != nullptr ? frame->line : 0));
+    // Lines, since the optimiser may have made two copies of a loop's body.
+    std::uint64_t hash = hash_text(event.text, hash_text(event.name));
+    for (const trace::RawFrame& raw : event.stack) {
+      for (const Frame& frame : frames_at(raw.pc))
+        hash = is_users(frame) ? hash_pair(hash, frame.line) : hash;
+    }
     for (const __uint128_t part : std::initializer_list<__uint128_t>{
              static_cast<unsigned>(event.kind), static_cast<unsigned>(event.thread), event.address,
              event.value, event.operand, event.expected, event.succeeded, event.stale}) {
@@ -85,13 +89,46 @@ class Selection {
         if (found >= (spin ? 2 : 3) && found * period > rounds * length)
           std::tie(length, rounds) = std::pair(period, found);
       }
+      const std::size_t end = begin + rounds * length;
       if (rounds > 1) {
         Shown& last = steps_[steps[begin + length - 1]];
-        last = {last.event, 0, static_cast<int>(rounds), static_cast<int>(length), spin};
-        for (std::size_t i = begin + length; i < begin + rounds * length; ++i) steps_[steps[i]].times = 0;
+        // Plain memory is read again and again by many a loop that waits for nothing.
+        const bool waits = std::any_of(&steps[begin], &steps[begin] + length, [&](std::size_t step) {
+          return event_of(step).kind != Kind::read || event_of(step).repeat;
+        });
+        last = {last.event, 0, static_cast<int>(rounds), static_cast<int>(length), spin && waits};
+        last.last_event = steps_[steps[end - 1]].event;
+        last.endless = spin && spins_for_ever(steps, end, length);
+        for (std::size_t i = begin + length; i < end; ++i) steps_[steps[i]].times = 0;
+        // What is left of a round tells nothing, unless something changed after the round shown.
+        if (last.endless && is_quiet_after(steps[begin + length - 1])) {
+          for (std::size_t i = end; i < steps.size(); ++i) steps_[steps[i]].times = 0;
+          return;
+        }
       }
-      begin += rounds * length;
+      begin = end;
     }
+  }
+
+  /// Whether a loop that ends before steps[end], but for part of a round, is where its thread is stuck.
+  [[nodiscard]] bool spins_for_ever(const std::vector<std::size_t>& steps, std::size_t end,
+                                    std::size_t length) const {
+    const int thread = event_of(steps[0]).thread;
+    const auto is_stuck = [&](const trace::Wait& wait) {
+      return wait.thread == thread && std::string_view(wait.name) == "spin";
+    };
+    if (steps.size() - end >= length || std::none_of(trace_.waits.begin(), trace_.waits.end(), is_stuck))
+      return false;
+    for (std::size_t i = steps.back() + 1; i < steps_.size(); ++i) {
+      if (event_of(i).thread == thread) return false;
+    }
+    return true;
+  }
+
+  [[nodiscard]] bool is_quiet_after(std::size_t step) const {
+    while (++step < steps_.size() && changes_nothing(event_of(step))) {
+    }
+    return step == steps_.size();
   }
 
   void remove_folded() {
@@ -123,7 +160,7 @@ class Selection {
     remove_folded();
   }
 
-  /// The steps of the failure, the first stale reads, and the stores that those name.
+  /// The steps of the failure, the first stale reads, the stores that those name, and the preemptions.
   [[nodiscard]] std::set<int> essential_events() const {
     std::set<int> events{trace_.failing_event, trace_.earlier_event};
     std::size_t stale_reads = 0;
@@ -134,8 +171,26 @@ class Selection {
       if (event.stale && ++stale_reads <= most_stale_reads)
         events.insert({step.event, event.read_from, event.missed});
     }
+    if (has_few_preemptions(trace_)) add_preemptions(events);
     events.erase(-1);
     return events;
+  }
+
+  /// The last step of each preempted thread, the first of the next, and the step with which the former
+  /// resumes.
+  void add_preemptions(std::set<int>& events) const {
+    for (int at = 1; at < std::ssize(trace_.events); ++at) {
+      if (!trace_.events[at].preempted) continue;
+      const auto is_stopped_threads = [&](const Shown& step) {
+        return step.event >= 0 && trace_.events[step.event].thread == trace_.events[at - 1].thread;
+      };
+      const auto after =
+          std::find_if(steps_.begin(), steps_.end(), [&](const Shown& step) { return step.event >= at; });
+      if (after == steps_.begin() || after == steps_.end()) continue;
+      events.insert({std::prev(after)->event, after->event});
+      if (const auto resumed = std::find_if(after, steps_.end(), is_stopped_threads); resumed != steps_.end())
+        events.insert(resumed->event);
+    }
   }
 
   void leave_out(const std::vector<bool>& wanted) {
@@ -199,6 +254,11 @@ class Selection {
 };
 
 }  // namespace
+
+bool has_few_preemptions(const trace::Trace& trace) {
+  constexpr int most = 6;
+  return std::ranges::count(trace.events, true, &Event::preempted) <= most;
+}
 
 std::vector<Shown> select_steps(const trace::Trace& trace, Names& names) {
   return Selection(trace, relevant_events(trace, names)).run();

@@ -11,11 +11,14 @@ namespace {
 
 constexpr off_t largest_source = 1 << 20;
 
-/// A relative path comes from -ffile-prefix-map. Its root is the current folder or one above the suite.
+/// A relative path comes from -ffile-prefix-map. Its root is the current folder or one above the suite. A
+/// whole path may be another checkout's, so its tails are tried too, longest first.
 std::vector<std::string> candidates_for(const std::string& file) {
   std::vector<std::string> paths{file};
   char program[4096];
   const ssize_t length = readlink("/proc/self/exe", program, sizeof program);
+  for (std::size_t at = 0; file.starts_with('/') && (at = file.find('/', at + 1)) != std::string::npos;)
+    paths.push_back(file.substr(at + 1));
   if (file.starts_with('/') || length <= 0) return paths;
   for (std::string folder(program, length); folder.find('/') != std::string::npos;) {
     folder.erase(folder.rfind('/'));
@@ -35,12 +38,15 @@ void read_source(const std::string& file, Explanation& explanation) {
     text.resize(source.st_size);
     text.resize(std::fread(text.data(), 1, text.size(), stream));
     std::fclose(stream);
-    if (stat("/proc/self/exe", &program) == 0 && source.st_mtime > program.st_mtime) {
+    if (file.starts_with('/') && path != file) {
+      explanation.notes.push_back(file + " is not there, so the source text shown is from " + path + ".");
+    } else if (stat("/proc/self/exe", &program) == 0 && source.st_mtime > program.st_mtime) {
       explanation.notes.push_back(file +
                                   " is newer than the suite, so the source text shown may be out of step.");
     }
     return;
   }
+  explanation.notes.push_back(file + " cannot be read or is over 1 MiB, so its source text is not shown.");
 }
 
 }  // namespace

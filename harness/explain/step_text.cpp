@@ -3,6 +3,7 @@
 #include <array>
 
 #include "harness/explain/symbols.hpp"
+#include "harness/explain/waits.hpp"
 #include "harness/model/explanation.hpp"
 
 namespace snag::explain {
@@ -70,10 +71,11 @@ std::string step_text(const trace::Trace& trace, int index, Names& names) {
     case Kind::fence:
       return "fence(" + order_of(event) + ")";
     case Kind::sync:
+      if (is_waiter_pool(event.address)) return name;
       return (subject.empty() ? name : name + " " + subject) + (event.succeeded ? "" : " fails");
     case Kind::block:
       if (name.find("lock") != std::string::npos) return "waits to " + name + " " + subject;
-      if (!subject.empty()) return "sleeps on " + subject;
+      if (!subject.empty()) return "sleeps on " + sleeps_on(trace, event.thread, event.address, index, names);
       return event.other_thread >= 0 ? "waits for " + thread_name(event.other_thread) : "sleeps in " + name;
     case Kind::wake:
       return name;
@@ -91,7 +93,8 @@ std::string step_text(const trace::Trace& trace, int index, Names& names) {
       return "choose(" + std::to_string(static_cast<long>(event.operand)) + ") -> " +
              std::to_string(static_cast<long>(event.value));
     case Kind::call:
-      return "call " + event.text + (event.text.ends_with(')') ? "" : "()");
+      return "call " + event.text + (event.text.ends_with(')') ? "" : "()") +
+             (name.empty() ? "" : " as " + name);
     case Kind::returns:
       return event.text.empty() ? "return" : "return " + event.text;
     case Kind::note:

@@ -95,6 +95,14 @@ bool is_users(const Frame& frame) {
   return !has("/libstdc++-v3/");
 }
 
+bool is_waiter_pool(std::uintptr_t address) {
+  static auto& cache = *new std::unordered_map<std::uintptr_t, bool>;
+  const auto [entry, fresh] = cache.try_emplace(address);
+  if (const auto symbol = fresh ? symbol_at(address) : std::nullopt)
+    entry->second = symbol->name.starts_with("std::__detail::__waiter_pool");
+  return entry->second;
+}
+
 const Frame* users_frame(const trace::Stack& stack) {
   for (const trace::RawFrame& raw : stack) {
     for (const Frame& frame : frames_at(raw.pc)) {
@@ -121,6 +129,8 @@ std::string place_of(const trace::Stack& stack) {
   if (stack.empty()) return "";
   // A name from the symbol table has a return type and template arguments, which can run to pages.
   const std::string& function = frames_at(stack.front().pc).front().function;
+  if (function.starts_with("snag::detail::Guarded")) return "the critical section";
+  if (function.starts_with("snag::")) return "a call's result";
   const std::string name = function.substr(0, function.find('<'));
   return name.size() < function.size() ? name.substr(name.rfind(' ') + 1) : name;
 }

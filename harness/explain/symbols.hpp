@@ -17,6 +17,9 @@ const std::vector<Frame>& frames_at(std::uintptr_t pc);
 /// False for the standard library, the compiler's headers, snag's headers and code with no line table.
 bool is_users(const Frame& frame);
 
+/// Whether this is in the table by which libstdc++ counts and wakes those who wait on an atomic.
+bool is_waiter_pool(std::uintptr_t address);
+
 /// The innermost frame of the user's own, or null.
 const Frame* users_frame(const trace::Stack& stack);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <unordered_map>
 
 namespace snag::explain {
 namespace {
@@ -27,6 +28,12 @@ Die stored_type(Die type) {
   const std::string_view name = without_arguments(name_in(type));
   if (name != "__aligned_buffer" && name != "__aligned_membuf") return type;
   return first_template_argument(type).value_or(type);
+}
+
+/// C's structs are often known by a typedef alone.
+std::unordered_map<const void*, std::string_view>& typedef_names() {
+  static auto& names = *new std::unordered_map<const void*, std::string_view>;
+  return names;
 }
 
 class Descent {
@@ -126,7 +133,14 @@ class Descent {
 
 std::optional<Die> type_of(Die die) {
   auto type = reference_in(die, DW_AT_type);
-  if (!type || dwarf_peel_type(&*type, &*type) != 0) return std::nullopt;
+  if (!type) return std::nullopt;
+  Die alias = *type;
+  if (dwarf_peel_type(&*type, &*type) != 0) return std::nullopt;
+  if (is_class(*type) && name_in(*type).empty()) {
+    while (alias.addr != type->addr && name_in(alias).empty())
+      alias = reference_in(alias, DW_AT_type).value_or(*type);
+    if (!name_in(alias).empty()) typedef_names().try_emplace(type->addr, name_in(alias));
+  }
   return definition_of(*type);
 }
 
@@ -161,7 +175,9 @@ std::string_view without_arguments(std::string_view name) {
 
 std::string noun_for(Die type) {
   if (is_pointer(type)) return "pointer";
-  const std::string_view name = without_arguments(name_in(type));
+  std::string_view name = without_arguments(name_in(type));
+  if (name.empty()) name = typedef_names()[type.addr];
+  if (name.size() > 2 && name.ends_with("_t")) name.remove_suffix(2);
   if (tag_of(type) == DW_TAG_array_type) return "array";
   // A library's box for one of the user's objects goes by that object's name.
   if (name == "_Sp_counted_ptr_inplace" || name == "_List_node" || name == "_Fwd_list_node") {

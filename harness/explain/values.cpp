@@ -49,6 +49,13 @@ std::string Names::untyped(__uint128_t bits, std::size_t size, int event) {
   if (whole && (whole->block != nullptr || (whole->type && size_of(*whole->type) > 8))) {
     if (auto text = pointer(word, std::nullopt, event)) return *text;
   }
+  // The other usual packing puts the pointer above its counter.
+  constexpr int counter_bits = 16;
+  if (Block* block = size == 8 ? heap_.block_at(word >> counter_bits, event) : nullptr) {
+    const std::uint64_t counter = word & ((1U << counter_bits) - 1);
+    if (block->begin == word >> counter_bits)
+      return block_name(*block) + "<<16" + (counter == 0 ? "" : "|" + digits(counter));
+  }
   return unsigned_text(word);
 }
 
@@ -104,7 +111,9 @@ std::optional<std::string> Names::pointer(std::uint64_t word, std::optional<Die>
       return "end of " + block_name(*heap_.block_at(address - 1, event));
     }
     const bool is_array = whole->block != nullptr && whole->block->is_array();
-    const bool is_all = whole->begin == address && !is_array && (size == 0 || whole->block != nullptr);
+    // A pointer to a block's base class is one to the block, but the object's first member has a name.
+    const bool fills = whole->block != nullptr && (!whole->block->is_object || size >= whole->block->size);
+    const bool is_all = whole->begin == address && !is_array && (size == 0 || fills);
     const std::string path = is_all ? "" : part_in(*whole, address, size, size != 0).users_path;
     text = (whole->block != nullptr && path.empty() ? "" : "&") + join(*whole, path);
   }

@@ -75,6 +75,7 @@ struct Explanation {
   std::vector<NamedStack> stacks;
   std::vector<std::string> waits;  ///< "T1 waits for first, held by T2"
   std::vector<std::string> notes;
+  std::size_t debugger_stops = 1;
   std::optional<bool> fails_under_sc;
   std::string output;                          ///< What the target printed.
   std::map<std::string, std::string> sources;  ///< Path to text, for the files that the steps name.

@@ -68,8 +68,8 @@ SNAG_JSON(ExplainedStep, thread, text, note, file, line, source, operation, fail
 SNAG_JSON(HistoryVerdict::Window, operation, low, high)
 SNAG_JSON(HistoryVerdict, spec, core, why, longest_order, states, windows)
 SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, scenario, threads, operations,
-          preemptions, stale_reads, history, verdict, steps, stacks, waits, notes, fails_under_sc, output,
-          sources)
+          preemptions, stale_reads, history, verdict, steps, stacks, waits, debugger_stops, notes,
+          fails_under_sc, output, sources)
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock)
 SNAG_JSON(Hello, protocol, engine, build, targets)
 SNAG_JSON(SearchOptions, strategy, sequential_memory, tolerate_races, tolerated, atomic_volatiles, leaks,

@@ -23,7 +23,7 @@ std::string headline_of(const Explanation& explanation) {
     sentence = explanation.unknown.empty() ? "this execution passes" : "no verdict: " + explanation.unknown;
   }
   if (sentence.empty()) sentence = "the execution fails";
-  return sentence.ends_with('.') ? sentence : sentence + ".";
+  return sentence.find_last_of(".?!") + 1 == sentence.size() ? sentence : sentence + ".";
 }
 
 std::vector<std::string> remarks_on(const Explanation& explanation) {

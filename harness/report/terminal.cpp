@@ -46,6 +46,17 @@ void draw_stacks(const Explanation& explanation, Screen& screen) {
   }
 }
 
+/// The sanitizer's own words say again, at great length, what the stacks have.
+std::string without_sanitizer_reports(std::string output) {
+  const std::string rule = "==================\n";
+  for (std::size_t begin = 0;
+       (begin = output.find(rule + "WARNING: ThreadSanitizer")) != std::string::npos;) {
+    const std::size_t end = output.find(rule, begin + rule.size());
+    output.erase(begin, end == std::string::npos ? end : end + rule.size() - begin);
+  }
+  return output;
+}
+
 void draw_output(std::string_view output, Screen& screen) {
   constexpr std::size_t most_lines = 20;
   std::vector<std::string_view> lines;
@@ -71,7 +82,7 @@ std::string terminal_report(const Explanation& explanation, std::string_view rep
   }
   draw_steps(explanation, screen);
   draw_stacks(explanation, screen);
-  draw_output(explanation.output, screen);
+  draw_output(without_sanitizer_reports(explanation.output), screen);
   if (!replay_command.empty()) {
     screen.heading("Replay");
     screen.tab(2).put(printable(replay_command)).end_line();

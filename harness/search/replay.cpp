@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "harness/explain/explain.hpp"
+#include "harness/explain/symbols.hpp"
 #include "harness/search/shrinker.hpp"
 #include "harness/sim/blind_spots.hpp"
 #include "harness/sim/tracer.hpp"
@@ -16,18 +17,44 @@ const Outcome& run_watched(Simulation& simulation, const Plan& plan, Observer& o
   return simulation.execute_once(plan.settings, simulation.start(plan), &observer);
 }
 
-/// A wrong history is known only after the end, so the debugger stops in the last call that is to blame.
-void trap_in_core(Simulation& simulation, const Plan& plan, EventCounter& counter,
-                  const HistoryVerdict& verdict) {
-  int index = 0;
-  EventCounter again{};
-  again.trap_at = 0;
-  for (const Record& record : simulation.program().recording().records()) {
-    if (!Judge::is_in_history(record)) continue;
-    if (std::ranges::count(verdict.core, index++) > 0)
-      again.trap_at = std::max(again.trap_at, counter.last_event_of[&record]);
+/// Some failures come to light in no code of the user's. A debugger then stops at the last step of each
+/// thread that is stuck, where a leaked block was made, or else in the last call that is to blame.
+std::vector<std::uint64_t> stops_for(const trace::Trace& trace, const Explanation& explanation) {
+  std::vector<std::uint64_t> stops;
+  const auto stop_at_last = [&](auto matches) {
+    const auto last =
+        std::find_if(trace.events.rbegin(), trace.events.rend(), [&](const trace::Event& event) {
+          return matches(event) && explain::users_frame(event.stack) != nullptr;
+        });
+    if (last != trace.events.rend()) stops.push_back(last->number);
+  };
+  for (const trace::Wait& wait : trace.waits) {
+    if (std::string_view(wait.name) != "join")
+      stop_at_last([&](const trace::Event& event) { return event.thread == wait.thread; });
   }
-  run_watched(simulation, plan, again);
+  if (!stops.empty() || trace.kind == Failure::hang) return stops;
+  if (trace.kind == Failure::leak) {
+    stop_at_last([&](const trace::Event& event) {
+      return event.kind == trace::Kind::allocate && event.address == trace.address;
+    });
+  } else if (explanation.verdict) {
+    stop_at_last([&](const trace::Event& event) {
+      return event.kind > trace::Kind::write &&
+             std::ranges::count(explanation.verdict->core, event.operation) > 0;
+    });
+    if (stops.empty()) stop_at_last([&](const trace::Event& event) { return event.operation >= 0; });
+  } else if (trace.failing_event < 0 && explain::users_frame(trace.failing_stack) == nullptr) {
+    stop_at_last([](const trace::Event&) { return true; });
+  }
+  return stops;
+}
+
+void stop_debugger(Simulation& simulation, const Plan& plan, std::vector<std::uint64_t> stops) {
+  EventCounter counter;
+  machine.traps = stops.empty();
+  counter.stops = std::move(stops);
+  run_watched(simulation, plan, counter);
+  machine.traps = false;
 }
 
 void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explanation& explanation) {
@@ -40,9 +67,8 @@ void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explan
 
   OutputCapture output;
   Tracer tracer(simulation.target(), simulation.program(), counter.count, suspect);
-  machine.traps = traps;
   trace::Trace trace = tracer.finish(run_watched(simulation, plan, tracer));
-  machine.traps = false;
+  explanation.preemptions += tracer.mistaken_parks();
   explanation.output = output.take();
   explanation.threads =
       static_cast<int>(simulation.target().is_object() ? plan.scenario.threads.size() : trace.stacks.size());
@@ -54,16 +80,17 @@ void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explan
   if (!run.verdict.kind) trace.waits.clear();
   explain::explain(trace, explanation);
   if (explanation.sentence.empty()) explanation.sentence = run.verdict.message;
-  if (traps && explanation.verdict) trap_in_core(simulation, plan, counter, *explanation.verdict);
+  std::vector<std::uint64_t> stops = stops_for(trace, explanation);
+  explanation.debugger_stops = std::max<std::size_t>(stops.size(), 1);
+  if (traps) stop_debugger(simulation, plan, std::move(stops));
 }
 
 std::optional<bool> judge_memory_order(Simulation& simulation, const Recorded& run) {
   constexpr double seconds = 2;
-  if (!run.verdict.kind || run.verdict.kind == Failure::hang) return std::nullopt;
-  // Looping executions read no stale values.
-  const Settings& settings = run.plan.settings;
-  return settings.sequential_memory || (settings.looping && run.verdict.kind != Failure::data_race) ||
-         fails_under_sc(simulation, run, seconds);
+  if (!run.verdict.kind) return std::nullopt;
+  // With no stale read the execution is itself a sequentially consistent one, but for its happens-before.
+  const bool needs_weakness = run.schedule.is_weak || run.verdict.kind == Failure::data_race;
+  return run.plan.settings.sequential_memory || !needs_weakness || fails_under_sc(simulation, run, seconds);
 }
 
 }  // namespace

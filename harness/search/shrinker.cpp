@@ -23,10 +23,27 @@ class Haste {
   std::optional<Watchdog> watchdog_;
 };
 
+std::optional<Recorded> find_under_sc(Simulation& simulation, const Recorded& failure, double seconds) {
+  Attempts attempts(simulation, failure, seconds, 1);
+  attempts.ignore_place();
+  Plan plan = failure.plan;
+  plan.settings.sequential_memory = true;
+  return attempts.reproduce(plan, failure.schedule.guide, 2 * long_look);
+}
+
 Recorded run_stages(Simulation& simulation, const Recorded& failure, double seconds, std::uint64_t effort) {
   Attempts attempts(simulation, failure, seconds, effort);
-  shrink_scenario(attempts);
-  (failure.plan.settings.looping ? shrink_cycle : shrink_schedule)(attempts);
+  const auto run_all = [&] {
+    shrink_scenario(attempts);
+    (failure.plan.settings.looping ? shrink_cycle : shrink_schedule)(attempts);
+  };
+  run_all();
+  // The report is about to say whether it also fails under sc. If so, that is the execution to show.
+  if (!attempts.best().schedule.is_weak || !attempts.has_time()) return attempts.best();
+  if (std::optional<Recorded> strong = find_under_sc(simulation, attempts.best(), seconds / 4)) {
+    strong->plan.settings.sequential_memory = strong->plan.settings.stale_reads = false;
+    if (attempts.adopt(attempts.reproduce(strong->plan, strong->schedule.guide, quick_look))) run_all();
+  }
   return attempts.best();
 }
 
@@ -34,7 +51,8 @@ Recorded run_stages(Simulation& simulation, const Recorded& failure, double seco
 std::optional<Recorded> confirmed(Simulation& simulation, Recorded found) {
   const Verdict hasty = found.verdict;
   found.verdict = simulation.record(found.plan, found.schedule);
-  const bool holds = hasty.kind == Failure::hang ? found.verdict.kind == hasty.kind : found.verdict.is_same_failure(hasty);
+  const bool holds =
+      hasty.kind == Failure::hang ? found.verdict.kind == hasty.kind : found.verdict.is_same_failure(hasty);
   return holds ? std::optional(std::move(found)) : std::nullopt;
 }
 
@@ -44,7 +62,8 @@ Recorded shrink(Simulation& simulation, Recorded failure, double seconds, std::u
   const auto began = std::chrono::steady_clock::now();
   const Failure kind = *failure.verdict.kind;
   Recorded small = (Haste(kind), run_stages(simulation, failure, seconds, effort));
-  if (small.plan.script == failure.plan.script && small.plan.scenario == failure.plan.scenario && kind == Failure::hang)
+  if (small.plan.script == failure.plan.script && small.plan.scenario == failure.plan.scenario &&
+      kind == Failure::hang)
     return failure;
   if (auto sure = confirmed(simulation, std::move(small))) return std::move(*sure);
   // Each attempt at a hang would now take the whole of the hang time.
@@ -54,11 +73,9 @@ Recorded shrink(Simulation& simulation, Recorded failure, double seconds, std::u
 }
 
 bool fails_under_sc(Simulation& simulation, const Recorded& failure, double seconds) {
-  Attempts attempts(simulation, failure, seconds, 1);
-  attempts.ignore_place();
-  Plan plan = failure.plan;
-  plan.settings.sequential_memory = true;
-  return attempts.reproduce(plan, failure.schedule.guide, 2 * long_look).has_value();
+  std::optional<Haste> haste;
+  if (failure.verdict.kind == Failure::hang) haste.emplace(Failure::hang);
+  return find_under_sc(simulation, failure, seconds).has_value();
 }
 
 }  // namespace snag::sim

@@ -20,6 +20,7 @@ class InvariantChecker : public Watcher {
       }
       if (holds) continue;
       machine.outcome.place = invariant.name;
+      machine.outcome.between_steps = true;
       fail(Failure::invariant, fmt::format("the invariant \"{}\" is false after a step of {}", invariant.name,
                                            thread_name(thread.id)));
     }

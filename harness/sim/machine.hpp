@@ -30,6 +30,7 @@ struct Outcome {
   int thread = -1;
   trace::Stack stack;
   std::optional<Access> earlier;  ///< The other side of a race.
+  bool between_steps = false;     ///< The stack is that of the thread's next step.
   bool rest_is_a_guess = false;   ///< A spinner was taken to be stuck with no proof.
 
   [[nodiscard]] bool failed() const { return ending == Ending::failed; }

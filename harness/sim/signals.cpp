@@ -80,7 +80,8 @@ void on_hang() {
                             .thread = current ? current->id : -1,
                             .stack = capture_stack()};
   machine.suspected_hang->message = fmt::format(
-      "{} loops with no atomic, lock or memory access in it; a loop on a plain variable is compiled to that",
+      "{} runs a loop with no atomic, lock or memory access in it: an endless computation, or a wait on a "
+      "plain variable that the compiler reads only once",
       current ? thread_name(current->id) : "an invariant");
   if (machine.traps) cpu::breakpoint();
   if (!current) end_execution(Ending::abandoned);

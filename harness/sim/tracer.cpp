@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 #include <string_view>
+#include <unordered_map>
 
 #include "harness/scenario/judge.hpp"
 
@@ -28,6 +29,14 @@ bool writes(const Event& event) {
 
 bool accesses(const Event& event) { return event.kind <= Kind::compare_exchange || event.kind == Kind::sync; }
 
+/// A thread is parked on a guess that it spins. If this is what it does next, it had left its loop.
+bool ends_a_wait(const Event& event) {
+  const std::string_view name = event.name;
+  return event.kind == Kind::returns ||
+         (event.kind == Kind::sync && (name == "wait" || name.starts_with("notify"))) ||
+         (event.kind == Kind::store && !event.repeat);
+}
+
 void read_value(Event& event) {
   event.value = 0;
   // Anything else may be the wild pointer that is about to crash.
@@ -42,16 +51,17 @@ int event_of(std::uint64_t tag) {
 
 }  // namespace
 
-void EventCounter::on_event(Event& event, const StoreTags&) {
-  if (count == trap_at) cpu::breakpoint();
-  const Record* record = machine.scheduler.thread(event.thread).record;
-  if (record && event.kind != Kind::returns && (event.kind > Kind::write || !last_event_of.contains(record)))
-    last_event_of[record] = count;
-  ++count;
+void EventCounter::on_event(Event&, const StoreTags&) {
+  if (std::ranges::count(stops, count++) > 0) cpu::breakpoint();
 }
 
 Tracer::Tracer(const Target& target, const TargetProgram& program, std::uint64_t events, Address suspect)
-    : target_(target), program_(program), total_(events), suspect_(suspect), last_stacks_(max_threads) {}
+    : target_(target),
+      program_(program),
+      total_(events),
+      suspect_(suspect),
+      parked_before_(max_threads, INT32_MAX),
+      last_stacks_(max_threads) {}
 
 bool Tracer::keeps(const Event& event) {
   if (++seen_ <= kept_at_each_end || seen_ + kept_at_each_end > total_) return true;
@@ -67,6 +77,7 @@ void Tracer::settle_write(bool for_good) {
 void Tracer::on_switch(const Thread& from, const Thread&) {
   settle_write(true);
   preempted_ = from.runnable;
+  if (from.state == Thread::State::parked) parked_before_[from.id] = static_cast<int>(trace_.events.size());
   if (seen_ < kept_at_each_end || seen_ + kept_at_each_end > total_) last_stacks_[from.id] = capture_stack();
 }
 
@@ -78,6 +89,7 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
   }
   settle_write(event.kind != Kind::read);
   if (tags.written) *tags.written = 0;
+  event.number = seen_;
   const bool is_failing = std::string_view(event.name) == "failing";
   if (is_failing) event.name = "";
   if (is_failing && !trace_.events.empty() && trace_.events.back().thread == event.thread &&
@@ -93,7 +105,9 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
   const Record* record = machine.scheduler.thread(event.thread).record;
   const int index = static_cast<int>(trace_.events.size());
   if (event.kind == Kind::call) {
+    const OperationInfo& operation = *record->operation;
     event.text = to_text(target_, record->invocation);
+    if (target_.spec && operation.spec_name != operation.name) event.name = operation.spec_name.c_str();
   } else if (event.kind == Kind::returns && record->result.kind != Result::Kind::nothing) {
     event.text = record->result.json();
   } else if (event.kind == Kind::read) {
@@ -107,6 +121,11 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
     event.missed = event_of(tags.newest);
   }
   event.preempted = std::exchange(preempted_, false);
+  if (const int after = std::exchange(parked_before_[event.thread], INT32_MAX);
+      after < index && ends_a_wait(event) && !trace_.events[after].preempted) {
+    trace_.events[after].preempted = true;
+    ++mistaken_parks_;
+  }
   last_stacks_[event.thread] = event.stack = capture_stack();
   trace_.events.push_back(std::move(event));
   records_.push_back(record);
@@ -142,7 +161,9 @@ void Tracer::blame(const Outcome& outcome) {
     const int made = last_before(last + 1, [&](const Event& event) {
       return event.kind == Kind::allocate && event.address == outcome.address;
     });
-    if (made >= 0) trace_.failing_stack = events[made].stack;
+    if (made >= 0)
+      std::tie(trace_.failing_thread, trace_.failing_stack) =
+          std::tie(events[made].thread, events[made].stack);
   }
 }
 
@@ -180,6 +201,7 @@ trace::Trace Tracer::finish(const Outcome& outcome) {
     if (!is_stuck && outcome.kind != Failure::starvation) {
       trace_.failing_thread = outcome.thread;
       trace_.failing_stack = outcome.stack;
+      trace_.failed_between_steps = outcome.between_steps;
     }
     blame(outcome);
   }

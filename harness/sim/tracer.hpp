@@ -1,21 +1,20 @@
 // Records an execution for its explanation.
 #pragma once
 
-#include <unordered_map>
+#include <vector>
 
 #include "harness/sim/programs.hpp"
 
 namespace snag::sim {
 
-/// A first pass, to learn how long the execution is and where a debugger should stop.
+/// Learns how long an execution is, and stops a debugger at some of its events.
 class EventCounter : public Observer {
  public:
   void on_event(trace::Event& event, const StoreTags&) override;
   [[nodiscard]] bool wants_plain_accesses() const override { return true; }
 
   std::uint64_t count = 0;
-  std::unordered_map<const Record*, std::uint64_t> last_event_of;  ///< The last inside each call.
-  std::uint64_t trap_at = UINT64_MAX;
+  std::vector<std::uint64_t> stops;  ///< Event::number
 };
 
 class Tracer : public Observer {
@@ -29,6 +28,8 @@ class Tracer : public Observer {
 
   /// Call straight after the execution, before another overwrites the machine.
   trace::Trace finish(const Outcome& outcome);
+  /// Switches that cost the strategy no preemption, though the thread could have gone on.
+  [[nodiscard]] int mistaken_parks() const { return mistaken_parks_; }
 
  private:
   [[nodiscard]] bool keeps(const trace::Event& event);
@@ -46,6 +47,8 @@ class Tracer : public Observer {
   bool preempted_ = false;
   int unsettled_write_ = -1;            ///< A plain write's hook comes before its value.
   std::vector<const Record*> records_;  ///< For each event.
+  std::vector<int> parked_before_;      ///< By thread: the first event after it was parked.
+  int mistaken_parks_ = 0;
   std::vector<trace::Stack> last_stacks_;
   trace::Trace trace_;
 };

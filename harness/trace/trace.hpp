@@ -38,7 +38,7 @@ enum class Kind : std::uint8_t {
   allocate,  ///< address, size
   free,      ///< address, size
   choose,    ///< value out of operand
-  call,      ///< `text` is "push(1)"; `operation` its index in the history.
+  call,      ///< `text` is "put(1)", `name` the spec's if that differs, `operation` its index in the history.
   returns,   ///< `text` is its result as JSON, empty for none.
   note,      ///< `text`: a freeze, the start of a cycle that repeats, steps left out.
 };
@@ -62,7 +62,8 @@ struct Event {
   __uint128_t missed_value = 0;
   bool overwritten = false;  ///< A store placed before the newest one (`missed`) in modification order.
   int other_thread = -1;
-  int operation = -1;  ///< The history's operation that the thread is in.
+  int operation = -1;        ///< The history's operation that the thread is in.
+  std::uint64_t number = 0;  ///< Among all the execution's events, some of which a trace leaves out.
   std::string text;
   Stack stack;
 };
@@ -96,6 +97,7 @@ struct Trace {
   std::uintptr_t address = 0;
   int failing_thread = -1;
   Stack failing_stack;
+  bool failed_between_steps = false;
   int failing_event = -1;   ///< The later access, or the second free.
   int earlier_event = -1;   ///< The access that it races with, or the first free.
   std::vector<Wait> waits;  ///< For a deadlock, a livelock or a lost wake-up.

@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 
 #include <cstring>
+#include <utility>
 
 #include "harness/engines/common/scenarios.hpp"
 #include "harness/explain/sources.hpp"
@@ -15,7 +16,12 @@ namespace {
 
 trace::Stack stack_of(const CallStack& calls) {
   trace::Stack stack;
+  std::size_t copies_left = 0;
+  std::uintptr_t last = 0;
   for (const std::uintptr_t pc : std::span(calls.pcs.data(), std::min(calls.depth, calls.pcs.size()))) {
+    // ThreadSanitizer gives an address once for each function that is inlined there.
+    if (std::exchange(last, pc) == pc && copies_left-- > 0) continue;
+    copies_left = explain::frames_at(pc).size() - 1;
     const std::string& file = explain::frames_at(pc).back().file;
     const bool is_sanitizers =
         file.find("/libsanitizer/") != std::string::npos || file.find("/compiler-rt/") != std::string::npos;

@@ -138,6 +138,8 @@ ReplayReply replay_on_real_threads(const Target& target, const Recipe& recipe, c
 std::string measure_recurrence(const Target& target, const Recipe& recipe) {
   const Trials trials = recipe.kind == Failure::hang ? Trials{} : measure(target, recipe);
   if (trials.runs == 0) return "How often it recurs was not measured: each try takes too long.";
+  if (trials.failures == 0)
+    return fmt::format("It is rare: {} more executions did not show it again.", trials.runs);
   return fmt::format("Run again, it failed in {}.", trials.rate());
 }
 
