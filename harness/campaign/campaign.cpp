@@ -219,6 +219,9 @@ class Campaign {
     if (const auto group = std::ranges::find(result.groups, key_of(inquiry.group), key_of);
         group != result.groups.end()) {
       inquiry.group.finding.count = group->finding.count;
+      // The search stopped for it, so what is left is no pass.
+      if (inquiry.group.finding.doubt != group->finding.doubt)
+        result.covered.unknown = "its search stopped at a failure that is in doubt";
       *group = std::move(inquiry.group);
     }
     --inquiry.entry->undiagnosed;

@@ -19,6 +19,8 @@ class Crew {
 
   /// Throws WorkerLost if the execution takes its worker down.
   ReplayReply replay(Engine engine, const std::string& target, ReplayRequest request);
+  /// The next request goes to a new process.
+  void dismiss(Engine engine) { workers_.erase(engine); }
 
  private:
   Worker& worker(Engine engine);

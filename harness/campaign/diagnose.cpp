@@ -17,10 +17,17 @@ Repro repro_of(const Plan& plan, Engine engine, const Explanation& explanation) 
           .hang_seconds = plan.options.hang_seconds};
 }
 
+struct Trouble {
+  std::string reason;
+  bool passed = false;  ///< The replay ran to its end, and nothing failed.
+};
+
 // Leaves the reason in `trouble` if the seed does not give the same kind of failure again.
 std::optional<Diagnosis> try_replay(Crew& crew, Engine engine, const std::string& target,
-                                    const Finding& finding, double shrink_seconds, std::string& trouble) {
+                                    const Finding& finding, double shrink_seconds, Trouble& trouble) {
   try {
+    // Else what an earlier execution left behind, in a library that is not reset, would fail it again.
+    if (engine == Engine::sim) crew.dismiss(engine);
     ReplayReply reply = crew.replay(
         engine, target,
         {.seed = finding.seed, .shrink_seconds = shrink_seconds, .shrink_effort = crew.plan().shrink_effort});
@@ -28,34 +35,40 @@ std::optional<Diagnosis> try_replay(Crew& crew, Engine engine, const std::string
       if (reply.explanation.seed.empty()) reply.explanation.seed = finding.seed;
       return diagnosis_from(crew.plan(), engine, target, std::move(reply));
     }
-    trouble = reply.explanation.unknown;
-    if (trouble.empty()) {
-      trouble = uses_real_threads(engine) ? "it did not fail again"
-                                          : "it did not fail in the same way again; the target may depend on "
-                                            "real time, randomness or I/O";
+    trouble = {reply.explanation.unknown, !reply.explanation.kind};
+    if (trouble.reason.empty()) {
+      trouble.reason = uses_real_threads(engine)
+                           ? "it did not fail again"
+                           : "it did not fail in the same way again; the target may depend on "
+                             "real time, randomness or I/O";
     }
   } catch (const std::runtime_error& error) {
-    trouble = error.what();
+    trouble = {error.what()};
   }
   return std::nullopt;
 }
 
-Diagnosis explain(Crew& crew, Engine engine, const std::string& target, const Finding& finding,
+Diagnosis explain(Crew& crew, Engine engine, const std::string& target, Finding& finding,
                   double shrink_seconds) {
   Diagnosis bare = bare_diagnosis(crew.plan(), engine, target, finding);
   if (finding.place == lost_worker_place) return bare;
-  std::string trouble;
+  Trouble trouble;
   if (shrink_seconds > 0) {
     if (auto shrunk = try_replay(crew, engine, target, finding, shrink_seconds, trouble))
       return std::move(*shrunk);
-    bare.explanation.notes.push_back("It could not be shrunk: " + trouble + ".");
+    bare.explanation.notes.push_back("It could not be shrunk: " + trouble.reason + ".");
   }
   if (finding.explanation) return bare;
   if (auto whole = try_replay(crew, engine, target, finding, 0, trouble)) {
     if (shrink_seconds > 0) whole->explanation.notes.push_back(bare.explanation.notes.back());
     return std::move(*whole);
   }
-  bare.explanation.notes = {"It could not be replayed: " + trouble + "."};
+  bare.explanation.notes = {"It could not be replayed: " + trouble.reason + "."};
+  if (engine == Engine::sim && trouble.passed) {
+    finding.doubt =
+        "it does not happen in a new process, so it may come from what earlier executions left in a "
+        "file or a prebuilt library";
+  }
   return bare;
 }
 
@@ -109,12 +122,12 @@ Diagnosis diagnosis_from(const Plan& plan, Engine engine, const std::string& tar
 
 void diagnose(Crew& crew, Engine engine, const std::string& target, FailureGroup& group,
               double shrink_seconds) {
-  const Finding& finding = group.finding;
+  Finding& finding = group.finding;
   if (!finding.explanation)
     return group.set_diagnosis(explain(crew, engine, target, finding, shrink_seconds));
 
   Explanation observed = bare_diagnosis(crew.plan(), engine, target, finding).explanation;
-  if (const auto in_sim = search_in_sim(crew, target, observed)) {
+  if (auto in_sim = search_in_sim(crew, target, observed)) {
     Diagnosis diagnosis = explain(crew, Engine::sim, target, *in_sim, shrink_seconds);
     diagnosis.observed = std::move(observed);
     group.sim_seed = in_sim->seed;

@@ -38,7 +38,8 @@ TEST_F(RealSuite, FindsABugReplaysItAndConfirmsTheFix) {
   const std::string by_seed = "snag replay main " + failure.finding.seed + " --suite snag-out/suite/counter";
   EXPECT_EQ(shell(by_seed), 1) << err;
   EXPECT_EQ(shell("snag replay " + failure.repro), 1) << err;
-  EXPECT_EQ(shell("snag shrink " + failure.repro + " --time 1s"), 1) << err;
+  EXPECT_EQ(shell("mkdir away && cd away && snag shrink ../" + failure.repro + " --time 1s"), 1) << err;
+  EXPECT_EQ(shell("ls snag-out/failures/*.shrunk.repro.json"), 0);
   expect_refused("snag replay main " + failure.finding.seed.substr(2) + " --suite snag-out/suite/counter",
                  "seed");
 
@@ -101,11 +102,51 @@ TEST_F(RealSuite, GdbStopsAtTheFailingStep) {
   EXPECT_THAT(out, testing::ContainsRegex("#[0-9]+ .* add \\(.*counter.c:11")) << err;
 }
 
+TEST_F(RealSuite, GdbStopsInEachThreadOfADeadlock) {
+  write("stuck.c", R"(#include <pthread.h>
+pthread_mutex_t lock;
+pthread_cond_t never;
+void* sleeper(void* unused) { pthread_mutex_lock(&lock), pthread_cond_wait(&never, &lock); return unused; }
+void* leaver(void* unused) { return unused; }
+int main(void) {
+  pthread_t threads[3];
+  for (int i = 0; i < 3; ++i) pthread_create(&threads[i], 0, i < 2 ? sleeper : leaver, 0);
+  pthread_join(threads[0], 0);
+}
+)");
+  ASSERT_EQ(shell("snag run stuck.c --seed 1"), 1) << err;
+  EXPECT_EQ(shell("snag replay --gdb " + first_failure().repro + " | grep -c '^#.* sleeper (.*stuck.c:4'"), 0)
+      << err;
+  EXPECT_EQ(out, "2\n");
+}
+
+TEST_F(RealSuite, WhatAnEarlierExecutionLeftIsNotAFailure) {
+  write("leftover.c", R"(#include <assert.h>
+#include <signal.h>
+#include <stdlib.h>
+int main(void) { assert(signal(SIGUSR1, SIG_IGN) == SIG_DFL && !getenv("SEEN")); }
+)");
+  EXPECT_EQ(shell("snag run leftover.c --seed 1 --jobs 1"), 3) << out << err;
+  EXPECT_THAT(out, HasSubstr("does not happen in a new process"));
+  EXPECT_EQ(shell("SEEN=1 snag run --suite snag-out/suite/leftover --seed 1"), 1) << out << err;
+}
+
+TEST_F(RealSuite, FindsTheSourceInAnotherCheckout) {
+  ASSERT_EQ(shell("mkdir first && mv counter.c first && snag run \"$PWD/first/counter.c\" --seed 1"), 1)
+      << err;
+  const std::string replay = "snag replay " + first_failure().repro;
+  EXPECT_EQ(shell("mv first/counter.c . && " + replay), 1) << err;
+  EXPECT_THAT(out, HasSubstr("{ ++count; return unused; }"));
+  EXPECT_EQ(shell("rm counter.c && " + replay), 1) << err;
+  EXPECT_THAT(out, HasSubstr("cannot be read"));
+}
+
 TEST_F(RealSuite, ARaceGoesFromThreadSanitizerToASimSeed) {
   ASSERT_EQ(shell("snag run counter.c --engine tsan --seed 1 --runs 100000"), 1) << out << err;
   const campaign::FailureGroup failure = first_failure();
   EXPECT_EQ(failure.finding.kind, Failure::data_race);
   EXPECT_THAT(text(failure.observed_page), HasSubstr("counter.c"));
+  EXPECT_THAT(out, testing::Not(HasSubstr("SUMMARY: ThreadSanitizer")));
   ASSERT_NE(failure.sim_seed, "");
   EXPECT_EQ(shell("snag replay main " + failure.sim_seed + " --suite snag-out/suite/counter --json"), 1)
       << err;

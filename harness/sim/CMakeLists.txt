@@ -7,7 +7,7 @@ snag_add_runtime(sim
           signals.cpp spinning.cpp tracer.cpp
           memory/heap.cpp memory/model.cpp memory/shadow.cpp
           hooks/accesses.cpp hooks/allocation.cpp hooks/atomics.cpp hooks/c11_threads.cpp hooks/locks.cpp
-          hooks/probes.cpp hooks/system.cpp hooks/threads.cpp
+          hooks/probes.cpp hooks/system.cpp hooks/threads.cpp hooks/buffers.cpp hooks/files.cpp hooks/thread_settings.cpp
           ../strategies/exhaustive.cpp ../strategies/guided.cpp ../strategies/pct.cpp ../strategies/periodic.cpp ../strategies/pos.cpp
           ../strategies/random.cpp ../strategies/sampler.cpp ../strategies/script.cpp ../strategies/sparse.cpp
           ../strategies/surw.cpp
@@ -27,7 +27,8 @@ target_link_libraries(snag_sim_objects PRIVATE Boost::headers)
 target_compile_options(snag_sim_objects PRIVATE -fno-pie -fno-plt -fcf-protection=none -fno-stack-protector)
 
 # What must be linked with the suite's own standard library, or give way to the suite's own definitions.
-add_library(snag_sim_defaults STATIC defaults/main.cpp defaults/new.cpp defaults/standard_library.cpp)
+add_library(snag_sim_defaults STATIC defaults/containers.cpp defaults/main.cpp defaults/new.cpp
+                                     defaults/standard_library.cpp defaults/streams.cpp)
 target_compile_options(snag_sim_defaults PRIVATE 
   "$<$<CXX_COMPILER_ID:GNU>:-fno-reorder-blocks-and-partition;-Wno-sized-deallocation>")
 set_target_properties(snag_sim_defaults PROPERTIES

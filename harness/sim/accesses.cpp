@@ -57,6 +57,23 @@ bool is_shared_by_right(Address address) {
          std::ranges::any_of(machine.process.benign, holds);
 }
 
+/// libstdc++'s own harmless races, which its users cannot mend: a locale's cache of narrowed and widened
+/// characters, and the relaxed unlock with which atomic<shared_ptr> ends a load.
+bool is_librarys_own(Access earlier) {
+  const Unwatched unwatched;
+  for (const trace::RawFrame& raw : capture_stack()) {
+    for (const Frame& frame : explain::frames_at(raw.pc)) {
+      const std::string& name = frame.function;
+      if (explain::is_users(frame)) return false;
+      if (name == "std::ctype::narrow" || name == "std::ctype::widen") return true;
+      if (name.starts_with("std::_Sp_atomic::") && !earlier.writes &&
+          mentions(earlier.site - 1, {"std::_Sp_atomic::"}))
+        return true;
+    }
+  }
+  return false;
+}
+
 bool is_racy(Site site) { return std::ranges::binary_search(machine.settings->racy_sites, site); }
 
 bool every_access_is_slow() {
@@ -83,6 +100,7 @@ void on_race(Thread& thread, Address address, std::size_t size, bool writes, Sit
     }
     return;
   }
+  if (is_librarys_own(earlier)) return;
   // The first byte that both touch.
   const Address cell = address & ~Address{7};
   const Address shared = std::max(address, cell + __builtin_ctz(earlier.bytes));

@@ -13,6 +13,7 @@ namespace {
 /// Everything of the target's that an execution can change.
 struct State {
   Snapshot statics;
+  Snapshot library_statics;  ///< Restored only after a call that is known to change them.
   Heap::Snapshot heap;
   Process process;
   Fibers::ThreadLocals main_locals;
@@ -20,7 +21,8 @@ struct State {
   std::vector<void*> main_specifics;
 
   static State capture() {
-    State state{Snapshot(machine.image.statics), machine.heap.snapshot(), machine.process};
+    State state{Snapshot(machine.image.statics), Snapshot(machine.image.library_statics),
+                machine.heap.snapshot(), machine.process};
     if (const Thread& main = machine.scheduler.thread(0); main.thread_pointer != 0) {
       const Range locals = machine.fibers.thread_locals(main);
       state.main_locals.assign(&at<std::byte>(locals.begin), &at<std::byte>(locals.end));
@@ -39,8 +41,8 @@ State initialised, described;
 const State* starting_state = &initialised;
 int clock_width = Clocks::narrowest;
 
-/// A snapshot cannot hold a thread or a held lock, nor is it true after a failure. If the initialisers leave
-/// any of those, every execution runs them, and the description, again.
+/// A snapshot cannot hold a thread, a held lock or an open file, nor is it true after a failure. If the
+/// initialisers leave any of those, every execution runs them, and the description, again.
 bool initialises_each_time = false;
 void (*describe_again)(Target&) = nullptr;
 
@@ -73,7 +75,15 @@ const Outcome& execute_once(Work work) {
   return machine.outcome;
 }
 
+void close_files() {
+  const OpenFiles files = std::exchange(machine.open_files, {});
+  for (std::FILE* stream : files.streams) std::fclose(stream);
+  for (const int descriptor : files.descriptors) close(descriptor);
+}
+
 void reset_machine(const Settings& settings, Observer* observer) {
+  if (!machine.open_files.empty()) close_files();
+  if (std::exchange(machine.library_is_changed, false)) starting_state->library_statics.restore();
   starting_state->statics.restore();
   machine.heap.restore(starting_state->heap);
   machine.process = starting_state->process;
@@ -124,13 +134,14 @@ void start_up() {
   initialised = State::capture();
   const Outcome& outcome = execute_once([] { run_initialisers(1, program_arguments); });
   initialises_each_time = outcome.ending != Ending::finished || machine.scheduler.threads().size() > 1 ||
-                          machine.fresh.held_locks > 0;
+                          machine.fresh.held_locks > 0 || !machine.open_files.empty();
   if (!initialises_each_time) initialised = State::capture();
   machine.damaged = false;
 }
 
 void load_target(const Registration& registration, Target& target) {
   starting_state = &initialised;
+  machine.library_is_changed = true;  // The last target's description may have changed it.
   describe_again = nullptr;
   clock_width = Clocks::narrowest;
   if (target.is_program) return;
@@ -139,6 +150,7 @@ void load_target(const Registration& registration, Target& target) {
   if (initialises_each_time) {
     describe_again = registration.describe;
   } else {
+    machine.open_files = {};  // What a description opens stays open.
     described = State::capture();
     starting_state = &described;
   }

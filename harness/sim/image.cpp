@@ -30,12 +30,14 @@ std::vector<Range> without(const std::vector<Range>& ranges, Range hole) {
   return rest;
 }
 
-int add_module(dl_phdr_info* module, std::size_t, void* data) {
-  Image& image = *static_cast<Image*>(data);
-  Range code;
+int add_module(dl_phdr_info* module, std::size_t, void* argument) {
+  Image& image = *static_cast<Image*>(argument);
+  Range code, data, read_only;
   for (const auto* segment = module->dlpi_phdr; segment < module->dlpi_phdr + module->dlpi_phnum; ++segment) {
     const Address start = module->dlpi_addr + segment->p_vaddr;
     if (segment->p_type == PT_LOAD && (segment->p_flags & PF_X)) code = {start, start + segment->p_memsz};
+    if (segment->p_type == PT_LOAD && (segment->p_flags & PF_W)) data = {start, start + segment->p_memsz};
+    if (segment->p_type == PT_GNU_RELRO) read_only = {start, start + segment->p_memsz};
     if (segment->p_type == PT_TLS)
       image.thread_local_alignment = std::max(image.thread_local_alignment, segment->p_align);
   }
@@ -46,7 +48,10 @@ int add_module(dl_phdr_info* module, std::size_t, void* data) {
     image.module_offsets[module->dlpi_tls_modid] = -static_cast<std::ptrdiff_t>(depth);
   }
   const std::string_view path = module->dlpi_name, name = path.substr(path.rfind('/') + 1);
-  if (name.starts_with("libstdc++.")) image.standard_library = code;
+  if (name.starts_with("libstdc++.")) {
+    image.standard_library = code;
+    image.library_statics = without({data}, read_only);
+  }
   if (name.starts_with("libc.")) image.c_library = code;
   if (!name.empty() &&
       std::ranges::none_of(expected_libraries, [&](auto known) { return name.starts_with(known); })) {

@@ -35,8 +35,9 @@ inline bool is_targets_memory(Address address) {
 struct Image {
   Image();
 
-  std::vector<Range> statics;  ///< The program's .data and .bss, less the runtime's.
-  Range standard_library;      ///< The shared libstdc++, which allocates on the target's behalf.
+  std::vector<Range> statics;          ///< The program's .data and .bss, less the runtime's.
+  Range standard_library;              ///< The shared libstdc++, which allocates on the target's behalf.
+  std::vector<Range> library_statics;  ///< Its .data and .bss.
   Range c_library;
   /// Shared libraries that the user linked. Their atomics have no hooks.
   std::vector<std::string> prebuilt;

@@ -1,6 +1,8 @@
 // The one simulator in a process. The hooks have no argument to find it by, so it is a global.
 #pragma once
 
+#include <csignal>
+#include <cstdio>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -41,6 +43,17 @@ struct Process {
   std::vector<Cleanup> at_exit;
   std::vector<void (*)(void*)> keys;
   std::vector<Range> benign;  ///< Annotated as racing on purpose.
+  struct ThreadSettings {
+    sigset_t blocked{};
+    std::array<char, 16> name{"main"};
+  };
+  std::vector<ThreadSettings> thread_settings;  ///< Empty until one is asked for.
+};
+
+struct OpenFiles {
+  std::vector<std::FILE*> streams;
+  std::vector<int> descriptors;
+  [[nodiscard]] bool empty() const { return streams.empty() && descriptors.empty(); }
 };
 
 struct Invariant {
@@ -74,6 +87,8 @@ struct Machine {
     int held_locks = 0;
   } fresh;
   Process process;
+  OpenFiles open_files;
+  bool library_is_changed = false;
   std::vector<Invariant> invariants;
   std::vector<std::string> outcomes;
   std::vector<Site> new_racy_sites;

@@ -93,14 +93,16 @@ class Scheduler {
   [[gnu::always_inline]] Visit& visit(Thread& thread, Site site, Address address, std::uint64_t operand) {
     // Where a shared library lies varies between processes, but not its data's place in a page.
     const std::uint64_t key = mix(site, address & 0xfff);
-    Visit& visit = thread.visits[key % Thread::visit_slots];
-    if (visit.epoch != thread.epoch || visit.key != key >> 32) {
-      visit = {thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
+    Visit* visit = &thread.visits[key % Thread::visit_slots];
+    if (visit->epoch != thread.epoch) {
+      *visit = {thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
+    } else if (visit->key != key >> 32) [[unlikely]] {
+      visit = &visit_nearby(thread, key);
     }
     thread.site = site;
     if (cpu::snag_wants_caller_state) [[unlikely]]
-      seek_proof(thread, visit, mix(address, operand));
-    return visit;
+      seek_proof(thread, *visit, mix(address, operand));
+    return *visit;
   }
   /// After it, with what it saw. Returns whether that is a repeat.
   [[gnu::always_inline]] bool note(Thread& thread, Visit& visit, std::uint64_t value, Effect effect,
@@ -167,6 +169,7 @@ class Scheduler {
   void expire(Nanoseconds deadline);
   void freeze_others(Thread& thread);
 
+  static Visit& visit_nearby(Thread& thread, std::uint64_t key);
   void note_repeat(Thread& thread, Visit& visit, Effect effect, bool may_see_more);
   void seek_proof(Thread& thread, Visit& visit, std::uint64_t arguments);
   void park(Thread& thread);

@@ -31,6 +31,19 @@ std::uint64_t hash_of_caller(const Thread& thread, std::uint64_t hash) {
 
 }  // namespace
 
+/// Two steps of one loop that kept taking each other's slot would never be seen to repeat.
+Visit& Scheduler::visit_nearby(Thread& thread, std::uint64_t key) {
+  constexpr std::uint64_t ways = 4;
+  const Visit fresh{thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
+  for (std::uint64_t way = 1; way < ways; ++way) {
+    Visit& visit = thread.visits[(key ^ way) % Thread::visit_slots];
+    if (visit.epoch != thread.epoch) return visit = fresh;
+    if (visit.key == fresh.key) return visit;
+  }
+  // The step count picks whom to evict, so that a loop's steps soon settle apart.
+  return thread.visits[(key ^ hash_pair(machine.scheduler.steps(), 0) % ways) % Thread::visit_slots] = fresh;
+}
+
 void Scheduler::note_repeat(Thread& thread, Visit& visit, Effect effect, bool may_see_more) {
   if (effect == Effect::none && thread.waiting_since == 0) thread.waiting_since = steps_;
   if (visit.repeats < UINT16_MAX) ++visit.repeats;

@@ -74,6 +74,13 @@ void Tracer::settle_write(bool for_good) {
   if (for_good) unsettled_write_ = -1;
 }
 
+void Tracer::judge_parking(const Event& next) {
+  const int after = std::exchange(parked_before_[next.thread], INT32_MAX);
+  if (after >= std::ssize(trace_.events) || !ends_a_wait(next)) return;
+  Event& first = trace_.events[after];
+  if (first.thread != next.thread && !std::exchange(first.preempted, true)) ++mistaken_parks_;
+}
+
 void Tracer::on_switch(const Thread& from, const Thread&) {
   settle_write(true);
   preempted_ = from.runnable;
@@ -121,11 +128,7 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
     event.missed = event_of(tags.newest);
   }
   event.preempted = std::exchange(preempted_, false);
-  if (const int after = std::exchange(parked_before_[event.thread], INT32_MAX);
-      after < index && ends_a_wait(event) && !trace_.events[after].preempted) {
-    trace_.events[after].preempted = true;
-    ++mistaken_parks_;
-  }
+  if (event.kind > Kind::write) judge_parking(event);
   last_stacks_[event.thread] = event.stack = capture_stack();
   trace_.events.push_back(std::move(event));
   records_.push_back(record);

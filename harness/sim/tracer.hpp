@@ -34,6 +34,7 @@ class Tracer : public Observer {
  private:
   [[nodiscard]] bool keeps(const trace::Event& event);
   void settle_write(bool for_good);
+  void judge_parking(const trace::Event& next);
   void blame(const Outcome& outcome);
   void number_operations();
 

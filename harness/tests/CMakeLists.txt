@@ -2,8 +2,9 @@ if(NOT SNAG_BUILD_TESTS)
   return()
 endif()
 
-set(fixtures fixtures/memory.cpp fixtures/primitives.cpp)
-snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp ENGINES sim NO_TESTS)
+set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
+snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp
+               ENGINES sim NO_TESTS)
 set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
 snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
 
@@ -24,7 +25,7 @@ foreach(variant IN ITEMS "gcc_O0;${CMAKE_CXX_COMPILER};-O0" "clang;${SNAG_CLANG}
 endforeach()
 add_custom_target(sim_fixture_variants ALL DEPENDS ${variants})
 
-set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp)
+set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp shrink_test.cpp)
 if(SNAG_BUILD_CATALOGUE)
   list(APPEND sources catalogue_test.cpp)
 endif()

@@ -79,6 +79,18 @@ INSTANTIATE_TEST_SUITE_P(Bugs, Shrinking,
                                          Bug{"bugs/mcs-unlock-no-wait", {"lock"}}),
                          [](const auto& info) { return std::to_string(info.index); });
 
+TEST(Shrinker, ShortensCyclesAndHandWrittenScenarios) {
+  Suite suite(CATALOGUE);
+  for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+    const auto shrunk = [&](const char* target) {
+      return find_and_shrink(suite, info_of(suite, target), seed).explanation;
+    };
+    EXPECT_LE(shrunk("bugs/tryl-no-first-test").preemptions, 5);
+    EXPECT_EQ(shrunk("bugs/condition-split-wait").operations, 6);
+    EXPECT_EQ(shrunk("bugs/map-resize-race").operations, 3);
+  }
+}
+
 TEST(Seeds, OfEveryPlantedBugReplay) {
   Suite searcher(CATALOGUE), replayer(CATALOGUE);
   int replays = 0;

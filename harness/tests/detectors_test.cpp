@@ -65,6 +65,14 @@ TEST(Simulator, RunsCrowds) {
   }
 }
 
+TEST(Simulator, ProvesASpinWhateverItsAddresses) {
+  const SearchSummary summary =
+      Suite(FIXTURES).search("spin/any-two-words", {.blocks = 2, .keep_going = true});
+  ASSERT_EQ(summary.findings.size(), 1);
+  EXPECT_EQ(summary.findings[0].count, summary.runs);
+  EXPECT_LT(summary.steps / summary.runs, 10'000);
+}
+
 TEST(Simulator, NamesAHangAndAStackOverflow) {
   Suite suite(FIXTURES);
   const SearchSummary summary = suite.sample("hang/empty-loop", 1, {.hang_seconds = 0.1});

@@ -4,15 +4,9 @@
 #include <exception>
 #include <typeinfo>
 
-#define SNAG_RUNTIME_CODE __attribute__((section("snag_text")))
+#include "runtime.hpp"
 
 extern "C" {
-void snag_terminated(const char* type, const char* what);
-void snag_exception_released(const void* exception);
-void snag_catch_began(const void* exception);
-void snag_catch_ends();
-unsigned snag_entropy();
-
 void* __real___cxa_begin_catch(void*);
 void __real___cxa_end_catch();
 void __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self);

@@ -2,8 +2,6 @@
 #include "harness/sim/accesses.hpp"
 
 #include <algorithm>
-#include <cstdarg>
-#include <cstdio>
 #include <cstring>
 
 #include "harness/sim/allocator.hpp"
@@ -87,6 +85,11 @@ void __tsan_vptr_update(void** slot, void* table) {
   *slot != table ? plain_access<true>(slot, sizeof *slot, SNAG_CALLER)
                  : plain_access<false>(slot, sizeof *slot, SNAG_CALLER);
 }
+void snag_library_access(const void* address, std::size_t size, bool writes, const void* caller) {
+  sized_access(address, size, writes, caller);
+}
+bool snag_has_company() { return current && !machine.scheduler.is_alone(); }
+void snag_library_changed() { machine.library_is_changed = true; }
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}
 void __tsan_func_exit() {}
@@ -154,14 +157,6 @@ char* __wrap_strcat(char* to, const char* from) {
   read_and_write(from, to + std::strlen(to), std::strlen(from) + 1, SNAG_CALLER);
   std::memmove(to + std::strlen(to), from, std::strlen(from) + 1);
   return to;
-}
-int __wrap_snprintf(char* to, std::size_t size, const char* format, ...) {
-  va_list arguments;
-  va_start(arguments, format);
-  const int length = std::vsnprintf(to, size, format, arguments);
-  va_end(arguments);
-  if (length >= 0) sized_access(to, std::min<std::size_t>(length + 1, size), true, SNAG_CALLER);
-  return length;
 }
 char* __wrap_strdup(const char* text) { return duplicate(text, SIZE_MAX, SNAG_CALLER); }
 char* __wrap_strndup(const char* text, std::size_t most) { return duplicate(text, most, SNAG_CALLER); }

@@ -222,6 +222,9 @@ SNAG_ENTRY_WITH_CALLER_STATE(__atomic_exchange, snag_exchange_any)
 SNAG_ENTRY_WITH_CALLER_STATE(__atomic_compare_exchange, snag_compare_exchange_any)
 SNAG_ENTRY_WITH_CALLER_STATE(__atomic_is_lock_free, snag_is_lock_free)
 
+// gcc calls this after `+=` on a floating-point _Atomic, and it would otherwise need libatomic.
+void __atomic_feraiseexcept(int) {}
+
 void __tsan_atomic_thread_fence(int order) {
   if (current) fence(*current, order_of(order));
 }

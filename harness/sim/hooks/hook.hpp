@@ -5,9 +5,9 @@
 
 #include <ctime>
 
+#include "harness/sim/defaults/runtime.hpp"
 #include "harness/sim/machine.hpp"
 
-#define SNAG_CALLER __builtin_return_address(0)
 #define SNAG_SITE ::snag::sim::site_of(SNAG_CALLER)
 /// The definition that a hook hides.
 #define SNAG_REAL(name)                                                                          \
@@ -22,6 +22,14 @@ inline void* find_real(const char* name) {
   const Unwatched unwatched;
   return dlsym(RTLD_NEXT, name);
 }
+
+[[noreturn]] inline void not_modelled(std::string_view name) {
+  give_up("it calls " + std::string(name) +
+          ", which the simulator does not model; try --engine tsan or native");
+}
+
+/// A pthread_t is the thread's pointer, which lies beside its stack.
+inline int id_of(Address handle) { return static_cast<int>((handle - stacks_range.begin) / thread_span); }
 
 inline constexpr Nanoseconds per_second = 1'000'000'000;
 /// The wall clock is the monotonic one, moved to a fixed day in 2024.

@@ -20,10 +20,6 @@ using snag::Failure;
 
 namespace {
 
-[[noreturn]] void not_modelled(std::string_view name) {
-  give_up(fmt::format("it calls {}, which the simulator does not model; try --engine tsan or native", name));
-}
-
 /// Returns a negative errno on failure, as the kernel does.
 long futex(const std::array<long, 6>& arguments, const void* caller) {
   const auto& libraries = machine.image.prebuilt_code;
@@ -159,6 +155,10 @@ unsigned snag_entropy() {
   report_hidden(*current, 0, value, false);
   return value;
 }
+
+/// Never called. The linker moves a library's variable that the program names into the program's own statics,
+/// and so each execution finds getopt at the first argument.
+int snag_getopt_position() { return optind; }
 
 int __cxa_atexit(void (*function)(void*), void* argument, void*) noexcept {
   if (current) machine.process.at_exit.push_back({function, argument});

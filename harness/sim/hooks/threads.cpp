@@ -20,7 +20,7 @@ namespace {
 constexpr int processors = 4;
 
 Thread& thread_of(pthread_t handle, const char* action) {
-  const auto id = static_cast<int>((handle - stacks_range.begin) / thread_span);
+  const int id = id_of(handle);
   const bool exists = stacks_range.contains(handle) && id < std::ssize(machine.scheduler.threads());
   if (!exists || machine.scheduler.thread(id).joined || machine.scheduler.thread(id).detached) {
     fail(Failure::misuse,
@@ -71,6 +71,10 @@ int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*
     pthread_attr_getstacksize(attributes, &thread.wanted_stack);
     thread.detached = state == PTHREAD_CREATE_DETACHED;
   }
+  if (auto& settings = machine.process.thread_settings; !settings.empty()) {
+    settings.resize(machine.scheduler.threads().size());
+    settings[thread.id] = settings[current->id];
+  }
   *handle = thread.thread_pointer;
   return 0;
 }
@@ -116,12 +120,6 @@ int snag_yield() {
 SNAG_ENTRY_WITH_CALLER_STATE(sched_yield, snag_yield)
 SNAG_ENTRY_WITH_CALLER_STATE(thrd_yield, snag_yield)
 
-// The schedule is the simulator's business.
-int pthread_setname_np(pthread_t, const char*) noexcept { return 0; }
-int pthread_setaffinity_np(pthread_t, std::size_t, const cpu_set_t*) noexcept { return 0; }
-int pthread_setschedparam(pthread_t, int, const sched_param*) noexcept { return 0; }
-int __wrap_sched_setaffinity(pid_t, std::size_t, const cpu_set_t*) { return 0; }
-
 // A key made outside an execution is the C library's, and lasts; ours are numbered after all of its.
 int pthread_key_create(pthread_key_t* key, void (*destroy)(void*)) noexcept {
   if (!current) return SNAG_REAL(pthread_key_create)(key, destroy);
@@ -145,8 +143,8 @@ void* pthread_getspecific(pthread_key_t key) noexcept {
 int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
   if (key < PTHREAD_KEYS_MAX && current) {
     give_up(
-        "a prebuilt library keeps state for each thread under a pthread key, which the simulator cannot "
-        "reset");
+        "a prebuilt library keeps state for each thread under a pthread key, as libstdc++ does for its "
+        "..._at_thread_exit functions, and the simulator cannot reset that; try --engine tsan or native");
   }
   if (key < PTHREAD_KEYS_MAX) return SNAG_REAL(pthread_setspecific)(key, value);
   if (!current || key - PTHREAD_KEYS_MAX >= machine.process.keys.size()) return EINVAL;

@@ -43,6 +43,52 @@ int snag_compare_exchange_held(void) __attribute__((__weak__, __nothrow__));
 #define __c11_atomic_compare_exchange_weak(...) __SNAG_CAS(1, __c11_atomic_compare_exchange_weak(__VA_ARGS__))
 #define __c11_atomic_compare_exchange_strong(...) \
   __SNAG_CAS(0, __c11_atomic_compare_exchange_strong(__VA_ARGS__))
+
+/* The optimiser turns an exchange whose result is unused into a store, and a fetch_add(0) into a load. Both
+   allow more than the source does. It leaves a volatile operation alone. */
+#ifdef __cplusplus
+/* An assignment takes in the whole first argument, even one with commas, as in f<a, b>(). */
+struct __snag_volatile {
+  template <class T>
+  __attribute__((__always_inline__, __nodebug__)) volatile T* operator=(T* address) const {
+    return address;
+  }
+};
+#define __SNAG_VOLATILE(...) __snag_volatile() = __VA_ARGS__
+#else
+#define __SNAG_VOLATILE(address, ...) (volatile __typeof__(*(address))*)(address), __VA_ARGS__
+#endif
+#define __atomic_exchange(...) __atomic_exchange(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_exchange_n(...) __atomic_exchange_n(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_test_and_set(...) __atomic_test_and_set(__SNAG_VOLATILE(__VA_ARGS__))
+#define __c11_atomic_exchange(...) __c11_atomic_exchange(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_fetch_add(...) __atomic_fetch_add(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_add_fetch(...) __atomic_add_fetch(__SNAG_VOLATILE(__VA_ARGS__))
+#define __c11_atomic_fetch_add(...) __c11_atomic_fetch_add(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_fetch_sub(...) __atomic_fetch_sub(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_sub_fetch(...) __atomic_sub_fetch(__SNAG_VOLATILE(__VA_ARGS__))
+#define __c11_atomic_fetch_sub(...) __c11_atomic_fetch_sub(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_fetch_and(...) __atomic_fetch_and(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_and_fetch(...) __atomic_and_fetch(__SNAG_VOLATILE(__VA_ARGS__))
+#define __c11_atomic_fetch_and(...) __c11_atomic_fetch_and(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_fetch_or(...) __atomic_fetch_or(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_or_fetch(...) __atomic_or_fetch(__SNAG_VOLATILE(__VA_ARGS__))
+#define __c11_atomic_fetch_or(...) __c11_atomic_fetch_or(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_fetch_xor(...) __atomic_fetch_xor(__SNAG_VOLATILE(__VA_ARGS__))
+#define __atomic_xor_fetch(...) __atomic_xor_fetch(__SNAG_VOLATILE(__VA_ARGS__))
+#define __c11_atomic_fetch_xor(...) __c11_atomic_fetch_xor(__SNAG_VOLATILE(__VA_ARGS__))
+
+/* sim.clang asks for these calls only so that every address escapes. */
+#ifdef __cplusplus
+extern "C" {
+#endif
+#define __SNAG_ESCAPE(size)                                                                                  \
+  __attribute__((__weak__, __nodebug__, __no_sanitize__("thread"))) void __sanitizer_cov_load##size(void) {} \
+  __attribute__((__weak__, __nodebug__, __no_sanitize__("thread"))) void __sanitizer_cov_store##size(void) {}
+__SNAG_ESCAPE(1) __SNAG_ESCAPE(2) __SNAG_ESCAPE(4) __SNAG_ESCAPE(8) __SNAG_ESCAPE(16)
+#ifdef __cplusplus
+}
+#endif
 #endif
 
 /* NOLINTEND */

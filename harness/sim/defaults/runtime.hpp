@@ -1,0 +1,21 @@
+// What the hooks that are linked with the suite's own libstdc++ ask of the runtime.
+#pragma once
+
+#include <cstddef>
+
+// Stacks leave these functions out, as they do the runtime's own.
+#define SNAG_RUNTIME_CODE __attribute__((section("snag_text")))
+#define SNAG_CALLER __builtin_return_address(0)
+
+extern "C" {
+void snag_terminated(const char* type, const char* what);
+void snag_exception_released(const void* exception);
+void snag_catch_began(const void* exception);
+void snag_catch_ends();
+unsigned snag_entropy();
+/// A plain access that prebuilt code makes on behalf of the code at `caller`.
+void snag_library_access(const void* address, std::size_t size, bool writes, const void* caller);
+bool snag_has_company();
+/// libstdc++'s own statics must be put back before the next execution.
+void snag_library_changed();
+}
