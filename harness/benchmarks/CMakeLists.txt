@@ -13,7 +13,8 @@ target_include_directories(relacy_peer SYSTEM PRIVATE "${SNAG_RELACY_INCLUDE_DIR
 target_compile_options(relacy_peer PRIVATE -U_FORTIFY_SOURCE)
 set_target_properties(relacy_peer PROPERTIES CXX_STANDARD 17)
 
-add_executable(search_benchmark EXCLUDE_FROM_ALL search_benchmark.cpp)
+add_executable(search_benchmark EXCLUDE_FROM_ALL search_benchmark.cpp shrink_benchmark.cpp)
+set_target_properties(search_benchmark PROPERTIES UNITY_BUILD ON)
 target_link_libraries(search_benchmark PRIVATE snag_campaign benchmark::benchmark)
 target_compile_options(search_benchmark PRIVATE -O0)
 target_compile_definitions(search_benchmark PRIVATE WORKLOADS="$<TARGET_FILE:search_workloads>"

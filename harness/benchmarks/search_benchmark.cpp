@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <map>
 
+#include "harness/benchmarks/figures.hpp"
 #include "harness/campaign/worker.hpp"
 
 namespace snag {
@@ -30,11 +31,6 @@ struct Effort {
   int found = 0;
 };
 std::map<std::string, std::map<std::string, Effort>> efforts;
-
-double median(std::vector<double> values) {
-  std::ranges::sort(values);
-  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
-}
 
 SearchSummary search(Worker& worker, const std::string& target, const SearchRequest& request) {
   return *worker.ask({.target = target, .search = request}, 600).search;
@@ -100,26 +96,21 @@ void find(benchmark::State& state, const std::string& target, const std::string&
 }
 
 void register_all() {
-  const auto add = [](const std::string& name, auto... run) {
-    return benchmark::RegisterBenchmark(name.c_str(), run...)
-        ->UseManualTime()
-        ->Iterations(1)
-        ->Unit(benchmark::kMillisecond);
-  };
   for (const std::string name : workloads) {
-    add("speed/relacy/" + name, relacy_speed, name)->Repetitions(5)->ReportAggregatesOnly();
+    add_benchmark("speed/relacy/" + name, relacy_speed, name)->Repetitions(5)->ReportAggregatesOnly();
     for (const std::string form : {"threads/", "object/"}) {
-      add(fmt::format("speed/{}{}", form, name), sim_speed, form + name)
+      add_benchmark(fmt::format("speed/{}{}", form, name), sim_speed, form + name)
           ->Repetitions(5)
           ->ReportAggregatesOnly();
     }
   }
-  for (const std::string name : {"length/100", "length/10000", "length/1000000"}) add(name, step_cost, name);
+  for (const std::string name : {"length/100", "length/10000", "length/1000000"})
+    add_benchmark(name, step_cost, name);
   Worker relacy(CATALOGUE ".relacy");
   for (const TargetInfo& target : relacy.hello().targets) {
     for (const std::string finder : finders) {
       if (target.expected.empty() || target.slow || (finder == "relacy" && !target.skipped.empty())) continue;
-      add(fmt::format("find/{}/{}", target.name, finder), find, target.name, finder);
+      add_benchmark(fmt::format("find/{}/{}", target.name, finder), find, target.name, finder);
     }
   }
 }
@@ -187,7 +178,9 @@ int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   snag::register_all();
+  snag::register_shrinking();
   benchmark::RunSpecifiedBenchmarks();
   snag::print_speeds();
   snag::print_efforts();
+  snag::print_shrinking();
 }

@@ -139,6 +139,10 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request) {
   explanation.preemptions = run.schedule.preemptions;
   explanation.stale_reads = run.schedule.stale_reads;
   explain_run(simulation, run, request.trap, explanation);
+  if (run.verdict.kind && run.schedule.times_out_early) {
+    explanation.notes.emplace_back(
+        "A sleep or time-out ends here while another thread could still have run, as on a loaded machine.");
+  }
   for (const std::string& note : blind_spots()) explanation.notes.push_back(note);
   reply.options = options_for(run.plan.settings);
   reply.stored = store(target, run.plan);

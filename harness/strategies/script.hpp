@@ -87,7 +87,8 @@ struct Schedule {
   int switches = 0;
   bool is_weak = false;     ///< Some read or write was not at the newest store.
   bool is_unlucky = false;  ///< Some event was spurious, or some time-out early.
-  std::vector<int> turns;   ///< Who was picked, wherever there was a choice; as far as the guide goes.
+  bool times_out_early = false;
+  std::vector<int> turns;  ///< Who was picked, wherever there was a choice; as far as the guide goes.
 };
 
 class Recorder final : public Strategy {
