@@ -54,6 +54,8 @@ TEST(Explanation, SaysWhyInTheSpecsOwnTerms) {
             "1 was read after 2 had replaced it");
   EXPECT_EQ(why("mutex", {{"lock"}, {"lock"}}),
             "no legal order has a place for lock(), given lock(); the longest leaves the mutex as locked");
+  EXPECT_EQ(why("set", {{"insert", {1}, true}, {"insert", {1}, true}}),
+            "insert(1) -> true and insert(1) -> true cannot both be right");
 }
 
 TEST(Explanation, GivesTheLongestLegalOrderWithStates) {

@@ -177,8 +177,13 @@ class Explainer {
     });
     const std::uint32_t culprit = stuck != core_.end() ? *stuck : core_.back();
     const Item& item = items_[culprit];
+    const auto has_result = [&](std::uint32_t index) { return !items_[index].operation->result.is_null(); };
+    if (core_.size() == 2 && std::ranges::all_of(core_, has_result))
+      return others(culprit) + " and " + label(*item.operation) + " cannot both be right";
+    if (item.operation->blocked && core_.size() > 1)
+      return label(*item.operation) + " for ever, though it should have returned, given " + others(culprit);
     std::string text = item.operation->blocked
-                           ? label(*item.operation) + " for ever, but no legal order leaves it so"
+                           ? label(*item.operation) + " for ever, though it should have returned"
                            : "no legal order has a place for " + label(*item.operation);
     text += core_.size() == 1 ? ", whatever else happened" : ", given " + others(culprit);
     if (stuck != core_.end() && !violation_.trace_of_core && !trace->last_state.empty()) {

@@ -68,6 +68,7 @@ class Narrator {
           event.kind == Kind::call || event.kind == Kind::returns || event.kind == Kind::note;
       ExplainedStep step = step_at(event.thread, step_text(trace_, one.event, names_),
                                    has_no_line ? trace::Stack{} : event.stack);
+      if (event.kind == Kind::note && trace_.kind == Failure::starvation) step.thread.clear();
       step.operation = event.operation;
       step.failing = one.event == trace_.failing_event || one.event == trace_.earlier_event;
       annotate(step, one);
@@ -136,7 +137,7 @@ class Narrator {
         if (switches) add_note(step, step.thread + " is preempted here");
         last_shown = -1;
       }
-      if (step_of_.contains(i)) last_shown = i;
+      if (step_of_.contains(i) && trace_.events[i].kind != Kind::note) last_shown = i;
     }
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "harness/explain/symbols.hpp"
@@ -42,6 +43,7 @@ class Selection {
   }
 
   std::vector<Shown> run() {
+    if (trace_.kind == Failure::starvation) show_one_lap();
     fold_spins();
     fold_cycles();
     if (trace_.kind == Failure::starvation) skip_to_the_cycle();
@@ -205,6 +207,23 @@ class Selection {
       kept.back().left_out += std::max(steps_[i].left_out, 1);
     }
     steps_ = std::move(kept);
+  }
+
+  /// The trace has the lap in which the cycle was found, a note, and the same lap again.
+  void show_one_lap() {
+    std::size_t note = steps_.size();
+    while (note > 0 && event_of(--note).kind != Kind::note) {
+    }
+    const std::size_t length = steps_.size() - note - 1;
+    if (note == 0 || length > note) return;
+    for (std::size_t i = 0; i < length; ++i) {
+      const Event &first = event_of(note - length + i), &second = event_of(note + 1 + i);
+      if (std::tie(first.kind, first.thread, first.address) !=
+          std::tie(second.kind, second.thread, second.address))
+        return;
+    }
+    steps_.resize(note + 1);
+    std::rotate(steps_.end() - 1 - static_cast<std::ptrdiff_t>(length), steps_.end() - 1, steps_.end());
   }
 
   /// The cycle that starves a call starts at the last note. How the threads got there matters little, but for

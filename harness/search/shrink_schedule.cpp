@@ -17,6 +17,9 @@ class ScheduleShrinker {
       while (drop_an_answer() || join_bursts()) {
       }
     } while (sample_with_fewer_preemptions() || search_with_fewer_preemptions());
+    if (!sample_with_as_many_preemptions()) return;
+    while (drop_an_answer() || join_bursts()) {
+    }
   }
 
  private:
@@ -30,7 +33,8 @@ class ScheduleShrinker {
     for (std::uint64_t i = 0; i < attempts_.scaled(quick_look) && best_.schedule.is_unlucky; ++i) {
       Plan plan = best_.plan;
       plan.settings.spurious = plan.settings.timeouts = 0;
-      attempts_.adopt(attempts_.reproduce(std::move(plan), i == 0 ? best_.schedule.guide : Guide{}, quick_look));
+      attempts_.adopt(
+          attempts_.reproduce(std::move(plan), i == 0 ? best_.schedule.guide : Guide{}, quick_look));
     }
   }
 
@@ -68,7 +72,9 @@ class ScheduleShrinker {
     const Guide guide = best_.schedule.guide;
     return join_two_bursts(
         guide.steps, [](Position step) { return step.thread; },
-        [&](const std::vector<Position>& steps) { return try_guide(best_.plan, {steps, guide.answers}); });
+        [&](const std::vector<Position>& steps) {
+          return try_guide(best_.plan, {steps, guide.answers});
+        });
   }
 
   [[nodiscard]] Plan plan_for_search() const {
@@ -93,6 +99,20 @@ class ScheduleShrinker {
       }
     }
     return false;
+  }
+
+  /// A preemption in another place may need fewer stale reads, or fewer steps.
+  bool sample_with_as_many_preemptions() {
+    bool improved = false;
+    std::uint64_t finds_left = attempts_.scaled(quick_look);
+    for (std::uint64_t i = 0; i < attempts_.scaled(long_look) && finds_left > 0 && attempts_.has_time();
+         ++i) {
+      std::optional<Recorded> found =
+          attempts_.sample_sparsely(plan_for_search(), best_.schedule.preemptions);
+      finds_left -= found.has_value();
+      improved |= attempts_.adopt(std::move(found));
+    }
+    return improved;
   }
 
   bool search_with_fewer_preemptions() {
