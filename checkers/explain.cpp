@@ -178,7 +178,9 @@ class Explainer {
     const std::uint32_t culprit = stuck != core_.end() ? *stuck : core_.back();
     const Item& item = items_[culprit];
     const auto has_result = [&](std::uint32_t index) { return !items_[index].operation->result.is_null(); };
-    if (core_.size() == 2 && std::ranges::all_of(core_, has_result))
+    const bool user_describes_state =
+        problem_.spec.kind == Kind::custom && trace && !trace->last_state.empty();
+    if (core_.size() == 2 && !user_describes_state && std::ranges::all_of(core_, has_result))
       return others(culprit) + " and " + label(*item.operation) + " cannot both be right";
     if (item.operation->blocked && core_.size() > 1)
       return label(*item.operation) + " for ever, though it should have returned, given " + others(culprit);

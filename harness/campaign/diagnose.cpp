@@ -35,7 +35,7 @@ std::optional<Diagnosis> try_replay(Crew& crew, Engine engine, const std::string
       if (reply.explanation.seed.empty()) reply.explanation.seed = finding.seed;
       return diagnosis_from(crew.plan(), engine, target, std::move(reply));
     }
-    trouble = {reply.explanation.unknown, !reply.explanation.kind};
+    trouble = {reply.explanation.unknown, !reply.explanation.kind && reply.explanation.unknown.empty()};
     if (trouble.reason.empty()) {
       trouble.reason = uses_real_threads(engine)
                            ? "it did not fail again"
@@ -64,10 +64,11 @@ Diagnosis explain(Crew& crew, Engine engine, const std::string& target, Finding&
     return std::move(*whole);
   }
   bare.explanation.notes = {"It could not be replayed: " + trouble.reason + "."};
-  if (engine == Engine::sim && trouble.passed) {
+  // Two unordered accesses in one execution are a race, whatever led to them.
+  if (engine == Engine::sim && trouble.passed && finding.kind != Failure::data_race) {
     finding.doubt =
-        "it does not happen in a new process, so it may come from what earlier executions left in a "
-        "file or a prebuilt library";
+        "it does not happen in a new process, so it comes from what earlier executions left in a prebuilt "
+        "library, or from input that varies";
   }
   return bare;
 }

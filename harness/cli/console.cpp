@@ -116,7 +116,7 @@ void Console::print_details(const Result& result, bool in_full) const {
   bool first = true;
   for (const FailureGroup& group : result.groups) {
     if (!group.finding.doubt.empty()) {
-      print_indented(fmt::format("in doubt: {}: {}", cause_of(group, result), group.finding.doubt));
+      print_wrapped(fmt::format("in doubt: {}: {}", cause_of(group, result), group.finding.doubt));
     } else if (!result.counts(group)) {
       print_indented("incidental: " + cause_of(group, result));
     } else if (!std::exchange(first, false)) {

@@ -127,8 +127,26 @@ TEST_F(RealSuite, WhatAnEarlierExecutionLeftIsNotAFailure) {
 int main(void) { assert(signal(SIGUSR1, SIG_IGN) == SIG_DFL && !getenv("SEEN")); }
 )");
   EXPECT_EQ(shell("snag run leftover.c --seed 1 --jobs 1"), 3) << out << err;
-  EXPECT_THAT(out, HasSubstr("does not happen in a new process"));
+  EXPECT_THAT(out, HasSubstr("a failure that is in doubt"));
   EXPECT_EQ(shell("SEEN=1 snag run --suite snag-out/suite/leftover --seed 1"), 1) << out << err;
+}
+
+TEST_F(RealSuite, RunsAProgramThatOpensALogBeforeMainAndHasNamesOfItsOwn) {
+  write("names.c", "_Atomic int kill;\nint __wrap_puts(const char* text) { return *text; }\n");
+  write("log.cpp", R"(#include <cassert>
+#include <cstdio>
+#include <iostream>
+#include <pthread.h>
+std::FILE* const log_file = std::fopen("log.txt", "w");
+void* work(void*) { return assert(std::cout << std::fputc('x', log_file) && std::puts("!") == '!'), nullptr; }
+int main() {
+  pthread_t thread;
+  pthread_create(&thread, nullptr, work, nullptr);
+  pthread_join(thread, nullptr);
+  return std::fclose(log_file);
+}
+)");
+  EXPECT_EQ(shell("snag run log.cpp names.c --seed 1 --runs 20"), 0) << out << err;
 }
 
 TEST_F(RealSuite, FindsTheSourceInAnotherCheckout) {

@@ -39,7 +39,8 @@ void read_source(const std::string& file, Explanation& explanation) {
     text.resize(std::fread(text.data(), 1, text.size(), stream));
     std::fclose(stream);
     if (file.starts_with('/') && path != file) {
-      explanation.notes.push_back(file + " is not there, so the source text shown is from " + path + ".");
+      explanation.notes.push_back(
+          std::string(file).append(" is not there, so the source text shown is from ").append(path) + ".");
     } else if (stat("/proc/self/exe", &program) == 0 && source.st_mtime > program.st_mtime) {
       explanation.notes.push_back(file +
                                   " is newer than the suite, so the source text shown may be out of step.");

@@ -13,8 +13,8 @@ endfunction()
 
 
 run("${NM}" --defined-only --extern-only --format=posix ${OBJECTS})
-string(REGEX MATCHALL "\n[A-Za-z0-9_]+ T " functions "\n${output}")
-list(TRANSFORM functions REPLACE "\n(.*) T " "\\1")
+string(REGEX MATCHALL "\n([A-Za-z0-9_]+ T|[a-z0-9]+ W) " functions "\n${output}")
+list(TRANSFORM functions REPLACE "\n(.*) [TW] " "\\1")
 set(api "^_ZN4snag(6detail[0-9]+[a-z]|8Settings|14ObjectSettings|17OperationSettings)")
 set(exported ${functions})
 list(FILTER exported EXCLUDE REGEX "^_Z")
@@ -46,4 +46,6 @@ list(JOIN unique "\n" unique)
 file(WRITE "${SCRATCH}.unique" "${unique}\n# end\n")
 run("${OBJCOPY}" "--weaken-symbols=${SCRATCH}.unique" "${SCRATCH}.whole.o")
 run("${OBJCOPY}" "--keep-global-symbols=${SCRATCH}.keep" "${SCRATCH}.whole.o")
+# A suite may wrap one of these functions itself, to mock it.
+run("${OBJCOPY}" --wildcard "--weaken-symbol=__wrap_*" "${SCRATCH}.whole.o")
 run("${OBJCOPY}" ${renames} "${SCRATCH}.whole.o" "${OUTPUT}")

@@ -66,8 +66,8 @@ class Judge::ModelRules {
   State start_ = 0;
 };
 
-Judge::Judge(const Target& target, RunSequentially run)
-    : target_(target), model_(std::move(run)), cache_(cache_size) {
+Judge::Judge(const Target& target, RunSequentially run, Callers callers)
+    : target_(target), model_(std::move(run), callers), cache_(cache_size) {
   for (const OperationInfo& operation : target.operations)
     names_.emplace_back(target.spec ? operation.spec_name : operation.name);
 }
@@ -190,6 +190,12 @@ void Judge::explain(const Recording& recording, bool judged, Explanation& explan
   const Judgement judgement = decide(recording);
   if (!judgement.failure) return;
 
+  const auto is_left_out = [](const Record& record) {
+    return record.state == Record::State::returned && !is_in_history(record);
+  };
+  if (std::ranges::any_of(recording.records(), is_left_out))
+    explanation.notes.emplace_back(
+        "The history leaves out the calls that failed as they may, so those must have had no effect.");
   history_ = history(recording);
   history_.thread_names = {"main"};
   for (int thread = 1; thread <= recording.threads(); ++thread)

@@ -19,7 +19,7 @@ struct Judgement {
 
 class Judge {
  public:
-  Judge(const Target& target, RunSequentially run);
+  Judge(const Target& target, RunSequentially run, Callers callers = Callers::alike);
 
   /// Verdicts are cached by `hash`, which is recording.hash(). Throws BadInput if a result does not suit the
   /// spec.

@@ -18,16 +18,20 @@ SequentialModel::State SequentialModel::start(int threads) {
 }
 
 const SequentialModel::Transition& SequentialModel::apply(State state, const Record& call) {
-  std::uint64_t key = hash_pair(state, call.invocation.operation * 1024 + call.thread_index);
+  const int thread = callers_ == Callers::alike ? 0 : call.thread;
+  std::uint64_t key =
+      hash_pair(state, (call.invocation.operation * 1024L + call.thread_index) * 1024 + thread);
   for (const int argument : call.invocation.arguments) key = hash_pair(key, argument);
   if (const auto found = children_.find(key); found != children_.end())
     return nodes_[found->second].transition;
 
   const auto child = static_cast<State>(nodes_.size());
-  nodes_.push_back({state, nodes_[state].threads, call.thread_index, call.invocation, call.operation});
+  nodes_.push_back(
+      {state, nodes_[state].threads, thread, call.thread_index, call.invocation, call.operation});
   calls_.clear();
   for (State at = child; nodes_[at].operation; at = nodes_[at].parent) {
-    calls_.push_back({0, nodes_[at].thread_index, nodes_[at].invocation, nodes_[at].operation});
+    calls_.push_back(
+        {nodes_[at].thread, nodes_[at].thread_index, nodes_[at].invocation, nodes_[at].operation});
   }
   std::ranges::reverse(calls_);
   run_(nodes_[child].threads, calls_);

@@ -16,6 +16,9 @@ namespace snag {
 /// each one's state and result. A call that would wait is left blocked; one that fails, pending.
 using RunSequentially = std::function<void(int threads, std::span<Record> calls)>;
 
+/// Whether the same call by two threads, with the same snag::thread_index(), is the same to the model.
+enum class Callers { alike, told_apart };
+
 class SequentialModel {
  public:
   using State = std::uint32_t;
@@ -25,7 +28,7 @@ class SequentialModel {
     Result result;
   };
 
-  explicit SequentialModel(RunSequentially run) : run_(std::move(run)) {}
+  SequentialModel(RunSequentially run, Callers callers) : run_(std::move(run)), callers_(callers) {}
 
   /// Earlier states may be forgotten, to keep memory flat.
   State start(int threads);
@@ -36,6 +39,7 @@ class SequentialModel {
   struct Node {
     State parent = 0;
     int threads = 0;
+    int thread = 0;
     int thread_index = 0;
     Invocation invocation;
     const OperationInfo* operation = nullptr;  ///< Null at a start.
@@ -43,6 +47,7 @@ class SequentialModel {
   };
 
   RunSequentially run_;
+  Callers callers_;
   std::vector<Node> nodes_;
   std::unordered_map<std::uint64_t, State> children_;
   std::vector<Record> calls_;

@@ -17,6 +17,7 @@ constexpr SpecOperation table[] = {
     {collections, "pop", 0, {}, Observes::by_draining},
     {collections, "peek"},
     {collections, "take", 0, {}, Observes::nothing, true},
+    {" queue stack priority-queue deque set ", "size"},
     {" deque ", "push_front", 1, {distinct}},
     {" deque ", "push_back", 1, {distinct}},
     {" deque ", "pop_front", 0, {}, Observes::by_draining},

@@ -16,18 +16,21 @@ std::uint32_t draw_patience(Random& random) {
   const std::uint32_t ticket = random.below(2048);
   return ticket < 1600   ? 1
          : ticket < 1850 ? 3
-         : ticket < 2020 ? 20
-         : ticket < 2043 ? 150
-         : ticket < 2047 ? 1500
+         : ticket < 2004 ? 20
+         : ticket < 2034 ? 150
+         : ticket < 2046 ? 1500
                          : 12'000;
 }
 
 }  // namespace
 
 Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(target), strategy_(strategy) {
-  seeks_cycles_ = target.lock_free || std::ranges::any_of(target.operations, [](const auto& op) {
-                    return op.claims.starvation_free;
-                  });
+  // Only a long run can refute a large bound, and only a lock is sure to bear its calls being repeated.
+  const bool is_lock = target.has_spec("mutex") || target.has_spec("rwlock");
+  seeks_cycles_ =
+      target.lock_free || std::ranges::any_of(target.operations, [&](const auto& op) {
+        return op.claims.starvation_free || (is_lock && (op.claims.overtakes > 1 || op.claims.rounds >= 0));
+      });
 }
 
 int Portfolio::scenario_size(std::uint64_t run, Random& random) {

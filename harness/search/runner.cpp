@@ -10,7 +10,7 @@
 
 extern "C" {
 extern const bool snag_has_no_main __attribute__((weak));
-void snag_watch_terminate();
+void snag_prepare_library();
 }
 
 namespace snag::sim {
@@ -60,7 +60,7 @@ void take_over() {
   silence_target();
   catch_crashes();
   plant_breakpoints();
-  snag_watch_terminate();
+  snag_prepare_library();
   start_up();
   SimRunner runner;
   serve(runner, &snag_has_no_main == nullptr);

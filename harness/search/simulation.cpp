@@ -6,6 +6,7 @@
 
 #include "harness/explain/symbols.hpp"
 #include "harness/search/portfolio.hpp"
+#include "harness/sim/sequential.hpp"
 
 namespace snag::sim {
 namespace {
@@ -55,7 +56,7 @@ std::string brief_message(const Outcome& outcome, const std::string& place) {
 
 Simulation::Simulation(const Target& target)
     : target_(target), program_(target), judge_(target, [&target](int threads, std::span<Record> calls) {
-        run_sequentially(target, threads, calls);
+        run_sequentially(target, threads, calls, false);
       }) {
   for (int kind = 0; kind < schedulings; ++kind)
     samplers_[kind] = make_sampler(static_cast<Scheduling>(kind));
@@ -95,10 +96,24 @@ Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
   if (!verdict.judged) return verdict;
   // This may run the model, and so overwrite `outcome`.
   Judgement judgement = judge_.judge(program_.recording(), verdict.history);
+  if (judgement.failure && !target_.spec && is_right_on_own_threads(verdict.history)) judgement = {};
   if (!judgement.unknown.empty()) verdict.unknown = "a history could not be judged: " + judgement.unknown;
   verdict.kind = judgement.failure;
   if (verdict.kind) verdict.message = brief_sentence(*verdict.kind);
   return verdict;
+}
+
+/// Results may depend on who calls, as a recursive mutex's do. Few do, and telling callers apart multiplies
+/// the model's states, so this is a second opinion.
+bool Simulation::is_right_on_own_threads(std::uint64_t history) {
+  if (!judge_by_thread_) {
+    const auto run = [this](int threads, std::span<Record> calls) {
+      run_sequentially(target_, threads, calls, true);
+    };
+    judge_by_thread_.emplace(target_, run, Callers::told_apart);
+  }
+  const Judgement judgement = judge_by_thread_->judge(program_.recording(), history);
+  return !judgement.failure && judgement.unknown.empty();
 }
 
 Strategy& Simulation::start(const Plan& plan) {

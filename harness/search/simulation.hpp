@@ -43,13 +43,16 @@ class Simulation {
   /// may be called more than once. Settings::patient is turned on if the verdict needs it.
   template <class Start>
   Verdict run(Settings& settings, Start start, Observer* observer = nullptr) {
-    for (;;) {
+    for (bool seemed_stuck = false;;) {
       const Outcome& outcome = execute_once(settings, start(), observer);
       if (outcome.ending == Ending::too_narrow) continue;
       const bool rested_on_a_guess = outcome.rest_is_a_guess;
       Verdict verdict = conclude(settings, outcome);
+      if (seemed_stuck && !verdict.unknown.empty())
+        verdict.unknown +=
+            "; a call keeps polling though the spec lets it return, which may be a lost wake-up";
       if (!verdict.kind || !rested_on_a_guess) return verdict;
-      settings.patient = true;
+      settings.patient = seemed_stuck = true;
     }
   }
   /// As run(), with no verdict, so that the machine is still as the execution left it.
@@ -71,10 +74,12 @@ class Simulation {
 
  private:
   Verdict conclude(const Settings& settings, const Outcome& outcome);
+  bool is_right_on_own_threads(std::uint64_t history);
 
   const Target& target_;
   TargetProgram program_;
   Judge judge_;
+  std::optional<Judge> judge_by_thread_;
   CycleSearch cycles_;
   Profile profile_;
   Scripted scripted_;

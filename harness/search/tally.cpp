@@ -3,11 +3,16 @@
 #include <algorithm>
 
 namespace snag::sim {
+namespace {
+
+bool may_do_nothing(const OperationInfo& operation) { return operation.may_fail || operation.blocking; }
+
+}  // namespace
 
 Tally::Tally(Simulation& simulation, const SearchRequest& request)
     : simulation_(simulation), request_(request) {
   const std::vector<OperationInfo>& operations = simulation.target().operations;
-  if (std::ranges::any_of(operations, &OperationInfo::may_fail)) successes_.resize(operations.size());
+  if (std::ranges::any_of(operations, may_do_nothing)) successes_.resize(operations.size());
 }
 
 void Tally::count(const Verdict& verdict) {
@@ -25,9 +30,10 @@ void Tally::count(const Verdict& verdict) {
   if (successes_.empty()) return;
   // One more than the count, so that an operation which was never called is not blamed.
   for (const Record& record : simulation_.program().recording().records()) {
-    if (record.state != Record::State::returned) continue;
+    const bool returned = record.state == Record::State::returned;
+    if (!returned && record.state != Record::State::blocked) continue;
     std::uint64_t& count = successes_[record.invocation.operation];
-    count += (count == 0) + !record.result.is_refusal();
+    count += (count == 0) + (returned && !(record.operation->may_fail && record.result.is_refusal()));
   }
 }
 
@@ -62,7 +68,7 @@ bool Tally::is_out_of_time() {
 SearchSummary Tally::finish() {
   const std::vector<OperationInfo>& operations = simulation_.target().operations;
   for (std::size_t i = 0; i < successes_.size(); ++i) {
-    if (operations[i].may_fail && successes_[i] > 0)
+    if (may_do_nothing(operations[i]) && successes_[i] > 0)
       summary.successes[operations[i].name] = successes_[i] - 1;
   }
   return std::move(summary);

@@ -4,7 +4,7 @@ find_library(SNAG_BOOST_CONTEXT libboost_context.a REQUIRED)
 snag_add_runtime(sim
   SOURCES accesses.cpp allocator.cpp atomics.cpp blind_spots.cpp claims.cpp cpu.cpp cycles.cpp executor.cpp fibers.cpp
           graph_hash.cpp image.cpp layout.cpp machine.cpp primitives.cpp process.cpp programs.cpp raw_atomics.cpp scheduler.cpp
-          signals.cpp spinning.cpp tracer.cpp
+          open_files.cpp sequential.cpp signal_masks.cpp signals.cpp spinning.cpp tracer.cpp
           memory/heap.cpp memory/model.cpp memory/shadow.cpp
           hooks/accesses.cpp hooks/allocation.cpp hooks/atomics.cpp hooks/c11_threads.cpp hooks/locks.cpp
           hooks/probes.cpp hooks/system.cpp hooks/threads.cpp hooks/buffers.cpp hooks/files.cpp hooks/thread_settings.cpp

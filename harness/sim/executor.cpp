@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "harness/sim/accesses.hpp"
+#include "harness/sim/signal_masks.hpp"
 #include "harness/sim/signals.hpp"
 
 extern "C" int snag_suite_main(int, char**, char**) __asm__("main");
@@ -75,15 +76,11 @@ const Outcome& execute_once(Work work) {
   return machine.outcome;
 }
 
-void close_files() {
-  const OpenFiles files = std::exchange(machine.open_files, {});
-  for (std::FILE* stream : files.streams) std::fclose(stream);
-  for (const int descriptor : files.descriptors) close(descriptor);
-}
-
 void reset_machine(const Settings& settings, Observer* observer) {
-  if (!machine.open_files.empty()) close_files();
-  if (std::exchange(machine.library_is_changed, false)) starting_state->library_statics.restore();
+  if (!machine.open_files.empty()) machine.open_files.close_all();
+  if (machine.signal_mask_owner >= 0) reset_signal_mask();
+  if (std::exchange(machine.library_is_changed, initialises_each_time))
+    starting_state->library_statics.restore();
   starting_state->statics.restore();
   machine.heap.restore(starting_state->heap);
   machine.process = starting_state->process;
@@ -136,6 +133,7 @@ void start_up() {
   initialises_each_time = outcome.ending != Ending::finished || machine.scheduler.threads().size() > 1 ||
                           machine.fresh.held_locks > 0 || !machine.open_files.empty();
   if (!initialises_each_time) initialised = State::capture();
+  machine.library_is_changed = true;
   machine.damaged = false;
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <csignal>
-#include <cstdio>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,6 +9,7 @@
 
 #include "harness/sim/memory/heap.hpp"
 #include "harness/sim/observer.hpp"
+#include "harness/sim/open_files.hpp"
 #include "harness/sim/scheduler.hpp"
 
 namespace snag::sim {
@@ -48,12 +48,11 @@ struct Process {
     std::array<char, 16> name{"main"};
   };
   std::vector<ThreadSettings> thread_settings;  ///< Empty until one is asked for.
-};
 
-struct OpenFiles {
-  std::vector<std::FILE*> streams;
-  std::vector<int> descriptors;
-  [[nodiscard]] bool empty() const { return streams.empty() && descriptors.empty(); }
+  ThreadSettings& settings_of(std::size_t thread) {
+    if (thread >= thread_settings.size()) thread_settings.resize(thread + 1);
+    return thread_settings[thread];
+  }
 };
 
 struct Invariant {
@@ -85,9 +84,11 @@ struct Machine {
     bool seeded_rand = false;
     std::optional<Random> entropy;
     int held_locks = 0;
+    bool spec_judges_rest = false;  ///< Whether threads that are stuck may be is the spec's to say.
   } fresh;
   Process process;
   OpenFiles open_files;
+  int signal_mask_owner = -1;  ///< The thread whose mask the process has.
   bool library_is_changed = false;
   std::vector<Invariant> invariants;
   std::vector<std::string> outcomes;

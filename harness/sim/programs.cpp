@@ -49,6 +49,7 @@ void TargetProgram::watch_invariants() {
 void TargetProgram::run_scenario(Thread& main) {
   Scheduler& scheduler = machine.scheduler;
   const int count = recording_.threads();
+  machine.fresh.spec_judges_rest = target_.judged;
   object_ = target_.factory.create(std::max(count, 1));
   if (!target_.invariants.empty()) watch_invariants();
   run_calls(main, recording_.prefix());
@@ -135,39 +136,6 @@ void TargetProgram::mark_blocked() {
   for (Record& record : recording_.records()) {
     if (record.state == Record::State::pending) record.state = Record::State::blocked;
   }
-}
-
-void run_sequentially(const Target& target, int threads, std::span<Record> calls) {
-  struct Sequence : Program {
-    Sequence(const Target& of, int thread_count, std::span<Record> list)
-        : target(of), threads(thread_count), calls(list) {}
-    void run(Thread& main) override {
-      const bool has_model = static_cast<bool>(target.model.create);
-      void* object = (has_model ? target.model : target.factory).create(std::max(threads, 1));
-      for (Record& call : calls) {
-        for (Thread& thread : machine.scheduler.threads()) thread.may_rest = true;
-        machine.scheduler.begin_call(main);
-        main.index = call.thread_index;
-        call.result.clear();
-        (has_model ? call.operation->on_model : call.operation->functions.on_object)(
-            object, call.invocation.arguments.data(), &call.result);
-        call.state = Record::State::returned;
-      }
-      end_execution(Ending::finished);
-    }
-    const Target& target;
-    int threads;
-    std::span<Record> calls;
-  } program(target, threads, calls);
-
-  static const Settings settings{.sequential_memory = true, .tolerate_all_races = true};
-  Uneventful strategy;
-  const bool traps = std::exchange(machine.traps, false);
-  do {
-    for (Record& call : calls) call.state = Record::State::pending;
-  } while (execute(program, settings, strategy).ending == Ending::too_narrow);
-  machine.traps = traps;
-  if (machine.outcome.ending == Ending::at_rest) calls.back().state = Record::State::blocked;
 }
 
 }  // namespace snag::sim

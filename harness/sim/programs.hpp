@@ -53,7 +53,4 @@ class TargetProgram : public Program {
   RoundCounter rounds_;
 };
 
-/// A RunSequentially for the simulator, in which a call that would wait is seen to.
-void run_sequentially(const Target& target, int threads, std::span<Record> calls);
-
 }  // namespace snag::sim

@@ -39,7 +39,7 @@ void Scheduler::reset(const Settings& settings, Strategy& strategy) {
   now_ = boot_time;
   clock_reads_ = 0;
   stall_ = {};
-  cpu::snag_wants_caller_state = settings.proves_spins;
+  seek_proofs(false);
   cpu::snag_caller_state.stack_pointer = 0;
   if (next_epoch_ > UINT32_MAX / 2) [[unlikely]] {
     for (Thread& thread : threads_) thread.visits = {}, thread.states = {};
@@ -54,12 +54,11 @@ void Scheduler::add_watcher(Watcher& watcher) {
 }
 
 void Scheduler::plan_next_check() {
-  constexpr std::uint64_t check_interval = 4096;
   const bool every_step = asks_always_ || !watchers_.empty() || settings_->freezes ||
                           machine.suspected_hang || (!timers_.empty() && timeouts_left_ > 0);
   // Limits fall on the same steps however often they are checked, or watching would change the execution.
   const std::uint64_t limit = stall_.past_half ? settings_->max_steps : settings_->max_steps / 2;
-  next_check_ = every_step ? 0 : std::min({steps_ + check_interval, stall_.quantum_began + quantum, limit});
+  next_check_ = every_step ? 0 : std::min({stall_.quantum_began + quantum, limit, stall_.next_poll_check});
 }
 
 Thread& Scheduler::free_slot(Thread* parent) {
@@ -195,11 +194,14 @@ void Scheduler::attend(Thread& thread) {
   plan_next_check();
 }
 
+void Scheduler::offer_to_run_alone(Thread& thread) {
+  if (!soloist_ && !is_alone() && thread.record && !thread.may_rest && choose(Choice::run_alone, 2))
+    freeze_others(thread);
+}
+
 void Scheduler::careful_step(Thread& thread) {
   attend(thread);
-  const bool may_run_alone =
-      settings_->freezes && !soloist_ && !is_alone() && thread.record && !thread.may_rest;
-  if (may_run_alone && choose(Choice::run_alone, 2)) freeze_others(thread);
+  if (settings_->freezes) offer_to_run_alone(thread);
   const bool skips = std::exchange(thread.skips_next_step, false);
   if (std::exchange(thread.should_park, false)) {
     park(thread);
@@ -211,6 +213,15 @@ void Scheduler::careful_step(Thread& thread) {
 
 bool Scheduler::block(Thread& thread, const Wait& wait) {
   if (wait.deadline <= now_) return false;
+  // A cycle cannot spend a budget of time-outs, and a sleeper that never woke would make every one unfair.
+  if (settings_->looping && wait.deadline != no_deadline && (wait.address == 0 || settings_->timeouts > 0)) {
+    expire(wait.deadline);
+    step(thread, 0, false);
+    report(thread, [] { return Event{.kind = Kind::wake, .name = "timed out", .succeeded = false}; });
+    return false;
+  }
+  // A thread that finds a lock taken blocks with no step first.
+  if (settings_->freezes) offer_to_run_alone(thread);
   thread.wait = wait;
   thread.timed_out = thread.skips_next_step = thread.should_park = false;
   ++thread.step;
@@ -287,7 +298,7 @@ Nanoseconds Scheduler::read_clock(Thread& thread) {
   ++thread.effects;
   last_novelty_ = steps_;
   // Only a loop reads the clock this often; it may be waiting for another thread.
-  if (++clock_reads_ % 64 == 0) thread.should_park = true;
+  if (++clock_reads_ % 64 == 0 && !settings_->looping) thread.should_park = true;
   expire(now_ + (least << std::min(clock_reads_ / 256, 20U)));
   report_hidden(thread, 0, now_, false);
   return now_;
@@ -298,10 +309,11 @@ void Scheduler::begin_call(Thread& thread) {
   thread.waiting_since = 0;
   thread.overtaken = 0;
   ++thread.effects;
-  last_novelty_ = steps_;
+  last_novelty_ = stall_.last_call = steps_;
 }
 
 void Scheduler::end_call(Thread& thread) {
+  stall_.last_call = steps_;
   thread.skips_next_step = thread.should_park = false;
   if (soloist_ != &thread) [[likely]]
     return;

@@ -101,7 +101,7 @@ class Scheduler {
     }
     thread.site = site;
     if (cpu::snag_wants_caller_state) [[unlikely]]
-      seek_proof(thread, *visit, mix(address, operand));
+      study_caller(thread, *visit, mix(address, operand));
     return *visit;
   }
   /// After it, with what it saw. Returns whether that is a repeat.
@@ -144,6 +144,7 @@ class Scheduler {
   static constexpr std::uint64_t no_value = 0x8badf00d'5a5a5a5b;
   /// No thread keeps the processor for more steps, whatever the strategy.
   static constexpr std::uint64_t quantum = 32768;
+  static constexpr std::uint64_t check_interval = 4096;
 
   Crossroads crossroads(Thread& thread) {
     return {{runnable_.data(), runnable_count_}, thread, steps_ - first_spawn_step_};
@@ -167,18 +168,22 @@ class Scheduler {
   void complete_join(Thread& thread, Thread& other);
   Thread& free_slot(Thread* parent);
   void expire(Nanoseconds deadline);
+  void offer_to_run_alone(Thread& thread);
   void freeze_others(Thread& thread);
 
   static Visit& visit_nearby(Thread& thread, std::uint64_t key);
   void note_repeat(Thread& thread, Visit& visit, Effect effect, bool may_see_more);
-  void seek_proof(Thread& thread, Visit& visit, std::uint64_t arguments);
+  void seek_proofs(bool for_a_while);
+  void study_caller(Thread& thread, Visit& visit, std::uint64_t arguments);
   void park(Thread& thread);
   void unpark_all();
   /// Finds someone to run when nobody is runnable, or ends the execution.
   void resolve_idleness();
   void judge_spinners();
   void check_limits(Thread& thread);
+  void check_polling();
   [[nodiscard]] bool everyone_may_rest();
+  [[nodiscard]] bool has_lock_cycle();
   [[noreturn]] void come_to_rest(const char* evidence);
 
   std::uint64_t steps_ = 0;
@@ -196,6 +201,7 @@ class Scheduler {
   bool made_a_choice_ = false;
   bool asks_always_ = false;
   bool is_observed_ = false;
+  bool seeks_proofs_ = false;
   const Settings* settings_ = nullptr;
   std::uint32_t spurious_left_ = 0;
   std::uint32_t timeouts_left_ = 0;
@@ -212,6 +218,8 @@ class Scheduler {
   /// Counts that start again with each execution.
   struct Stall {
     std::uint64_t quantum_began = 0;
+    std::uint64_t last_call = 0;  ///< The step at which one last began or ended.
+    std::uint64_t next_poll_check = check_interval, changes_at_poll_check = 0;
     std::uint64_t novelty = 0;  ///< The last_novelty_ that `turns` counts from.
     std::uint64_t turns = 0;
     std::uint64_t stuck_since = 0;

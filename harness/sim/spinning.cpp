@@ -17,13 +17,20 @@ namespace {
 constexpr std::uint64_t steps_after_proof = 2000;
 // A call that may block counts as blocked after this many steps with nothing new, unless Settings::patient.
 constexpr std::uint64_t steps_until_rest = 50'000;
+// With more patience than this, an execution is there to let bounded spins run out.
+constexpr std::uint32_t usual_patience = 20;
 constexpr std::uint64_t steps_of_plain_stretch = 64;
 constexpr std::uint64_t turns_seeking_proof = 64;
 constexpr std::uint32_t parks_between_timers = 16;
 
-std::uint64_t hash_of_caller(const Thread& thread, std::uint64_t hash) {
+std::uint64_t hash_of_registers() {
+  std::uint64_t hash = 0;
   for (const std::uint64_t value : cpu::snag_caller_state.registers) hash = mix(hash, value) + hash;
-  for (Address word = cpu::snag_caller_state.stack_pointer; word < thread.stack.end; word += 8) {
+  return hash;
+}
+
+std::uint64_t hash_of_stack(const Thread& thread, Address top, std::uint64_t hash) {
+  for (Address word = top; word < thread.stack.end; word += 8) {
     hash += mix(at<std::uint64_t>(word), word);
   }
   return hash;
@@ -55,13 +62,26 @@ void Scheduler::note_repeat(Thread& thread, Visit& visit, Effect effect, bool ma
   if (settings_->proves_spins) strategy_->on_spin(thread, Spin::suspected);
 }
 
-void Scheduler::seek_proof(Thread& thread, Visit& visit, std::uint64_t arguments) {
-  if (!thread.stack.contains(cpu::snag_caller_state.stack_pointer)) return;
+void Scheduler::seek_proofs(bool for_a_while) {
+  seeks_proofs_ = for_a_while || settings_->proves_spins;
+  cpu::snag_wants_caller_state = seeks_proofs_ || settings_->patience > usual_patience;
+}
+
+void Scheduler::study_caller(Thread& thread, Visit& visit, std::uint64_t arguments) {
+  const Address top = std::exchange(cpu::snag_caller_state.stack_pointer, 0);
+  if (!thread.stack.contains(top)) return;
+  VisitedState& state = thread.states[&visit - thread.visits.data()];
+  const std::uint64_t registers = hash_of_registers();
+  // Registers that differ from turn to turn may be counting down. Such a loop runs on with no scheduling
+  // point, so that the other threads need not be held back by luck. Its first turn may be a peeled copy.
+  const bool counts_turns = std::exchange(state.registers, registers) != registers && visit.repeats > 1;
+  thread.skips_next_step |= counts_turns && settings_->patience > usual_patience &&
+                            visit.repeats < settings_->patience && !settings_->looping;
+  if (!seeks_proofs_) return;
   const std::uint64_t effects = hash_pair(thread.effects + thread.own_changes, thread.epoch);
-  const VisitedState now{hash_of_caller(thread, hash_pair(arguments, effects)),
-                         hash_pair(changes_, thread.luck)};
-  cpu::snag_caller_state.stack_pointer = 0;
-  const VisitedState before = std::exchange(thread.states[&visit - thread.visits.data()], now);
+  const VisitedState now{hash_of_stack(thread, top, hash_pair(registers, hash_pair(arguments, effects))),
+                         hash_pair(changes_, thread.luck), registers};
+  const VisitedState before = std::exchange(state, now);
   if (before.own != now.own) return;
   const bool is_stuck = before.world == now.world;
   if (is_stuck) thread.stuck_at = changes_ + 1;
@@ -97,7 +117,7 @@ void Scheduler::park(Thread& thread) {
 void Scheduler::unpark_all() {
   for (Thread* thread : parked_) make_runnable(*thread);
   parked_.clear();
-  cpu::snag_wants_caller_state = settings_->proves_spins;
+  seek_proofs(false);
 }
 
 void Scheduler::resolve_idleness() {
@@ -117,8 +137,7 @@ void Scheduler::judge_spinners() {
   ++stall_.turns;
   const bool proven =
       std::ranges::all_of(parked_, [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
-  cpu::snag_wants_caller_state =
-      settings_->proves_spins || (!proven && stall_.turns < turns_seeking_proof * parked_.size());
+  seek_proofs(!proven && stall_.turns < turns_seeking_proof * parked_.size());
   if (proven) {
     if (stall_.stuck_since <= last_novelty_) stall_.stuck_since = steps_;
     if (machine.hasty || everyone_may_rest() || steps_ - stall_.stuck_since > steps_after_proof) {
@@ -130,7 +149,22 @@ void Scheduler::judge_spinners() {
   }
 }
 
+/// A call that polls under a lock, or with a time-out, is never parked for good.
+void Scheduler::check_polling() {
+  stall_.next_poll_check = steps_ + check_interval;
+  const std::uint64_t allowed = settings_->patience > 3 ? steps_until_rest : check_interval / 2;
+  const bool polls = !timers_.empty() || std::exchange(stall_.changes_at_poll_check, changes_) != changes_;
+  if (settings_->patient || settings_->looping || !polls || steps_ - stall_.last_call < allowed) return;
+  const auto is_in_blocking_call = [](const Thread& thread) {
+    return thread.record && thread.record->operation->blocking;
+  };
+  if (!everyone_may_rest() || std::ranges::none_of(threads(), is_in_blocking_call)) return;
+  machine.outcome.rest_is_a_guess = true;
+  come_to_rest("");
+}
+
 void Scheduler::check_limits(Thread& thread) {
+  if (steps_ >= stall_.next_poll_check) check_polling();
   if (machine.pool.is_full()) give_up("one execution's atomics and races took more than 2 GiB to track");
   if (steps_ >= stall_.quantum_began + quantum) {
     stall_.quantum_began = steps_;
@@ -163,12 +197,25 @@ bool Scheduler::everyone_may_rest() {
   });
 }
 
+bool Scheduler::has_lock_cycle() {
+  return std::ranges::any_of(threads(), [&](const Thread& first) {
+    const Thread* thread = &first;
+    for (int links = 0; links < thread_count_; ++links) {
+      if (thread->state != Thread::State::blocked || !thread->wait.holder || *thread->wait.holder < 0)
+        return false;
+      thread = &threads_[*thread->wait.holder];
+    }
+    return true;
+  });
+}
+
 void Scheduler::come_to_rest(const char* evidence) {
   const auto is_in = [](Thread::State state) {
     return [state](const Thread& thread) { return thread.state == state; };
   };
   if (std::ranges::all_of(threads(), is_in(Thread::State::finished))) end_execution(Ending::finished);
-  if (everyone_may_rest()) end_execution(Ending::at_rest);
+  if (everyone_may_rest() && (machine.fresh.spec_judges_rest || !has_lock_cycle()))
+    end_execution(Ending::at_rest);
   machine.outcome.place.emplace();
   if (soloist_) {
     fail(Failure::livelock,

@@ -43,6 +43,7 @@ struct Visit {
 struct VisitedState {
   std::uint64_t own = 0;    ///< Registers, stack and effects.
   std::uint64_t world = 0;  ///< Changes by anyone, and its own luck.
+  std::uint64_t registers = 0;
 };
 
 struct Thread : Task {

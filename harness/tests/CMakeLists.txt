@@ -4,7 +4,7 @@ endif()
 
 set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
 snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp
-               ENGINES sim NO_TESTS)
+               fixtures/waiting.cpp ENGINES sim NO_TESTS)
 set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
 snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
 

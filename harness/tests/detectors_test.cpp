@@ -65,6 +65,12 @@ TEST(Simulator, RunsCrowds) {
   }
 }
 
+TEST(Simulator, CountsABlockingCallThatNeverReturns) {
+  Suite suite(FIXTURES);
+  EXPECT_EQ(suite.sample("unknown/never-returns", 100).successes.at("wait"), 0);
+  EXPECT_GT(suite.sample("pass/polling", 100).successes.at("acquire"), 0);
+}
+
 TEST(Simulator, ProvesASpinWhateverItsAddresses) {
   const SearchSummary summary =
       Suite(FIXTURES).search("spin/any-two-words", {.blocks = 2, .keep_going = true});

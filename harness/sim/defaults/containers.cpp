@@ -15,17 +15,18 @@ using TreeNode = std::_Rb_tree_node_base;
 
 namespace {
 
+// NOLINTBEGIN(bugprone-sizeof-expression): links are pointers.
 template <class T>
 [[gnu::always_inline]] inline T read(const T& field, const void* caller) {
-  snag_library_access(&field, sizeof(T), false,
-                      caller);  // NOLINT(bugprone-sizeof-expression): links are pointers
+  snag_library_access(&field, sizeof(T), false, caller);
   return field;
 }
 
 template <class T>
 [[gnu::always_inline]] inline void write(const T& field, const void* caller) {
-  snag_library_access(&field, sizeof(T), true, caller);  // NOLINT(bugprone-sizeof-expression)
+  snag_library_access(&field, sizeof(T), true, caller);
 }
+// NOLINTEND(bugprone-sizeof-expression)
 
 /// The link into a node from the one before, and back.
 SNAG_RUNTIME_CODE void relink_before(const ListNode* node, const void* caller) {

@@ -2,6 +2,7 @@
 #include <cxxabi.h>
 
 #include <exception>
+#include <locale>
 #include <typeinfo>
 
 #include "runtime.hpp"
@@ -24,7 +25,11 @@ SNAG_RUNTIME_CODE static void on_terminate() {
   }
 }
 
-SNAG_RUNTIME_CODE void snag_watch_terminate() { std::set_terminate(on_terminate); }
+SNAG_RUNTIME_CODE void snag_prepare_library() {
+  std::set_terminate(on_terminate);
+  // Left to the first execution, this would number facets whose numbers are among the program's statics.
+  std::locale::classic();
+}
 
 SNAG_RUNTIME_CODE void* __wrap___cxa_begin_catch(void* header) {
   snag_catch_began(header);

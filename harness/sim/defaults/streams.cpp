@@ -4,35 +4,48 @@
 
 #include "runtime.hpp"
 
-#define SNAG_WRAP_ANY(symbol, before)                                                           \
+#define SNAG_WRAP_ANY(symbol, before, after)                                                    \
   void* __real_##symbol(void*, void*, void*, void*, double);                                    \
   SNAG_RUNTIME_CODE void* __wrap_##symbol(void* first, void* second, void* third, void* fourth, \
                                           double real) {                                        \
     before;                                                                                     \
-    return __real_##symbol(first, second, third, fourth, real);                                 \
+    void* const result = __real_##symbol(first, second, third, fourth, real);                   \
+    after;                                                                                      \
+    return result;                                                                              \
   }
 
 namespace {
 
+// Where libstdc++'s ABI has the members of std::ios_base.
+constexpr std::ptrdiff_t width_offset = 16, state_offset = 32;
+
+[[gnu::always_inline]] inline char* ios_base_of(void* stream) {
+  return static_cast<char*>(stream) + (*static_cast<std::ptrdiff_t**>(stream))[-3];
+}
+
 /// Any use counts as a write of the stream's width, which formatted output does reset each time. No const
 /// member that looks at the stream's state reads it.
 SNAG_RUNTIME_CODE void use_stream(void* stream, const void* caller) {
-  constexpr std::ptrdiff_t width_in_ios_base = 16;
   snag_library_access(stream, sizeof(void*), false, caller);
-  const std::ptrdiff_t virtual_base = (*static_cast<std::ptrdiff_t**>(stream))[-3];
-  snag_library_access(static_cast<char*>(stream) + virtual_base + width_in_ios_base, sizeof(long), true,
-                      caller);
+  snag_library_access(ios_base_of(stream) + width_offset, sizeof(long), true, caller);
+}
+
+/// A read that fails may leave its variable alone.
+SNAG_RUNTIME_CODE void write_unless_failed(void* stream, const void* variable, const void* caller) {
+  constexpr int bad_or_failed = 1 | 4;
+  if ((ios_base_of(stream)[state_offset] & bad_or_failed) == 0)
+    snag_library_access(variable, 1, true, caller);
 }
 
 }  // namespace
 
-#define SNAG_USES_STREAM(symbol) SNAG_WRAP_ANY(symbol, use_stream(first, SNAG_CALLER))
+#define SNAG_USES_STREAM(symbol) SNAG_WRAP_ANY(symbol, use_stream(first, SNAG_CALLER), )
 #define SNAG_WRITES_BYTES(symbol)                       \
-  SNAG_WRAP_ANY(symbol, use_stream(first, SNAG_CALLER); \
+  SNAG_WRAP_ANY(symbol, use_stream(first, SNAG_CALLER), \
                 snag_library_access(second, reinterpret_cast<std::size_t>(third), false, SNAG_CALLER))
 #define SNAG_READS_INTO(symbol) \
-  SNAG_WRAP_ANY(symbol, use_stream(first, SNAG_CALLER); snag_library_access(second, 1, true, SNAG_CALLER))
-#define SNAG_CHANGES_LIBRARY(symbol) SNAG_WRAP_ANY(symbol, snag_library_changed())
+  SNAG_WRAP_ANY(symbol, use_stream(first, SNAG_CALLER), write_unless_failed(first, second, SNAG_CALLER))
+#define SNAG_CHANGES_LIBRARY(symbol) SNAG_WRAP_ANY(symbol, snag_library_changed(), )
 
 // clang-format off
 extern "C" {

@@ -1,6 +1,4 @@
 // More of the C library: functions that format, parse, sort or transfer what is in the caller's buffers.
-#include <unistd.h>
-
 #include <algorithm>
 #include <cctype>
 #include <cstdarg>
@@ -47,6 +45,7 @@ void reads_arguments(const char* format, va_list given, const void* pc) {
     const char conversion = *(format += modifiers);
     if (conversion == '\0' || !std::strchr("%mdiouxXcpsfFeEgGaA", *format++)) break;
     if (std::strchr("fFeEgGaA", conversion)) {
+      // NOLINTNEXTLINE(bugprone-branch-clone): the types differ.
       is_long_double ? void(va_arg(list, long double)) : void(va_arg(list, double));
     } else if (conversion != '%' && conversion != 'm') {
       const char* word = va_arg(list, const char*);
@@ -146,16 +145,6 @@ char* __wrap_fgets(char* to, int size, std::FILE* file) {
   to = std::fgets(to, size, file);
   if (to) writes(to, std::strlen(to) + 1, SNAG_CALLER);
   return to;
-}
-ssize_t __wrap_read(int file, void* to, std::size_t size) {
-  const ssize_t count = read(file, to, size);
-  if (count > 0) writes(to, count, SNAG_CALLER);
-  return count;
-}
-ssize_t __wrap_write(int file, const void* from, std::size_t size) {
-  const ssize_t count = write(file, from, size);
-  if (count > 0) reads(from, count, SNAG_CALLER);
-  return count;
 }
 
 const char* __wrap_strrchr(const char* text, int letter) {

@@ -1,7 +1,8 @@
-// Files: their locks, and a list of those that an execution has open, which the next must not inherit.
+// Opening, closing and locking files.
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdarg>
 #include <cstdio>
 
@@ -15,8 +16,12 @@ namespace {
 
 std::FILE* opened(std::FILE* file, const void* caller) {
   // A prebuilt library is not reset, and may keep what it opens.
-  if (file && allocates_for_target(caller)) machine.open_files.streams.push_back(file);
+  if (file && allocates_for_target(caller)) machine.open_files.add(fileno(file), file);
   return file;
+}
+
+bool is_suites_code(const void* pc) {
+  return is_in_program(address_of(pc)) && !is_runtime_code(address_of(pc));
 }
 
 int lock_file(std::FILE* file, Nanoseconds deadline, Site site) {
@@ -37,26 +42,40 @@ std::FILE* fopen64(const char* path, const char* mode) {
 std::FILE* tmpfile() { return opened(SNAG_REAL(tmpfile)(), SNAG_CALLER); }
 std::FILE* fdopen(int descriptor, const char* mode) noexcept {
   std::FILE* file = SNAG_REAL(fdopen)(descriptor, mode);
-  return file && std::erase(machine.open_files.descriptors, descriptor) > 0 ? opened(file, SNAG_CALLER)
-                                                                            : file;
+  return file && machine.open_files.remove(descriptor) ? opened(file, SNAG_CALLER) : file;
 }
 int fclose(std::FILE* file) {
-  std::erase(machine.open_files.streams, file);
+  if (!machine.open_files.empty()) {
+    const int error = errno;  // A stream in memory has no descriptor.
+    machine.open_files.remove(fileno(file));
+    errno = error;
+  }
   return SNAG_REAL(fclose)(file);
 }
 
-int __wrap_open(const char* path, int flags, ...) {
+// Weak rather than wrapped, since ISO C lets a program use these names for its own.
+[[gnu::weak]] int open(const char* path, int flags, ...) {
   va_list list;
   va_start(list, flags);
-  const int descriptor = open(path, flags, va_arg(list, mode_t));
+  const int descriptor = SNAG_REAL(open)(path, flags, va_arg(list, mode_t));
   va_end(list);
-  if (current && descriptor >= 0) machine.open_files.descriptors.push_back(descriptor);
+  if (allocates_for_target(SNAG_CALLER)) machine.open_files.add(descriptor, nullptr);
   return descriptor;
 }
-[[gnu::alias("__wrap_open")]] int __wrap_open64(const char*, int, ...);
-int __wrap_close(int descriptor) {
-  std::erase(machine.open_files.descriptors, descriptor);
-  return close(descriptor);
+[[gnu::weak, gnu::alias("open")]] int open64(const char*, int, ...);
+[[gnu::weak]] int close(int descriptor) {
+  machine.open_files.remove(descriptor);
+  return SNAG_REAL(close)(descriptor);
+}
+[[gnu::weak]] ssize_t read(int descriptor, void* to, std::size_t size) {
+  const ssize_t count = SNAG_REAL(read)(descriptor, to, size);
+  if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(to, count, true, SNAG_CALLER);
+  return count;
+}
+[[gnu::weak]] ssize_t write(int descriptor, const void* from, std::size_t size) {
+  const ssize_t count = SNAG_REAL(write)(descriptor, from, size);
+  if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(from, count, false, SNAG_CALLER);
+  return count;
 }
 
 void __wrap_flockfile(std::FILE* file) { lock_file(file, no_deadline, SNAG_SITE); }

@@ -145,16 +145,24 @@ SNAG_RAND_HOOK(void, srand, (unsigned seed), (seed))
 SNAG_RAND_HOOK(void, srandom, (unsigned seed), (seed))
 SNAG_RAND_HOOK(void, srand48, (long seed), (seed))
 
-/// For std::random_device: one of a few streams, which the seed picks.
+/// For std::random_device: one of many streams, which the seed picks. An exhaustive search can try only a
+/// few.
 unsigned snag_entropy() {
-  constexpr std::uint32_t streams = 64;
   if (!current) return 0;
+  const std::uint32_t streams = machine.settings->proves_spins ? 64 : 1U << 20;
   if (!machine.fresh.entropy) machine.fresh.entropy.emplace(machine.scheduler.choose(Choice::user, streams));
   const auto value = static_cast<unsigned>(machine.fresh.entropy->next());
   ++current->effects;
   report_hidden(*current, 0, value, false);
   return value;
 }
+
+ssize_t __wrap_getrandom(void* to, std::size_t size, unsigned) {
+  snag_library_access(to, size, true, SNAG_CALLER);
+  std::generate_n(static_cast<unsigned char*>(to), size, snag_entropy);
+  return static_cast<ssize_t>(size);
+}
+int __wrap_getentropy(void* to, std::size_t size) { return __wrap_getrandom(to, size, 0), 0; }
 
 /// Never called. The linker moves a library's variable that the program names into the program's own statics,
 /// and so each execution finds getopt at the first argument.

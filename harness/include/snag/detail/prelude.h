@@ -56,7 +56,12 @@ struct __snag_volatile {
 };
 #define __SNAG_VOLATILE(...) __snag_volatile() = __VA_ARGS__
 #else
-#define __SNAG_VOLATILE(address, ...) (volatile __typeof__(*(address))*)(address), __VA_ARGS__
+#define __SNAG_VOLATILE(address, ...)                      \
+  __extension__({                                          \
+    __auto_type __snag_address = (address);                \
+    (volatile __typeof__(*__snag_address)*)__snag_address; \
+  }),                                                      \
+      __VA_ARGS__
 #endif
 #define __atomic_exchange(...) __atomic_exchange(__SNAG_VOLATILE(__VA_ARGS__))
 #define __atomic_exchange_n(...) __atomic_exchange_n(__SNAG_VOLATILE(__VA_ARGS__))

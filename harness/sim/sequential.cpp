@@ -1,0 +1,74 @@
+#include "harness/sim/sequential.hpp"
+
+#include <algorithm>
+
+#include "harness/sim/executor.hpp"
+
+namespace snag::sim {
+namespace {
+
+class Sequence final : public Program {
+ public:
+  Sequence(const Target& target, int threads, std::span<Record> calls, bool on_own_threads)
+      : target_(target), threads_(std::max(threads, 1)), calls_(calls), on_own_threads_(on_own_threads) {}
+
+  void run(Thread& main) override {
+    machine.fresh.spec_judges_rest = true;
+    next_ = 0;
+    object_ = (has_model() ? target_.model : target_.factory).create(threads_);
+    first_thread_ = static_cast<int>(machine.scheduler.threads().size());
+    const auto body = [](void* self) -> void* {
+      return static_cast<Sequence*>(self)->take_turns(*current), nullptr;
+    };
+    for (int i = 0; i < threads_ && on_own_threads_; ++i) machine.scheduler.spawn(&main, body, this);
+    take_turns(main);
+  }
+
+ private:
+  [[nodiscard]] bool has_model() const { return static_cast<bool>(target_.model.create); }
+
+  [[noreturn]] void take_turns(Thread& thread) {
+    Scheduler& scheduler = machine.scheduler;
+    const int own = thread.id == 0 ? 0 : thread.id - first_thread_ + 1;
+    for (; next_ < calls_.size(); ++next_) {
+      for (Thread& each : scheduler.threads()) each.may_rest = true;
+      while (on_own_threads_ && calls_[next_].thread != own)
+        scheduler.block(thread, {"its turn", address_of(this)});
+      Record& call = calls_[next_];
+      scheduler.begin_call(thread);
+      thread.record = &call;
+      thread.index = call.thread_index;
+      call.result.clear();
+      (has_model() ? call.operation->on_model : call.operation->functions.on_object)(
+          object_, call.invocation.arguments.data(), &call.result);
+      call.state = Record::State::returned;
+      thread.record = nullptr;
+      scheduler.wake(address_of(this));
+    }
+    end_execution(Ending::finished);
+  }
+
+  const Target& target_;
+  int threads_;
+  std::span<Record> calls_;
+  bool on_own_threads_;
+  void* object_ = nullptr;
+  int first_thread_ = 0;
+  std::size_t next_ = 0;
+};
+
+}  // namespace
+
+void run_sequentially(const Target& target, int threads, std::span<Record> calls, bool on_own_threads) {
+  static const Settings settings{.sequential_memory = true, .tolerate_all_races = true};
+  Sequence program(target, threads, calls, on_own_threads);
+  Uneventful strategy;
+  const bool traps = std::exchange(machine.traps, false);
+  do {
+    for (Record& call : calls) call.state = Record::State::pending;
+  } while (execute(program, settings, strategy).ending == Ending::too_narrow);
+  machine.traps = traps;
+  if (machine.outcome.ending == Ending::at_rest) calls.back().state = Record::State::blocked;
+}
+
+}  // namespace snag::sim

@@ -1,0 +1,11 @@
+// Calls made one after another, to learn what they should return.
+#pragma once
+
+#include "harness/scenario/recording.hpp"
+
+namespace snag::sim {
+
+/// A RunSequentially. Main makes every call, unless `on_own_threads`.
+void run_sequentially(const Target& target, int threads, std::span<Record> calls, bool on_own_threads);
+
+}  // namespace snag::sim

@@ -1,0 +1,52 @@
+#include "harness/sim/signal_masks.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+#include "harness/sim/machine.hpp"
+
+namespace snag::sim {
+namespace {
+
+/// The simulator must hear of crashes and hangs, so these are blocked only on paper.
+constexpr std::array own_signals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGVTALRM};
+
+void set_member(sigset_t& set, int signal, bool is_member) {
+  (is_member ? sigaddset : sigdelset)(&set, signal);
+}
+
+}  // namespace
+
+int change_signal_mask(int how, const sigset_t* given, sigset_t* old) {
+  if (given && how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return EINVAL;
+  sigset_t mask = machine.process.settings_of(current->id).blocked, real;
+  // siglongjmp changes the real mask with no hook.
+  if (std::exchange(machine.signal_mask_owner, current->id) == current->id) {
+    pthread_sigmask(SIG_BLOCK, nullptr, &real);
+    for (const int signal : own_signals) set_member(real, signal, sigismember(&mask, signal) == 1);
+    mask = real;
+  }
+  const sigset_t before = mask;
+  for (int signal = 1; given && signal < NSIG; ++signal) {
+    const bool is_named = sigismember(given, signal) == 1;
+    if (is_named || how == SIG_SETMASK) set_member(mask, signal, is_named && how != SIG_UNBLOCK);
+  }
+  if (old) *old = before;
+  real = machine.process.settings_of(current->id).blocked = mask;
+  for (const int signal : own_signals) sigdelset(&real, signal);
+  return pthread_sigmask(SIG_SETMASK, &real, nullptr);
+}
+
+void reset_signal_mask() {
+  machine.signal_mask_owner = -1;
+  sigset_t none, blocked;
+  sigemptyset(&none);
+  pthread_sigmask(SIG_BLOCK, nullptr, &blocked);
+  const timespec no_time{};
+  while (sigtimedwait(&blocked, nullptr, &no_time) > 0) {
+  }
+  pthread_sigmask(SIG_SETMASK, &none, nullptr);
+}
+
+}  // namespace snag::sim
