@@ -26,7 +26,9 @@ std::uint32_t draw_patience(Random& random) {
 
 Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(target), strategy_(strategy) {
   // Only a long run can refute a large bound, and only a lock is sure to bear its calls being repeated.
-  const bool is_lock = target.has_spec("mutex") || target.has_spec("rwlock");
+  const bool is_lock =
+      (target.has_spec("mutex") || target.has_spec("rwlock")) &&
+      std::ranges::all_of(target.operations, [](const auto& op) { return op.then >= 0 || op.only_follows; });
   seeks_cycles_ =
       target.lock_free || std::ranges::any_of(target.operations, [&](const auto& op) {
         return op.claims.starvation_free || (is_lock && (op.claims.overtakes > 1 || op.claims.rounds >= 0));

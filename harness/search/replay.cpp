@@ -76,6 +76,12 @@ void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explan
   if (simulation.target().is_object() && !plan.settings.looping) {
     simulation.judge().explain(simulation.program().recording(), run.verdict.judged, explanation);
   }
+  if (explanation.verdict && !simulation.target().spec && simulation.is_right_on_own_threads()) {
+    explanation.notes.emplace_back(
+        "The same threads get these results by calling one at a time, so they depend on who calls: on a "
+        "thread_local "
+        "or a thread's id. If that is meant, give a t.model that uses snag::thread_index(), or t.no_spec().");
+  }
   trace.kind = run.verdict.kind;
   if (!run.verdict.kind) trace.waits.clear();
   explain::explain(trace, explanation);

@@ -77,6 +77,7 @@ Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
   verdict.steps = machine.scheduler.steps();
   verdict.concurrent_steps = machine.scheduler.concurrent_steps();
   verdict.had_a_choice = machine.scheduler.made_a_choice();
+  verdict.rested_on_a_guess = outcome.rest_is_a_guess;
   verdict.ran_to_the_end = outcome.ending != Ending::abandoned;
   outcomes.swap(machine.outcomes);
   new_racy_sites.swap(machine.new_racy_sites);
@@ -96,23 +97,18 @@ Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
   if (!verdict.judged) return verdict;
   // This may run the model, and so overwrite `outcome`.
   Judgement judgement = judge_.judge(program_.recording(), verdict.history);
-  if (judgement.failure && !target_.spec && is_right_on_own_threads(verdict.history)) judgement = {};
   if (!judgement.unknown.empty()) verdict.unknown = "a history could not be judged: " + judgement.unknown;
   verdict.kind = judgement.failure;
   if (verdict.kind) verdict.message = brief_sentence(*verdict.kind);
   return verdict;
 }
 
-/// Results may depend on who calls, as a recursive mutex's do. Few do, and telling callers apart multiplies
-/// the model's states, so this is a second opinion.
-bool Simulation::is_right_on_own_threads(std::uint64_t history) {
-  if (!judge_by_thread_) {
-    const auto run = [this](int threads, std::span<Record> calls) {
-      run_sequentially(target_, threads, calls, true);
-    };
-    judge_by_thread_.emplace(target_, run, Callers::told_apart);
-  }
-  const Judgement judgement = judge_by_thread_->judge(program_.recording(), history);
+bool Simulation::is_right_on_own_threads() {
+  const auto run = [this](int threads, std::span<Record> calls) {
+    run_sequentially(target_, threads, calls, true);
+  };
+  const Recording& recording = program_.recording();
+  const Judgement judgement = Judge(target_, run, Callers::told_apart).judge(recording, recording.hash());
   return !judgement.failure && judgement.unknown.empty();
 }
 

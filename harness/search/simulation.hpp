@@ -20,6 +20,7 @@ struct Verdict {
   std::string unknown;
   bool judged = false;  ///< Its history was held against the spec.
   bool ran_to_the_end = false;
+  bool rested_on_a_guess = false;
   bool had_a_choice = false;
   std::uint64_t history = 0;  ///< A hash; 0 if there is none.
   std::uint64_t steps = 0;
@@ -46,12 +47,11 @@ class Simulation {
     for (bool seemed_stuck = false;;) {
       const Outcome& outcome = execute_once(settings, start(), observer);
       if (outcome.ending == Ending::too_narrow) continue;
-      const bool rested_on_a_guess = outcome.rest_is_a_guess;
       Verdict verdict = conclude(settings, outcome);
       if (seemed_stuck && !verdict.unknown.empty())
         verdict.unknown +=
             "; a call keeps polling though the spec lets it return, which may be a lost wake-up";
-      if (!verdict.kind || !rested_on_a_guess) return verdict;
+      if (!verdict.kind || !verdict.rested_on_a_guess) return verdict;
       settings.patient = seemed_stuck = true;
     }
   }
@@ -65,6 +65,8 @@ class Simulation {
   [[nodiscard]] bool has_profile() const { return !profile_.locations.empty(); }
   /// Runs any plan alone, and turns it into one with a script.
   Verdict record(Plan& plan, Schedule& schedule);
+  /// Whether the last history is what the model gives if each call is made by the thread that made it.
+  bool is_right_on_own_threads();
   [[nodiscard]] bool script_diverged() const { return scripted_.diverged(); }
 
   /// What the last run gave to snag::outcome, and the tolerated races that it found at sites that were not
@@ -74,12 +76,10 @@ class Simulation {
 
  private:
   Verdict conclude(const Settings& settings, const Outcome& outcome);
-  bool is_right_on_own_threads(std::uint64_t history);
 
   const Target& target_;
   TargetProgram program_;
   Judge judge_;
-  std::optional<Judge> judge_by_thread_;
   CycleSearch cycles_;
   Profile profile_;
   Scripted scripted_;

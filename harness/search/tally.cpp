@@ -21,6 +21,10 @@ void Tally::count(const Verdict& verdict) {
   summary.steps += verdict.steps;
   summary.concurrent_runs += verdict.had_a_choice;
   summary.checked_histories += verdict.judged;
+  if (verdict.rested_on_a_guess && !std::exchange(has_noted_a_guess_, true))
+    add_note(
+        summary,
+        "a call that kept polling was taken to be blocked, so what it does if it gives up is seldom seen");
   if (verdict.history != 0) summary.histories.add(verdict.history);
   for (const std::string& outcome : simulation_.outcomes) {
     ++summary.outcomes[summary.outcomes.size() < most_outcomes || summary.outcomes.contains(outcome)

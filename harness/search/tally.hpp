@@ -36,6 +36,7 @@ class Tally {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::uint64_t steps_at_last_look_ = 0;
   std::vector<std::uint64_t> successes_;  ///< By operation; empty if none may fail.
+  bool has_noted_a_guess_ = false;
   bool done_ = false;
 };
 

@@ -87,6 +87,8 @@ bool CycleSearch::find_lap(std::uint64_t state) {
     const auto victim = begin <= fair_from ? std::ranges::find_if(threads, starves) : threads.end();
     const bool nobody_returns =
         claims_lock_freedom_ && last_return_ <= begin && !machine.scheduler.is_alone() &&
+        std::ranges::any_of(
+            threads, [&](const Thread& thread) { return thread.record && last_fair_[thread.id] >= begin; }) &&
         std::ranges::none_of(threads, [](const Thread& thread) { return thread.record && thread.may_rest; });
     if (victim == threads.end() && !nobody_returns) continue;
     ++attempts_;

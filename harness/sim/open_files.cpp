@@ -21,7 +21,7 @@ bool OpenFiles::remove(int descriptor) {
 
 void OpenFiles::close_all() {
   for (const File& file : std::exchange(files_, {})) {
-    if (identity_of(file.descriptor) == file.identity)
+    if (file.stream || identity_of(file.descriptor) == file.identity)
       file.stream ? std::fclose(file.stream) : close(file.descriptor);
   }
 }

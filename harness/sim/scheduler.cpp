@@ -213,11 +213,11 @@ void Scheduler::careful_step(Thread& thread) {
 
 bool Scheduler::block(Thread& thread, const Wait& wait) {
   if (wait.deadline <= now_) return false;
-  // A cycle cannot spend a budget of time-outs, and a sleeper that never woke would make every one unfair.
-  if (settings_->looping && wait.deadline != no_deadline && (wait.address == 0 || settings_->timeouts > 0)) {
+  // Time stands still in a cycle, and a sleeper that never woke would make every one unfair.
+  if (settings_->looping && wait.deadline != no_deadline && wait.address == 0) {
     expire(wait.deadline);
     step(thread, 0, false);
-    report(thread, [] { return Event{.kind = Kind::wake, .name = "timed out", .succeeded = false}; });
+    report(thread, [] { return Event{.kind = Kind::wake, .name = "sleeps, and wakes"}; });
     return false;
   }
   // A thread that finds a lock taken blocks with no step first.
@@ -296,7 +296,7 @@ Nanoseconds Scheduler::read_clock(Thread& thread) {
   constexpr Nanoseconds least = 1000;
   step(thread, 0, false);
   ++thread.effects;
-  last_novelty_ = steps_;
+  stall_.last_stir = steps_;
   // Only a loop reads the clock this often; it may be waiting for another thread.
   if (++clock_reads_ % 64 == 0 && !settings_->looping) thread.should_park = true;
   expire(now_ + (least << std::min(clock_reads_ / 256, 20U)));
@@ -309,11 +309,10 @@ void Scheduler::begin_call(Thread& thread) {
   thread.waiting_since = 0;
   thread.overtaken = 0;
   ++thread.effects;
-  last_novelty_ = stall_.last_call = steps_;
+  last_novelty_ = steps_;
 }
 
 void Scheduler::end_call(Thread& thread) {
-  stall_.last_call = steps_;
   thread.skips_next_step = thread.should_park = false;
   if (soloist_ != &thread) [[likely]]
     return;

@@ -1,6 +1,7 @@
 // Threads, the points at which they take turns, and virtual time.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -181,6 +182,8 @@ class Scheduler {
   void resolve_idleness();
   void judge_spinners();
   void check_limits(Thread& thread);
+  [[nodiscard]] std::uint64_t last_news() const { return std::max(last_novelty_, stall_.last_stir); }
+  [[nodiscard]] std::uint64_t total_effects();
   void check_polling();
   [[nodiscard]] bool everyone_may_rest();
   [[nodiscard]] bool has_lock_cycle();
@@ -218,7 +221,9 @@ class Scheduler {
   /// Counts that start again with each execution.
   struct Stall {
     std::uint64_t quantum_began = 0;
-    std::uint64_t last_call = 0;  ///< The step at which one last began or ended.
+    std::uint64_t last_stir =
+        0;  ///< The step of what may end a loop but is no news, such as a clock's reading.
+    std::uint64_t work_at_plain_step = 0;
     std::uint64_t next_poll_check = check_interval, changes_at_poll_check = 0;
     std::uint64_t novelty = 0;  ///< The last_novelty_ that `turns` counts from.
     std::uint64_t turns = 0;

@@ -36,13 +36,11 @@ class Sequence final : public Program {
         scheduler.block(thread, {"its turn", address_of(this)});
       Record& call = calls_[next_];
       scheduler.begin_call(thread);
-      thread.record = &call;
       thread.index = call.thread_index;
       call.result.clear();
       (has_model() ? call.operation->on_model : call.operation->functions.on_object)(
           object_, call.invocation.arguments.data(), &call.result);
       call.state = Record::State::returned;
-      thread.record = nullptr;
       scheduler.wake(address_of(this));
     }
     end_execution(Ending::finished);

@@ -38,6 +38,10 @@ int change_signal_mask(int how, const sigset_t* given, sigset_t* old) {
   return pthread_sigmask(SIG_SETMASK, &real, nullptr);
 }
 
+void take_own_signal_mask() {
+  if (current && machine.signal_mask_owner >= 0) change_signal_mask(SIG_BLOCK, nullptr, nullptr);
+}
+
 void reset_signal_mask() {
   machine.signal_mask_owner = -1;
   sigset_t none, blocked;

@@ -98,7 +98,10 @@ void Scheduler::step_for_plain_accesses(Thread& thread) {
   if (settings_->looping && std::exchange(stall_.steps_at_plain_step, steps_) != steps_) return;
   steps_ += steps_of_plain_stretch;
   const bool only_read = std::exchange(stall_.effects_at_plain_step, thread.effects) == thread.effects;
-  if (!only_read) last_novelty_ = steps_;
+  if (!only_read) stall_.last_stir = steps_;
+  if (const std::uint64_t work = total_effects() - clock_reads_;
+      std::exchange(stall_.work_at_plain_step, work) != work)
+    last_novelty_ = steps_;
   thread.should_park |= only_read && !is_alone();
   step(thread, 0, false);
   report_hidden(thread, 0, 0, false);
@@ -133,28 +136,30 @@ void Scheduler::resolve_idleness() {
 }
 
 void Scheduler::judge_spinners() {
-  if (std::exchange(stall_.novelty, last_novelty_) != last_novelty_) stall_.turns = 0;
+  if (std::exchange(stall_.novelty, last_news()) != last_news()) stall_.turns = 0;
   ++stall_.turns;
   const bool proven =
       std::ranges::all_of(parked_, [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
   seek_proofs(!proven && stall_.turns < turns_seeking_proof * parked_.size());
   if (proven) {
-    if (stall_.stuck_since <= last_novelty_) stall_.stuck_since = steps_;
+    if (stall_.stuck_since <= last_news()) stall_.stuck_since = steps_;
     if (machine.hasty || everyone_may_rest() || steps_ - stall_.stuck_since > steps_after_proof) {
       come_to_rest("each turn of the loop leaves everything as it was");
     }
-  } else if (!settings_->patient && steps_ - last_novelty_ > steps_until_rest && everyone_may_rest()) {
+  } else if (!settings_->patient && steps_ - last_news() > steps_until_rest && everyone_may_rest()) {
     machine.outcome.rest_is_a_guess = true;
     come_to_rest("");
   }
 }
 
-/// A call that polls under a lock, or with a time-out, is never parked for good.
+/// A call that polls under a lock, or with a time-out, is never parked for good. It may yet give up by
+/// itself, so the more patient an execution is, the longer it is watched.
 void Scheduler::check_polling() {
+  constexpr std::uint64_t steps_for_each_patience = 300;
   stall_.next_poll_check = steps_ + check_interval;
-  const std::uint64_t allowed = settings_->patience > 3 ? steps_until_rest : check_interval / 2;
-  const bool polls = !timers_.empty() || std::exchange(stall_.changes_at_poll_check, changes_) != changes_;
-  if (settings_->patient || settings_->looping || !polls || steps_ - stall_.last_call < allowed) return;
+  const std::uint64_t allowed = std::max(check_interval / 2, steps_for_each_patience * settings_->patience);
+  const bool polls = std::exchange(stall_.changes_at_poll_check, changes_) != changes_ || !timers_.empty();
+  if (settings_->patient || settings_->looping || !polls || steps_ - last_novelty_ < allowed) return;
   const auto is_in_blocking_call = [](const Thread& thread) {
     return thread.record && thread.record->operation->blocking;
   };
@@ -173,15 +178,14 @@ void Scheduler::check_limits(Thread& thread) {
   }
   if (steps_ < settings_->max_steps / 2 || (stall_.past_half && steps_ < settings_->max_steps)) return;
 
-  std::uint64_t effects = 0;
-  for (const Thread& each : threads()) effects += each.effects;
+  const std::uint64_t effects = total_effects();
   if (!std::exchange(stall_.past_half, true)) {
     stall_.changes_at_half = changes_;
     stall_.effects_at_half = effects;
     return;
   }
   const bool no_changes = changes_ == stall_.changes_at_half, no_effects = effects == stall_.effects_at_half;
-  const bool nothing_new = last_novelty_ <= settings_->max_steps / 2;
+  const bool nothing_new = last_news() <= settings_->max_steps / 2;
   // A low limit is no evidence of anything.
   if (settings_->max_steps >= Settings{}.max_steps &&
       (nothing_new ? no_changes || no_effects : no_changes && no_effects)) {
@@ -189,6 +193,12 @@ void Scheduler::check_limits(Thread& thread) {
   }
   give_up(fmt::format("an execution was still going after {} steps; raise --max-steps if it would end",
                       settings_->max_steps));
+}
+
+std::uint64_t Scheduler::total_effects() {
+  std::uint64_t effects = 0;
+  for (const Thread& thread : threads()) effects += thread.effects;
+  return effects;
 }
 
 bool Scheduler::everyone_may_rest() {
@@ -201,7 +211,8 @@ bool Scheduler::has_lock_cycle() {
   return std::ranges::any_of(threads(), [&](const Thread& first) {
     const Thread* thread = &first;
     for (int links = 0; links < thread_count_; ++links) {
-      if (thread->state != Thread::State::blocked || !thread->wait.holder || *thread->wait.holder < 0)
+      if (thread->state != Thread::State::blocked || thread->wait.deadline != no_deadline ||
+          !thread->wait.holder || *thread->wait.holder < 0)
         return false;
       thread = &threads_[*thread->wait.holder];
     }

@@ -71,6 +71,15 @@ TEST(Simulator, CountsABlockingCallThatNeverReturns) {
   EXPECT_GT(suite.sample("pass/polling", 100).successes.at("acquire"), 0);
 }
 
+TEST(Simulator, TellsPollingFromLongWork) {
+  Suite suite(FIXTURES);
+  EXPECT_THAT(suite.sample("pass/polling", 100).notes, testing::Contains(HasSubstr("kept polling")));
+  const SearchSummary work = suite.sample("long/blocking-call", 20);
+  EXPECT_EQ(work.successes.at("work"), 40);
+  EXPECT_THAT(work.findings, IsEmpty());
+  EXPECT_THAT(work.notes, IsEmpty());
+}
+
 TEST(Simulator, ProvesASpinWhateverItsAddresses) {
   const SearchSummary summary =
       Suite(FIXTURES).search("spin/any-two-words", {.blocks = 2, .keep_going = true});

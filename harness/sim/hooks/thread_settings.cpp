@@ -21,6 +21,12 @@ int __wrap_sigprocmask(int how, const sigset_t* given, sigset_t* old) {
   return error == 0 ? 0 : (errno = error, -1);
 }
 
+// Weak rather than wrapped, since a program may use these names for its own.
+[[gnu::weak]] int raise(int signal) noexcept { return take_own_signal_mask(), SNAG_REAL(raise)(signal); }
+[[gnu::weak]] int kill(pid_t process, int signal) noexcept {
+  return take_own_signal_mask(), SNAG_REAL(kill)(process, signal);
+}
+
 int pthread_setname_np(pthread_t handle, const char* name) noexcept {
   if (!current || !stacks_range.contains(handle)) return 0;
   auto& own = machine.process.settings_of(id_of(handle)).name;
