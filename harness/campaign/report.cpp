@@ -19,7 +19,8 @@ bool Result::decisive(const Finding& finding) const {
   if (!finding.doubt.empty()) return false;
   // Other engines see less than sim does, so a planted bug may show there only by its consequences.
   // A replay may be of an incidental failure, and so cannot miss the planted one.
-  return !planted() || replayed || engine != Engine::sim || std::ranges::count(target.expected, finding.kind) > 0;
+  return !planted() || replayed || engine != Engine::sim ||
+         std::ranges::count(target.expected, finding.kind) > 0;
 }
 
 bool Result::has_decisive() const {

@@ -25,9 +25,9 @@ auto scenario_cost(const Scenario& scenario) {
 auto cost(const Recorded& run) {
   const Settings& settings = run.plan.settings;
   const Schedule& schedule = run.schedule;
-  return std::tuple(schedule.is_weak, scenario_cost(run.plan.scenario), schedule.is_unlucky, schedule.preemptions,
-                    schedule.oddities, !settings.tight_calls, settings.proves_spins, schedule.switches,
-                    settings.looping ? schedule.turns.size() : run.verdict.steps);
+  return std::tuple(schedule.is_weak, scenario_cost(run.plan.scenario), schedule.is_unlucky,
+                    schedule.preemptions, schedule.oddities, !settings.tight_calls, settings.proves_spins,
+                    schedule.switches, settings.looping ? schedule.turns.size() : run.verdict.steps);
 }
 
 }  // namespace
@@ -40,8 +40,8 @@ Attempts::Attempts(Simulation& simulation, Recorded failure, double seconds, std
     : simulation_(simulation),
       best_(std::move(failure)),
       portfolio_(simulation.target(), StrategyKind::portfolio),
-      deadline_(std::chrono::steady_clock::now() + std::chrono::duration_cast<std::chrono::nanoseconds>(
-                                                       std::chrono::duration<double>(seconds))),
+      deadline_(std::chrono::steady_clock::now() +
+                std::chrono::duration_cast<std::chrono::nanoseconds>(std::chrono::duration<double>(seconds))),
       effort_(std::max<std::uint64_t>(effort, 1)),
       last_length_(best_.verdict.concurrent_steps),
       // A hang's place is whichever line of its loop the timer happened to stop.

@@ -94,7 +94,8 @@ bool join_two_bursts(const std::vector<Turn>& turns, ThreadOf thread_of, Try try
     const std::ptrdiff_t next = find_from(end, thread, true), next_end = find_from(next, thread, false);
     if (next == std::ssize(turns)) continue;
     std::vector<Turn> all = turns, sooner = turns, later = turns;
-    std::stable_partition(all.begin() + end, all.end(), [&](const Turn& turn) { return thread_of(turn) == thread; });
+    std::stable_partition(all.begin() + end, all.end(),
+                          [&](const Turn& turn) { return thread_of(turn) == thread; });
     std::rotate(sooner.begin() + end, sooner.begin() + next, sooner.begin() + next_end);
     std::rotate(later.begin() + begin, later.begin() + end, later.begin() + next);
     if (try_order(all) || try_order(sooner) || try_order(later)) return true;

@@ -10,7 +10,8 @@ namespace {
 
 constexpr std::size_t most_calls_for_pairs = 16;
 
-/// Where a scenario spells out its unlocks, each thread must still unlock and wait only while it holds the lock.
+/// Where a scenario spells out its unlocks, each thread must still unlock and wait only while it holds the
+/// lock.
 bool locks_soundly(const Target& target, const Scenario& scenario) {
   if (!target.has_spec("mutex") && !target.has_spec("rwlock") && !target.has_spec("condition")) return true;
   const auto is_sound = [&](const Invocations& calls) {
@@ -25,7 +26,8 @@ bool locks_soundly(const Target& target, const Scenario& scenario) {
     }
     return held.empty();
   };
-  return is_sound(scenario.prefix) && is_sound(scenario.suffix) && std::ranges::all_of(scenario.threads, is_sound);
+  return is_sound(scenario.prefix) && is_sound(scenario.suffix) &&
+         std::ranges::all_of(scenario.threads, is_sound);
 }
 
 int largest_argument(const Scenario& scenario) {
@@ -172,8 +174,8 @@ class Cutter {
       }
     }
     const auto is_same = [&](const Cut& other) { return other.scenario == cut.scenario; };
-    if (cut.scenario.size() == 0 || cut.scenario == scenario_ || !is_legal(target_, cut.scenario) || !locks_soundly(target_, cut.scenario) ||
-        std::ranges::any_of(cuts_, is_same))
+    if (cut.scenario.size() == 0 || cut.scenario == scenario_ || !is_legal(target_, cut.scenario) ||
+        !locks_soundly(target_, cut.scenario) || std::ranges::any_of(cuts_, is_same))
       return;
 
     const auto survives = [&](Position& position) {

@@ -18,7 +18,8 @@ struct Cut {
 /// Biggest first: threads and halves, single calls, moves to prefix and suffix, pairs, then arguments.
 std::vector<Cut> cuts_of(const Target& target, const Scenario& scenario, const Guide& guide);
 
-/// With one call fewer, and one of the rest moved or swapped for one of `donor`'s. Unchanged if that is illegal.
+/// With one call fewer, and one of the rest moved or swapped for one of `donor`'s. Unchanged if that is
+/// illegal.
 Scenario mutated(const Target& target, const Scenario& scenario, const Scenario& donor, Random& random);
 
 }  // namespace snag::sim

@@ -1,5 +1,5 @@
-// A shorter way into an endless cycle, and a shorter cycle. Positions repeat from lap to lap, so a Guide is no
-// use here: the schedule is edited as a plain list of turns.
+// A shorter way into an endless cycle, and a shorter cycle. Positions repeat from lap to lap, so a Guide is
+// no use here: the schedule is edited as a plain list of turns.
 #include "harness/search/attempts.hpp"
 
 namespace snag::sim {

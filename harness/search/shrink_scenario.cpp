@@ -41,10 +41,10 @@ class ScenarioShrinker {
   }
 
   bool cut(std::uint64_t tries) {
-    return std::ranges::any_of(cuts_of(attempts_.target(), present(), attempts_.best().schedule.guide),
-                               [&](const Cut& cut) {
-                                 return try_scenario(cut.scenario, cut.guide, cut.is_bold ? tries / 5 : tries);
-                               });
+    return std::ranges::any_of(
+        cuts_of(attempts_.target(), present(), attempts_.best().schedule.guide), [&](const Cut& cut) {
+          return try_scenario(cut.scenario, cut.guide, cut.is_bold ? tries / 5 : tries);
+        });
   }
 
   /// Cuts reach a scenario that no cut improves, but a smaller one may fail that is not part of it.

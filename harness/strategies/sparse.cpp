@@ -1,5 +1,5 @@
-// A thread runs until it cannot, except at `depth` random steps. So, unlike PCT, where a thread that wakes may
-// take over, an execution has no more preemptions than that. Shrinking uses it.
+// A thread runs until it cannot, except at `depth` random steps. So, unlike PCT, where a thread that wakes
+// may take over, an execution has no more preemptions than that. Shrinking uses it.
 #include <algorithm>
 
 #include "harness/strategies/sampler.hpp"
