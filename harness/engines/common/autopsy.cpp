@@ -32,6 +32,13 @@ trace::Stack stack_of(const CallStack& calls) {
 
 std::string who(const CallStack& calls) { return calls.thread < 0 ? "a thread" : thread_name(calls.thread); }
 
+/// In a race, ThreadSanitizer counts a free as a write.
+bool is_a_free(const Report::Side& side) {
+  if (side.stack.depth == 0 || !side.action.text().starts_with("wrote")) return false;
+  const std::string& function = explain::frames_at(side.stack.pcs[0]).back().function;
+  return function.starts_with("operator delete") || function == "free" || function == "__interceptor_free";
+}
+
 std::string signal_name(int signal) {
   const char* name = sigabbrev_np(signal);
   return name != nullptr ? fmt::format("SIG{}", name) : fmt::format("signal {}", signal);
@@ -193,7 +200,8 @@ std::optional<Explanation> explain_report(const Job& job, const Report& report) 
   for (const Report::Side& side : std::span(report.sides.data(), report.side_count)) {
     const trace::Stack stack = stack_of(side.stack);
     if (report.kind == Failure::data_race && is_tolerated(stack, job.options.tolerated)) return std::nullopt;
-    const std::string deed = who(side.stack) + " " + side.action.text();
+    const std::string deed =
+        who(side.stack) + " " + (is_a_free(side) ? "freed the memory" : side.action.text());
     places.push_back(stack.empty() ? "a place now forgotten" : explain::place_of(stack));
     explanation.sentence +=
         fmt::format("{} {} at {}", places.size() == 1 ? ":" : ", and", deed, places.back());
@@ -215,8 +223,10 @@ void add_circumstances(const Job& job, Board& board, const Remains& remains, Exp
   explanation.operations = scenario.size();
   explanation.threads = static_cast<int>(scenario.threads.size());
   if (!target.is_object()) {
+    // Main counts whether or not its engine gives it an id.
     explanation.threads =
-        static_cast<int>(std::ranges::count_if(board.thread_ids, [](pid_t id) { return id != 0; }));
+        1 + static_cast<int>(std::count_if(board.thread_ids.begin() + 1, board.thread_ids.end(),
+                                           [](pid_t id) { return id != 0; }));
   } else if (explanation.history.empty()) {
     Judge(target, {})
         .explain(last_recording(job, board, explanation.kind == Failure::deadlock), false, explanation);

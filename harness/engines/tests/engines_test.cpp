@@ -119,7 +119,9 @@ TEST_P(EveryEngine, LetsACallWaitForEverWhereTheSpecDoes) {
 TEST_P(EveryEngine, SaysWhereADeadlockIs) {
   const Finding finding = suite.find("deadlocks");
   EXPECT_EQ(finding.kind, deadlock);
-  EXPECT_THAT(suite.explain("deadlocks", finding).waits, Contains(HasSubstr(place_of("again(mutex)"))));
+  const Explanation explanation = suite.explain("deadlocks", finding);
+  EXPECT_THAT(explanation.waits, Contains(HasSubstr(place_of("again(mutex)"))));
+  EXPECT_EQ(explanation.threads, 2);
 }
 
 TEST_P(EveryEngine, KeepsTheHistoryOfACrash) {
@@ -229,6 +231,21 @@ TEST_P(RaceDetectors, TolerateOnlyTheRacesThatAreNamed) {
 TEST_P(RaceDetectors, FindAUseAfterFree) {
   suite.pass("frees-last");
   EXPECT_EQ(suite.find("frees-first").kind, use_after_free);
+}
+
+TEST(Tsan, PlacesACallOnItsOwnLineAndTellsAFreeFromAWrite) {
+  Suite suite(Engine::tsan);
+  for (const auto& [target, deed, line] : {std::tuple{"deletes-unordered", "freed the memory", "The deleter"},
+                                           {"frees-unordered", "freed the memory", "The freer"},
+                                           {"fills-unordered", "wrote . bytes?", "The filler"}}) {
+    const Explanation explanation = suite.explain(target, suite.find(target));
+    EXPECT_THAT(explanation.sentence, testing::ContainsRegex(deed + (" at " + place_of(line))));
+    std::vector<std::string> places;
+    for (const Frame& frame : explanation.stacks.at(0).frames)
+      if (frame.line != 0) places.push_back("targets.cpp:" + std::to_string(frame.line));
+    places.resize(2);
+    EXPECT_THAT(places, testing::ElementsAre(place_of(line), place_of("The caller")));
+  }
 }
 
 TEST(Tsan, DoubtsARaceAfterAFence) {

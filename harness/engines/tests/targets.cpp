@@ -11,6 +11,8 @@
 #include <chrono>
 #include <condition_variable>
 #include <cstdio>
+#include <cstdlib>
+#include <cstring>
 #include <deque>
 #include <future>
 #include <mutex>
@@ -146,6 +148,31 @@ void hand_over_a_block(bool frees_first) {
       });
 }
 
+// Each call ends its line, so that the address it returns to belongs to the next one.
+[[gnu::noinline]] void discard(int* block, int way) {
+  if (way == 0) {
+    delete block;  // The deleter.
+  } else if (way == 1) {
+    std::free(block);  // The freer.
+  } else {
+    std::memset(block, way, sizeof *block);  // The filler.
+  }
+}
+
+void discard_after_a_look(int way) {
+  int* block = way == 0 ? new int(1) : static_cast<int*>(std::calloc(1, sizeof(int)));
+  std::atomic<bool> looked = false;
+  in_parallel(
+      [&] {
+        while (!looked.load(memory_order_relaxed)) std::this_thread::yield();
+        discard(block, way);  // The caller.
+      },
+      [&] {
+        snag::outcome(*block == 1);
+        looked.store(true, memory_order_relaxed);
+      });
+}
+
 void wait_on_a_futex(bool wakes) {
   std::atomic<int> word = 0;
   in_parallel(
@@ -228,6 +255,9 @@ SNAG_TEST("unbuffered") { store_buffering(memory_order_seq_cst, memory_order_seq
 SNAG_TEST("unbuffered-by-one-fence") { store_buffering(memory_order_seq_cst, memory_order_seq_cst, true); }
 SNAG_TEST("frees-first") { hand_over_a_block(true); }
 SNAG_TEST("frees-last") { hand_over_a_block(false); }
+SNAG_TEST("deletes-unordered") { discard_after_a_look(0); }
+SNAG_TEST("frees-unordered") { discard_after_a_look(1); }
+SNAG_TEST("fills-unordered") { discard_after_a_look(2); }
 SNAG_TEST("futex") { wait_on_a_futex(true); }
 SNAG_TEST("futex-never-wakes") { wait_on_a_futex(false); }
 

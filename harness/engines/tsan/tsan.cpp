@@ -71,7 +71,8 @@ class ReportReader {
       }
       for (void* pc : trace_) {
         const auto address = reinterpret_cast<std::uintptr_t>(pc);
-        if (address != 0 && !is_runtime_code(address)) side.stack.pcs[side.stack.depth++] = address;
+        // These are return addresses, which may belong to the next line or another inlined function.
+        if (address != 0 && !is_runtime_code(address)) side.stack.pcs[side.stack.depth++] = address - 1;
       }
       report.identity += hash_pair(hash_pair(side.stack.pcs[0], side.stack.pcs[1]), side.stack.pcs[2]);
     }
