@@ -248,6 +248,13 @@ TEST(Tsan, PlacesACallOnItsOwnLineAndTellsAFreeFromAWrite) {
   }
 }
 
+TEST(Tsan, LeavesOutAStackWithOnlySnagsFrames) {
+  Suite suite(Engine::tsan);
+  const Explanation explanation = suite.explain("relaxed-lock", suite.find("relaxed-lock"));
+  EXPECT_THAT(explanation.sentence, HasSubstr("at the critical section"));
+  EXPECT_THAT(explanation.stacks, IsEmpty());
+}
+
 TEST(Tsan, DoubtsARaceAfterAFence) {
   const SearchSummary summary = Suite(Engine::tsan).search("published-by-fences", 8);
   EXPECT_EQ(summary.runs, 8);

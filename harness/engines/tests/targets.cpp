@@ -91,6 +91,14 @@ struct Spinner {
   std::atomic<int> next = 0, serving = 0;
 };
 
+struct RelaxedLock {
+  void lock() {
+    while (held.exchange(true, memory_order_relaxed)) std::this_thread::yield();
+  }
+  void unlock() { held.store(false, memory_order_relaxed); }
+  std::atomic<bool> held = false;
+};
+
 struct Plain {
   int value = 0;
 };
@@ -238,6 +246,7 @@ SNAG_OBJECT("spins", std::atomic<bool>, t) {
   });
 }
 SNAG_LOCK("mutex", std::mutex);
+SNAG_LOCK("relaxed-lock", RelaxedLock);
 SNAG_LOCK_WITH("spinner", Spinner, t) { t.threads(6, 6).starvation_free(); }
 SNAG_LOCK_WITH("starves", Spinner, t) { t.starvation_free().expect(snag::Failure::starvation); }
 
