@@ -171,7 +171,7 @@ class Narrator {
       say_message();
     }
     for (const int event : {later, earlier})
-      add_stack(deed(event, event == earlier), trace_.events[event].stack);
+      add_stack(deed(event, event == earlier), trace_.events[event].stack, out_);
   }
 
   void mark(int event, const std::string& note) {
@@ -197,10 +197,10 @@ class Narrator {
     say_message();
     if (!trace_.kind) return;
     if (exists(trace_.failing_event))
-      return add_stack(deed(trace_.failing_event), trace_.events[trace_.failing_event].stack);
+      return add_stack(deed(trace_.failing_event), trace_.events[trace_.failing_event].stack, out_);
     if (trace_.failing_thread < 0 || trace_.failing_stack.empty() || !trace_.waits.empty()) return;
     if (trace_.kind == Failure::leak)
-      return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack);
+      return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack, out_);
     // An invariant is checked when its thread has reached the next step, which is not to blame.
     const bool is_late = trace_.failed_between_steps;
     ExplainedStep step =
@@ -213,19 +213,14 @@ class Narrator {
     if (last != trace_.events.rend() && last->kind != Kind::returns) step.operation = last->operation;
     out_.steps.push_back(std::move(step));
     add_stack(thread_name(trace_.failing_thread) + (is_late ? " was about to go on in" : " fails"),
-              trace_.failing_stack);
+              trace_.failing_stack, out_);
   }
 
   void tell_wait(const trace::Wait& wait) {
     const WaitText text = wait_text(trace_, wait, names_);
     if (text.what.empty()) return;
-    if (!text.is_join) add_stack(text.what, wait.stack);
+    if (!text.is_join) add_stack(text.what, wait.stack, out_);
     out_.waits.push_back(text.what + at_place(wait.stack) + text.holders);
-  }
-
-  void add_stack(const std::string& title, const trace::Stack& stack) {
-    std::vector<Frame> frames = readable_frames(stack);
-    if (!frames.empty()) out_.stacks.push_back({title, std::move(frames)});
   }
 
   const trace::Trace& trace_;

@@ -135,7 +135,7 @@ std::string place_of(const trace::Stack& stack) {
   return name.size() < function.size() ? name.substr(name.rfind(' ') + 1) : name;
 }
 
-std::vector<Frame> readable_frames(const trace::Stack& stack) {
+void add_stack(std::string title, const trace::Stack& stack, Explanation& explanation) {
   std::vector<Frame> all, shown;
   for (const trace::RawFrame& raw : stack) {
     const std::vector<Frame>& frames = frames_at(raw.pc);
@@ -156,7 +156,7 @@ std::vector<Frame> readable_frames(const trace::Stack& stack) {
     shown.resize(most_frames);
     shown.push_back({more});
   }
-  return shown;
+  if (!shown.empty()) explanation.stacks.push_back({std::move(title), std::move(shown)});
 }
 
 }  // namespace snag::explain

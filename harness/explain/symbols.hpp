@@ -29,7 +29,7 @@ std::string library_call(const trace::Stack& stack);
 /// "queue.hpp:31" for the user's own frame, the same in any folder; failing that, a function's name.
 std::string place_of(const trace::Stack& stack);
 
-/// The frames worth showing: the user's, and the library function that each of them called.
-std::vector<Frame> readable_frames(const trace::Stack& stack);
+/// Adds the frames worth showing, if any: the user's, and the library function that each of them called.
+void add_stack(std::string title, const trace::Stack& stack, Explanation& explanation);
 
 }  // namespace snag::explain

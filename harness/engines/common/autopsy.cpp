@@ -30,12 +30,6 @@ trace::Stack stack_of(const CallStack& calls) {
   return stack;
 }
 
-/// Not if nothing in it is worth showing, as when all its frames are snag's.
-void add_stack(std::string title, const trace::Stack& stack, Explanation& explanation) {
-  std::vector<Frame> frames = explain::readable_frames(stack);
-  if (!frames.empty()) explanation.stacks.push_back({std::move(title), std::move(frames)});
-}
-
 std::string who(const CallStack& calls) { return calls.thread < 0 ? "a thread" : thread_name(calls.thread); }
 
 /// In a race, ThreadSanitizer counts a free as a write.
@@ -88,7 +82,8 @@ void explain_incident(const Incident& incident, const Remains& remains, Explanat
   if (explanation.kind == Failure::deadlock || explanation.kind == Failure::livelock) return;
   const trace::Stack stack = stack_of(incident.stack);
   if (explanation.place.empty()) explanation.place = explain::place_of(stack);
-  if (explanation.stacks.empty()) add_stack(who(incident.stack) + " failed here", stack, explanation);
+  if (explanation.stacks.empty())
+    explain::add_stack(who(incident.stack) + " failed here", stack, explanation);
 }
 
 void explain_stall(const Job& job, const Board& board, Stall stall, Explanation& explanation) {
@@ -111,7 +106,7 @@ void explain_stall(const Job& job, const Board& board, Stall stall, Explanation&
   for (const CallStack& calls : stacks) {
     const trace::Stack stack = stack_of(calls);
     if (explain::users_frame(stack) == nullptr) continue;
-    add_stack(who(calls) + " is stuck here", stack, explanation);
+    explain::add_stack(who(calls) + " is stuck here", stack, explanation);
     explanation.waits.push_back(fmt::format("{} is stuck at {}", who(calls), explain::place_of(stack)));
   }
 }
@@ -209,7 +204,7 @@ std::optional<Explanation> explain_report(const Job& job, const Report& report) 
     places.push_back(stack.empty() ? "a place now forgotten" : explain::place_of(stack));
     explanation.sentence +=
         fmt::format("{} {} at {}", places.size() == 1 ? ":" : ", and", deed, places.back());
-    add_stack(deed, stack, explanation);
+    explain::add_stack(deed, stack, explanation);
   }
   std::ranges::sort(places);
   for (const std::string& place : places)
