@@ -5,8 +5,8 @@ option(SNAG_BUILD_TESTS "Build snag's own tests and benchmarks" ${PROJECT_IS_TOP
 option(SNAG_BUILD_CATALOGUE "Build the bundled targets" ${PROJECT_IS_TOP_LEVEL})
 option(SNAG_WERROR "Treat warnings as errors" OFF)
 
-include(harness/cmake/Conventions.cmake)
-include(harness/cmake/BuildTree.cmake)
+include(harness/toolchain/cmake/Conventions.cmake)
+include(harness/toolchain/cmake/BuildTree.cmake)
 
 add_subdirectory(histories)
 add_subdirectory(checkers)
@@ -15,5 +15,5 @@ if(SNAG_BUILD_CATALOGUE)
   add_subdirectory(targets)
 endif()
 if(PROJECT_IS_TOP_LEVEL)
-  include(harness/cmake/Install.cmake)
+  include(harness/toolchain/cmake/Install.cmake)
 endif()

@@ -1,16 +1,11 @@
+# Each folder is a layer, which may use only those before it: see docs/architecture.md. ci/layers checks that.
+
 add_library(snag_api INTERFACE)
 target_include_directories(snag_api INTERFACE "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
 
-# What the harness's own libraries have in common.
-add_library(snag_internal INTERFACE)
-target_include_directories(snag_internal INTERFACE "${PROJECT_SOURCE_DIR}")
-target_link_libraries(snag_internal INTERFACE snag_api snag_format)
-
-add_library(snag_model STATIC model/json.cpp)
-target_link_libraries(snag_model PUBLIC snag_internal PRIVATE nlohmann_json::nlohmann_json)
-
-foreach(part page explain report runtime sim engines campaign bench cli tests benchmarks)
-  if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${part}/CMakeLists.txt")
-    add_subdirectory(${part})
-  endif()
+foreach(layer core platform scenario sim explore explain worker engines present toolchain driver)
+  add_subdirectory(${layer})
 endforeach()
+if(SNAG_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

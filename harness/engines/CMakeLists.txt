@@ -1,9 +1,12 @@
-# The tsan, relacy and native engines. Each runs executions in a supervised child process (common/), and the
+include(Runtime.cmake)
+add_subdirectory(sim)
+
+# The tsan, relacy and native engines each run executions in a supervised child process (common/), and the
 # two that use real threads share more (threads/).
 
 add_library(snag_supervised OBJECT
-  common/autopsy.cpp common/board.cpp common/child.cpp common/probes.cpp common/recipe.cpp common/runner.cpp
-  common/scenarios.cpp common/session.cpp common/stacks.cpp common/statics.cpp common/supervise.cpp common/trials.cpp
+  common/crash_analysis.cpp common/shared_record.cpp common/child.cpp common/probes.cpp common/recipe.cpp common/runner.cpp
+  common/scenarios.cpp common/session.cpp common/stacks.cpp common/supervise.cpp common/trials.cpp
   common/watchdog.cpp)
 target_link_libraries(snag_supervised PUBLIC snag_worker snag_explain)
 
@@ -13,8 +16,9 @@ target_link_libraries(snag_real_threads PUBLIC snag_worker)
 
 set_target_properties(snag_supervised snag_real_threads PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 
-snag_add_runtime(native SOURCES native/native.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)
-snag_add_runtime(tsan SOURCES tsan/delays.cpp tsan/tsan.cpp PARTS snag_supervised snag_real_threads LIBRARIES snag_explain)
+snag_add_runtime(native SOURCES native/measure_command.cpp native/native.cpp PARTS snag_supervised snag_real_threads
+                 LIBRARIES snag_measure)
+snag_add_runtime(tsan SOURCES tsan/delays.cpp tsan/tsan.cpp PARTS snag_supervised snag_real_threads)
 
 set_target_properties(snag_tsan_objects PROPERTIES UNITY_BUILD ON)
 
@@ -23,7 +27,7 @@ if(SNAG_RELACY_INCLUDE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   set(bridge relacy/atomics.cpp relacy/conflicts.cpp relacy/execution.cpp relacy/executor.cpp relacy/layout.cpp
              relacy/plain.cpp relacy/heap.cpp)
   set(hooks relacy/lock_hooks.cpp relacy/memory_hooks.cpp relacy/thread_hooks.cpp relacy/wait_hooks.cpp)
-  snag_add_runtime(relacy PARTS snag_supervised LIBRARIES snag_explain SOURCES
+  snag_add_runtime(relacy PARTS snag_supervised SOURCES
     ${bridge} ${hooks} relacy/machine.cpp)
   set_target_properties(snag_relacy_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${bridge} PROPERTIES UNITY_GROUP bridge)
@@ -33,8 +37,4 @@ if(SNAG_RELACY_INCLUDE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   target_compile_options(snag_relacy_objects PRIVATE -U_FORTIFY_SOURCE)
 else()
   message(STATUS "The relacy engine is not built: it needs x86-64 and the package relacy-dev")
-endif()
-
-if(SNAG_BUILD_TESTS)
-  add_subdirectory(tests)
 endif()

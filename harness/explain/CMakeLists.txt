@@ -1,11 +1,4 @@
-find_path(SNAG_LIBDW_INCLUDE elfutils/libdwfl.h REQUIRED)
-find_library(SNAG_LIBDW dw REQUIRED)
-
-add_library(snag_explain STATIC debug_info.cpp explain.cpp heap.cpp locals.cpp names.cpp relevance.cpp selection.cpp
-                                sources.cpp step_text.cpp symbols.cpp types.cpp values.cpp waits.cpp)
-target_include_directories(snag_explain SYSTEM PRIVATE "${SNAG_LIBDW_INCLUDE}")
-target_link_libraries(snag_explain PUBLIC snag_internal INTERFACE "${SNAG_LIBDW}")
-set_target_properties(snag_explain PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+snag_add_library(snag_explain USES snag_platform)
 # It runs once for each failure.
 target_compile_options(snag_explain PRIVATE -O1)
 

@@ -6,10 +6,12 @@
 #include "harness/explain/selection.hpp"
 #include "harness/explain/sources.hpp"
 #include "harness/explain/step_text.hpp"
-#include "harness/explain/symbols.hpp"
 #include "harness/explain/waits.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 using trace::Event;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "harness/model/explanation.hpp"
-#include "harness/trace/trace.hpp"
+#include "harness/core/explanation.hpp"
+#include "harness/core/trace.hpp"
 
 namespace snag::explain {
 

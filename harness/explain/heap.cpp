@@ -4,10 +4,12 @@
 
 #include <algorithm>
 
-#include "harness/explain/symbols.hpp"
-#include "harness/explain/types.hpp"
+#include "harness/platform/symbols/symbols.hpp"
+#include "harness/platform/symbols/types.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 using trace::Event;

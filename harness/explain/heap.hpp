@@ -3,10 +3,12 @@
 
 #include <map>
 
-#include "harness/explain/debug_info.hpp"
-#include "harness/trace/trace.hpp"
+#include "harness/core/trace.hpp"
+#include "harness/platform/symbols/debug_info.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 
 struct Block {
   std::uintptr_t begin = 0;

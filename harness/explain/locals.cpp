@@ -4,9 +4,11 @@
 
 #include <unordered_map>
 
-#include "harness/explain/types.hpp"
+#include "harness/platform/symbols/types.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 // DWARF's register numbers.

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <set>
 
+#include "harness/core/explanation.hpp"
 #include "harness/explain/locals.hpp"
-#include "harness/explain/symbols.hpp"
-#include "harness/model/explanation.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 using trace::Event;

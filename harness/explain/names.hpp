@@ -5,9 +5,11 @@
 #include <string>
 
 #include "harness/explain/heap.hpp"
-#include "harness/explain/types.hpp"
+#include "harness/platform/symbols/types.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 
 /// Every question names an event, because stacks and heap blocks are reused.
 class Names {

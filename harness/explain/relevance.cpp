@@ -4,9 +4,11 @@
 #include <utility>
 
 #include "harness/explain/selection.hpp"
-#include "harness/explain/symbols.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 using trace::Event;

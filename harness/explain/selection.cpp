@@ -6,10 +6,12 @@
 #include <tuple>
 #include <utility>
 
-#include "harness/explain/symbols.hpp"
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 using trace::Event;

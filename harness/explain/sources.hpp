@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/model/explanation.hpp"
+#include "harness/core/explanation.hpp"
 
 namespace snag::explain {
 

@@ -2,11 +2,13 @@
 
 #include <array>
 
-#include "harness/explain/symbols.hpp"
+#include "harness/core/explanation.hpp"
 #include "harness/explain/waits.hpp"
-#include "harness/model/explanation.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 using trace::Event;

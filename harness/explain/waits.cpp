@@ -3,9 +3,11 @@
 #include <map>
 
 #include "harness/explain/step_text.hpp"
-#include "harness/explain/symbols.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
+
+using namespace symbols;
 namespace {
 
 /// A loop that yields is waiting on what it read before that.

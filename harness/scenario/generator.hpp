@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
 #include "harness/scenario/target.hpp"
 
 namespace snag {

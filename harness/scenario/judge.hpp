@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/model/explanation.hpp"
+#include "harness/core/explanation.hpp"
 #include "harness/scenario/sequential_model.hpp"
 #include "snag/check.hpp"
 

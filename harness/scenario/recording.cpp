@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
 #include "snag/detail/result.hpp"
 #include "snag/history.hpp"
 

@@ -6,7 +6,7 @@
 #include <cctype>
 #include <charconv>
 
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
 #include "harness/scenario/target.hpp"
 
 namespace snag {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
 
 namespace snag {
 

@@ -55,24 +55,38 @@ Settings& Settings::expect_outcome(std::string_view json) {
   return *this;
 }
 Settings& Settings::sequential_memory() {
-  target_->sequential_memory = true;
+  target_->options.sequential_memory = true;
   return *this;
 }
 Settings& Settings::tolerate_race(std::string_view text) {
   require(*target_, !text.empty(), "tolerate_race() needs part of a function's name, or \"file:line\"");
-  target_->tolerated.emplace_back(text);
+  target_->options.tolerated.emplace_back(text);
   return *this;
 }
 Settings& Settings::tolerate_all_races() {
-  target_->tolerate_all_races = true;
+  target_->options.tolerate_races = true;
   return *this;
 }
 Settings& Settings::volatile_is_atomic() {
-  target_->atomic_volatiles = true;
+  target_->options.atomic_volatiles = true;
   return *this;
 }
 Settings& Settings::detect_leaks() {
-  target_->leaks = true;
+  target_->options.leaks = true;
+  return *this;
+}
+Settings& Settings::option(std::string_view flag, std::string_view value) {
+  const auto found = std::ranges::find(all_options(), flag, &Option::flag);
+  if (found == all_options().end() || found->scope != Option::Scope::execution) {
+    require(*target_, false, fmt::format("option(): {} is not a flag that a target can set", flag));
+    return *this;
+  }
+  try {
+    if (found->value_name.empty() && !value.empty()) throw std::invalid_argument("it takes no value");
+    found->parse(target_->options, std::string(value));
+  } catch (const std::invalid_argument& error) {
+    require(*target_, false, fmt::format("option(): {}: {}", flag, error.what()));
+  }
   return *this;
 }
 Settings& Settings::runs(long long count) {

@@ -8,15 +8,12 @@
 #include <string>
 #include <vector>
 
-#include "harness/model/names.hpp"
+#include "harness/core/bad_input.hpp"
+#include "harness/core/names.hpp"
+#include "harness/core/options.hpp"
 #include "harness/scenario/scenario.hpp"
 
 namespace snag {
-
-/// A mistake of the user's, reported with exit code 2.
-struct BadInput : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 struct Claims {
   bool starvation_free = false;
@@ -60,17 +57,14 @@ struct detail::Target {
 
   std::vector<Failure> expected;
   std::vector<std::string> expected_outcomes;
-  bool sequential_memory = false;
-  bool tolerate_all_races = false;
-  std::vector<std::string> tolerated;
-  bool atomic_volatiles = false;
-  bool leaks = false;
+  SearchOptions options;  ///< Its own settings, which the command line adds to.
   std::uint64_t runs = 0;
   bool slow = false;
   std::array<std::string, 4> not_under;  ///< By Engine.
 
   void (*body)() = nullptr;  ///< Set for a free-form test.
   bool is_program = false;   ///< The suite's own main().
+  int (*main)() = nullptr;   ///< Calls it, under an engine that runs it in-process.
 
   Factory factory;
   Factory model;

@@ -1,56 +1,82 @@
 #include "harness/sim/machine.hpp"
 
-#include <unwind.h>
+#include <memory>
+
+#include "harness/sim/io/signal_masks.hpp"
 
 namespace snag::sim {
 namespace {
 
-_Unwind_Reason_Code add_frame(_Unwind_Context* context, void* data) {
-  constexpr std::size_t deepest = 64;
-  auto& stack = *static_cast<trace::Stack*>(data);
-  int is_exact = 0;
-  const Address pc = _Unwind_GetIPInfo(context, &is_exact);
-  if (is_exact) stack.clear();  // What came before is a signal's handler.
-  if (pc != 0 && !is_runtime_code(pc)) {
-    stack.push_back({is_exact ? pc : pc - 1, _Unwind_GetCFA(context),
-                     _Unwind_GetGR(context, cpu::frame_pointer_register)});
-  }
-  return stack.size() < deepest ? _URC_NO_REASON : _URC_END_OF_STACK;
+void* run_main(void* argument) {
+  const auto [program, main] = *static_cast<std::pair<Program*, Thread*>*>(argument);
+  if (const auto prelude = main->execution->machine.start().prelude) prelude();
+  program->run(*main);
+  return nullptr;
+}
+
+int wider(int clock_width) {
+  constexpr int widest = (max_threads + 1 + 3) / 4 * 4;  // One more lane for seq_cst, in whole vectors.
+  return clock_width < max_threads / 2 ? 2 * clock_width : widest;
 }
 
 }  // namespace
 
-Machine machine;
+Machine::Machine(HookState& hooks, std::vector<Range> statics) : hooks(hooks), image(std::move(statics)) {}
 
-trace::Stack capture_stack() {
-  const Unwatched unwatched;
-  trace::Stack stack;
-  _Unwind_Backtrace(add_frame, &stack);
-  return stack;
+Checkpoint Machine::checkpoint() {
+  Checkpoint state{Snapshot(image.statics), Snapshot(image.library_statics), heap.snapshot(),
+                   execution.process};
+  if (const Thread& main = threads[0]; main.thread_pointer != 0) {
+    const Range locals = fibers.thread_locals(main);
+    state.main_locals.assign(&at<std::byte>(locals.begin), &at<std::byte>(locals.end));
+    state.main_destructors = main.destructors;
+    state.main_specifics = main.specifics;
+  }
+  return state;
 }
 
-std::string thread_name(int id) { return id == 0 ? "main" : std::to_string(id).insert(0, 1, 'T'); }
-
-void end_execution(Ending ending) {
-  machine.outcome.ending = ending;
-  machine.fibers.leave();
+void Machine::start_from(const Checkpoint& checkpoint) {
+  start_ = &checkpoint;
+  library_is_changed = true;
 }
 
-void fail(Failure kind, std::string_view message, Address address) {
-  Outcome& outcome = machine.outcome;
-  outcome.ending = Ending::failed;
-  outcome.kind = kind;
-  outcome.message = message;
-  outcome.address = address;
-  if (current) outcome.thread = current->id;
-  if (machine.traps) cpu::breakpoint();
-  outcome.stack = capture_stack();
-  end_execution(Ending::failed);
+void Machine::restore() {
+  if (!execution.open_files.empty()) execution.open_files.close_all();
+  if (execution.signal_mask_owner >= 0) reset_signal_mask();
+  if (std::exchange(library_is_changed, start_->prelude != nullptr)) start_->library_statics.restore();
+  start_->statics.restore();
+  heap.restore(start_->heap);
+  if (last_epoch > UINT32_MAX / 2) [[unlikely]] {
+    for (Thread& thread : threads) thread.visits = {}, thread.states = {};
+    last_epoch = 0;
+  }
 }
 
-void give_up(std::string_view reason) {
-  machine.outcome.message = reason;
-  end_execution(Ending::unknown);
+const Outcome& Machine::execute(Program& program, const Settings& settings, Strategy& strategy,
+                                Observer* observer) {
+  restore();
+  std::destroy_at(&execution);
+  std::construct_at(&execution, *this, settings, strategy, observer);
+  ++executions;
+  std::pair argument(&program, threads.data());
+  Thread& main = execution.scheduler.spawn(nullptr, run_main, &argument, &start_->main_locals);
+  if (!start_->main_destructors.empty()) main.destructors = start_->main_destructors;
+  if (!start_->main_specifics.empty()) main.specifics = start_->main_specifics;
+
+  running = true;
+  hooks.current = &main;
+  fibers.run(main);
+  running = false;
+
+  Outcome& outcome = execution.outcome;
+  if (outcome.ending == Ending::too_narrow) clock_width = wider(clock_width);
+  if (execution.suspected_hang) [[unlikely]] {
+    const bool found_its_cause =
+        outcome.failed() && outcome.kind != Failure::deadlock && outcome.kind != Failure::livelock;
+    if (!found_its_cause && outcome.ending != Ending::unknown && outcome.ending != Ending::too_narrow)
+      outcome = *execution.suspected_hang;
+  }
+  return outcome;
 }
 
 }  // namespace snag::sim

@@ -1,139 +1,104 @@
-// The one simulator in a process. The hooks have no argument to find it by, so it is a global.
+// What outlasts an execution: the address space, the stacks, and the state that each one starts from.
 #pragma once
 
-#include <csignal>
-#include <optional>
-#include <string>
-#include <string_view>
+#include <array>
 #include <vector>
 
-#include "harness/sim/memory/heap.hpp"
-#include "harness/sim/observer.hpp"
-#include "harness/sim/open_files.hpp"
-#include "harness/sim/scheduler.hpp"
+#include "harness/platform/snapshot.hpp"
+#include "harness/sim/execution.hpp"
+#include "harness/sim/memory/named_sites.hpp"
 
 namespace snag::sim {
 
-enum class Ending {
-  finished,
-  at_rest,    ///< Every unfinished thread is stuck in a call that may block.
-  abandoned,  ///< By the strategy, or at the end of a looping execution.
-  failed,
-  unknown,
-  too_narrow,  ///< More threads than the clocks have lanes: widen them and run it again.
+/// What the main thread does. It must end the execution, not return.
+class Program {
+ public:
+  virtual ~Program() = default;
+  virtual void run(Thread& main) = 0;
 };
 
-struct Outcome {
-  Ending ending = Ending::finished;
-  Failure kind = Failure::assertion;
-  std::string message;               ///< "{}" stands for the name of `address`.
-  std::optional<std::string> place;  ///< If the stack should not say.
-  Address address = 0;
-  int thread = -1;
-  trace::Stack stack;
-  std::optional<Access> earlier;  ///< The other side of a race.
-  bool between_steps = false;     ///< The stack is that of the thread's next step.
-  bool rest_is_a_guess = false;   ///< A spinner was taken to be stuck with no proof.
-
-  [[nodiscard]] bool failed() const { return ending == Ending::failed; }
+/// Everything of the target's that an execution can change.
+struct Checkpoint {
+  Snapshot statics;
+  Snapshot library_statics;  ///< Restored only after a call that is known to change them.
+  Heap::Snapshot heap;
+  ProcessState process;
+  Fibers::ThreadLocals main_locals;
+  std::vector<Cleanup> main_destructors;
+  std::vector<void*> main_specifics;
+  /// Main runs this before its program: whatever a snapshot could not hold.
+  void (*prelude)() = nullptr;
 };
 
-/// What the C library would keep for the process.
-struct Process {
-  std::vector<Cleanup> at_exit;
-  std::vector<void (*)(void*)> keys;
-  std::vector<Range> benign;  ///< Annotated as racing on purpose.
-  struct ThreadSettings {
-    sigset_t blocked{};
-    std::array<char, 16> name{"main"};
-  };
-  std::vector<ThreadSettings> thread_settings;  ///< Empty until one is asked for.
+/// It takes fixed addresses, so a process has at most one.
+class Machine {
+ public:
+  /// `statics` are the target's static storage.
+  Machine(HookState& hooks, std::vector<Range> statics);
 
-  ThreadSettings& settings_of(std::size_t thread) {
-    if (thread >= thread_settings.size()) thread_settings.resize(thread + 1);
-    return thread_settings[thread];
-  }
-};
+  /// The outcome, and `execution`, last until the next call. If it is Ending::too_narrow, the clocks have
+  /// been widened: run it again, with the strategy and the observer as they were at first.
+  const Outcome& execute(Program& program, const Settings& settings, Strategy& strategy,
+                         Observer* observer = nullptr);
 
-struct Invariant {
-  const void* owner;
-  std::string name;
-  detail::Closure<bool> holds;
-};
+  /// The state that the last execution left.
+  [[nodiscard]] Checkpoint checkpoint();
+  /// It must outlive the executions that start from it.
+  void start_from(const Checkpoint& checkpoint);
+  [[nodiscard]] const Checkpoint& start() const { return *start_; }
 
-struct Machine {
-  /// Plain accesses until the next slow one. Held at zero while every one of them needs a look.
-  std::int32_t plain_countdown = 0;
-  std::int32_t plain_until_step = 0;
-  bool sequential = false;    ///< Every order is seq_cst.
-  bool keeps_stores = false;  ///< Stale reads are possible.
-  Observer* observer = nullptr;
-  const Settings* settings = nullptr;
-
+  HookState& hooks;
   Image image;
-  Pool pool;
-  Shadow shadow{pool};
-  MemoryModel model{pool};
   Heap heap;
   Fibers fibers{image};
-  Scheduler scheduler;
-
-  /// State of one execution that starts empty.
-  struct Fresh {
-    std::optional<bool> reuses_blocks;
-    bool seeded_rand = false;
-    std::optional<Random> entropy;
-    int held_locks = 0;
-    bool spec_judges_rest = false;  ///< Whether threads that are stuck may be is the spec's to say.
-  } fresh;
-  Process process;
-  OpenFiles open_files;
-  int signal_mask_owner = -1;  ///< The thread whose mask the process has.
+  PoolMemory pool_memory;
+  ShadowMemory shadow_memory;
+  NamedSites tolerated_sites;
+  std::array<Thread, max_threads> threads;
+  std::uint32_t last_epoch = 0;  ///< See Visit.
+  int clock_width = Clocks::narrowest;
   bool library_is_changed = false;
-  std::vector<Invariant> invariants;
-  std::vector<std::string> outcomes;
-  std::vector<Site> new_racy_sites;
-  std::vector<std::string> wide_values;  ///< What atomics wider than a Word hold is an index into this.
-  std::optional<Outcome> suspected_hang;
-  Outcome outcome;
 
   volatile bool running = false;
   std::uint64_t executions = 0;
-  bool traps = false;    ///< Stop a debugger at the failure.
-  bool hasty = false;    ///< Believe a cycle or a proven spin at once: the caller will confirm it.
-  bool damaged = false;  ///< A crash or hang may have left anything behind.
-  bool has_real_threads = false;
+  bool traps = false;              ///< Stop a debugger at the failure.
+  bool skip_confirmation = false;  ///< Believe a cycle or a proven spin at once: the caller will confirm it.
+  bool damaged = false;            ///< A crash or hang may have left anything behind.
+  double hang_seconds = 0;         ///< See Watchdog.
+  void (*on_hang_seconds_changed)() = nullptr;
+
+ private:
+  void restore();
+
+  Checkpoint blank_;
+  const Checkpoint* start_ = &blank_;
+  Settings idle_settings_;
+  Uneventful idle_strategy_;
+
+ public:
+  /// The running one, or else the last. Each is built in the same place, so references to it stay good.
+  Execution execution{*this, idle_settings_, idle_strategy_, nullptr};
 };
 
-extern Machine machine;
-
-// These end the execution, and never return to the code that called them.
-[[noreturn]] void end_execution(Ending ending);
-[[noreturn]] void fail(Failure kind, std::string_view message, Address address = 0);
-[[noreturn]] void give_up(std::string_view reason);
-
-/// The calling thread's frames, without the runtime's.
-trace::Stack capture_stack();
-
-/// "main", "T1"
-std::string thread_name(int id);
-
-/// Builds the event only if somebody is watching.
-template <class Build>
-[[gnu::always_inline]] inline void report(const Thread& thread, Build build, const StoreTags& tags = {}) {
-  if (!machine.observer) [[likely]]
-    return;
-  [&]() __attribute__((noinline, cold)) {
-    trace::Event event = build();
-    event.thread = thread.id;
-    machine.observer->on_event(event, tags);
+/// While it lives, an execution that uses `seconds` of CPU without reaching a hook is a hang. They nest. The
+/// engine does the timing.
+class Watchdog {
+ public:
+  Watchdog(Machine& machine, double seconds) : machine_(machine), outer_seconds_(machine.hang_seconds) {
+    set(seconds);
   }
-  ();
-}
+  Watchdog(const Watchdog&) = delete;
+  Watchdog& operator=(const Watchdog&) = delete;
+  ~Watchdog() { set(outer_seconds_); }
 
-inline void report_hidden(const Thread& thread, Address address, std::uint64_t value, bool writes) {
-  if (machine.observer) [[unlikely]]
-    machine.observer->on_hidden_access(thread, address, value, writes);
-}
+ private:
+  void set(double seconds) {
+    machine_.hang_seconds = seconds;
+    if (machine_.on_hang_seconds_changed) machine_.on_hang_seconds_changed();
+  }
+
+  Machine& machine_;
+  double outer_seconds_;
+};
 
 }  // namespace snag::sim

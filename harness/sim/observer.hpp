@@ -3,8 +3,7 @@
 
 #include <cstdint>
 
-#include "harness/scenario/target.hpp"
-#include "harness/trace/trace.hpp"
+#include "harness/core/trace.hpp"
 
 namespace snag::sim {
 
@@ -30,10 +29,5 @@ class Observer {
   virtual void on_switch(const Thread& /*from*/, const Thread& /*to*/) {}
   [[nodiscard]] virtual bool wants_plain_accesses() const { return false; }
 };
-
-/// For a Command: runs a scenario of the target once, under sequentially consistent memory and a uniformly
-/// random schedule. A thread that spins is parked until some store changes memory. Returns why the execution
-/// did not finish, or an empty string.
-std::string observe(const Target& target, const Scenario& scenario, std::uint64_t seed, Observer& observer);
 
 }  // namespace snag::sim

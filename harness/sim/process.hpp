@@ -1,9 +1,27 @@
-// How threads and the program end.
+// What a process keeps, and how threads and the program end.
 #pragma once
 
-#include "harness/sim/thread.hpp"
+#include <csignal>
+#include "harness/sim/sched/thread.hpp"
 
 namespace snag::sim {
+
+/// What the C library would keep for the process.
+struct ProcessState {
+  std::vector<Cleanup> at_exit;
+  std::vector<void (*)(void*)> keys;
+  std::vector<Range> benign;  ///< Annotated as racing on purpose.
+  struct ThreadSettings {
+    sigset_t blocked{};
+    std::array<char, 16> name{"main"};
+  };
+  std::vector<ThreadSettings> thread_settings;  ///< Empty until one is asked for.
+
+  ThreadSettings& settings_of(std::size_t thread) {
+    if (thread >= thread_settings.size()) thread_settings.resize(thread + 1);
+    return thread_settings[thread];
+  }
+};
 
 /// Destroys the thread's thread-locals and pthread keys.
 void run_thread_destructors(Thread& thread);

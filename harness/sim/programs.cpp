@@ -23,7 +23,7 @@ void TargetProgram::clear() {
 }
 
 void TargetProgram::run(Thread& main) {
-  if (target_.is_program) exit_program(main, call_main(), true);
+  if (target_.is_program) exit_program(main, target_.main(), true);
   if (target_.body) {
     target_.body();
     run_thread_destructors(main);
@@ -33,7 +33,8 @@ void TargetProgram::run(Thread& main) {
   finish_test(main);
 }
 
-void TargetProgram::watch_invariants() {
+void TargetProgram::watch_invariants(Thread& main) {
+  Execution& execution = *main.execution;
   invariants_.clear();
   invariants_.reserve(target_.invariants.size());
   for (const ObjectInvariant& invariant : target_.invariants) {
@@ -41,17 +42,19 @@ void TargetProgram::watch_invariants() {
       const auto& [predicate, object] = *static_cast<const BoundInvariant*>(bound);
       return predicate(object);
     };
-    add_invariant(
+    execution.invariants.add(
+        main,
         {this, invariant.name, {holds, &invariants_.emplace_back(BoundInvariant{invariant.holds, object_})}});
   }
 }
 
 void TargetProgram::run_scenario(Thread& main) {
-  Scheduler& scheduler = machine.scheduler;
+  Execution& execution = *main.execution;
+  Scheduler& scheduler = execution.scheduler;
   const int count = recording_.threads();
-  machine.fresh.spec_judges_rest = target_.judged;
+  execution.spec_judges_rest = target_.judged;
   object_ = target_.factory.create(std::max(count, 1));
-  if (!target_.invariants.empty()) watch_invariants();
+  if (!target_.invariants.empty()) watch_invariants(main);
   run_calls(main, recording_.prefix());
 
   // Threads that the object started for itself may sleep for ever.
@@ -62,9 +65,10 @@ void TargetProgram::run_scenario(Thread& main) {
     parts_[index] = {this, index};
     const auto body = [](void* argument) -> void* {
       const auto [program, own] = *static_cast<Part*>(argument);
+      Thread& thread = *program->threads_[own];
       do {
-        program->run_calls(*current, program->recording_.thread(own));
-      } while (machine.settings->looping);
+        program->run_calls(thread, program->recording_.thread(own));
+      } while (thread.execution->settings.looping);
       return nullptr;
     };
     threads_[index] = &scheduler.spawn(&main, body, &parts_[index]);
@@ -72,7 +76,7 @@ void TargetProgram::run_scenario(Thread& main) {
     threads_[index]->index = index;
   }
   // Calls and returns that are steps of their own would be counted as rounds.
-  if (counts_rounds_ && machine.settings->tight_calls) {
+  if (counts_rounds_ && execution.settings.tight_calls) {
     rounds_.reset();
     scheduler.add_watcher(rounds_);
   }
@@ -81,7 +85,7 @@ void TargetProgram::run_scenario(Thread& main) {
 
   run_calls(main, recording_.suffix());
   for (const detail::Action& check : target_.final_checks) check(object_);
-  if (!target_.invariants.empty()) remove_invariants(main, this);
+  if (!target_.invariants.empty()) execution.invariants.remove(main, this);
   run_thread_destructors(main);
   target_.factory.destroy(object_);
 }
@@ -101,14 +105,15 @@ void TargetProgram::run_calls(Thread& thread, std::span<Record> records) {
 }
 
 void TargetProgram::call(Thread& thread, Record& record) {
-  Scheduler& scheduler = machine.scheduler;
-  const Settings& settings = *machine.settings;
+  Execution& execution = *thread.execution;
+  Scheduler& scheduler = execution.scheduler;
+  const Settings& settings = execution.settings;
   thread.site = 0;
-  scheduler.step(thread, 0, false);
+  scheduler.step(thread);
   thread.skips_next_step = settings.tight_calls;
   scheduler.begin_call(thread);
   const std::uint64_t called_at = scheduler.steps();
-  if (settings.join_views) machine.model.adopt_published_views(thread.memory);
+  if (settings.join_views) execution.model.adopt_published_views(thread.memory);
   record.state = Record::State::pending;
   record.call_time = ++time_;
   record.returned_before = returned_;
@@ -116,16 +121,16 @@ void TargetProgram::call(Thread& thread, Record& record) {
   thread.index = record.thread_index;
   thread.may_rest = record.operation->blocking && record.thread != 0;
   if (counts_rounds_) rounds_.begin_call(thread);
-  report(thread, [&] { return Event{.kind = Kind::call, .value = record.returned_before}; });
+  execution.report(thread, [&] { return Event{.kind = Kind::call, .value = record.returned_before}; });
 
   record.operation->functions.on_object(object_, record.invocation.arguments.data(), &record.result);
 
-  if (!settings.tight_calls) scheduler.step(thread, 0, false);
-  if (settings.join_views) machine.model.publish_view(thread.memory);
+  if (!settings.tight_calls) scheduler.step(thread);
+  if (settings.join_views) execution.model.publish_view(thread.memory);
   record.state = Record::State::returned;
   record.return_time = ++time_;
   returned_ += record.salt;
-  report(thread, [&] { return Event{.kind = Kind::returns}; });
+  execution.report(thread, [&] { return Event{.kind = Kind::returns}; });
   if (counts_overtakes_) count_overtakes(thread, called_at);
   scheduler.end_call(thread);
   thread.record = nullptr;

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "harness/scenario/recording.hpp"
-#include "harness/sim/claims.hpp"
-#include "harness/sim/executor.hpp"
+#include "harness/sim/liveness/claims.hpp"
+#include "harness/sim/machine.hpp"
 
 namespace snag::sim {
 
@@ -38,7 +38,7 @@ class TargetProgram : public Program {
   void run_scenario(Thread& main);
   void run_calls(Thread& thread, std::span<Record> records);
   void call(Thread& thread, Record& record);
-  void watch_invariants();
+  void watch_invariants(Thread& main);
 
   const Target& target_;
   bool counts_overtakes_ = false;

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "harness/sim/executor.hpp"
-
 namespace snag::sim {
 namespace {
 
@@ -13,14 +11,16 @@ class Sequence final : public Program {
       : target_(target), threads_(std::max(threads, 1)), calls_(calls), on_own_threads_(on_own_threads) {}
 
   void run(Thread& main) override {
-    machine.fresh.spec_judges_rest = true;
+    execution_ = main.execution;
+    execution_->spec_judges_rest = true;
     next_ = 0;
     object_ = (has_model() ? target_.model : target_.factory).create(threads_);
-    first_thread_ = static_cast<int>(machine.scheduler.threads().size());
-    const auto body = [](void* self) -> void* {
-      return static_cast<Sequence*>(self)->take_turns(*current), nullptr;
+    first_thread_ = static_cast<int>(execution_->scheduler.threads().size());
+    const auto body = [](void* argument) -> void* {
+      auto& self = *static_cast<Sequence*>(argument);
+      self.take_turns(*self.execution_->hooks.current);
     };
-    for (int i = 0; i < threads_ && on_own_threads_; ++i) machine.scheduler.spawn(&main, body, this);
+    for (int i = 0; i < threads_ && on_own_threads_; ++i) execution_->scheduler.spawn(&main, body, this);
     take_turns(main);
   }
 
@@ -28,7 +28,7 @@ class Sequence final : public Program {
   [[nodiscard]] bool has_model() const { return static_cast<bool>(target_.model.create); }
 
   [[noreturn]] void take_turns(Thread& thread) {
-    Scheduler& scheduler = machine.scheduler;
+    Scheduler& scheduler = execution_->scheduler;
     const int own = thread.id == 0 ? 0 : thread.id - first_thread_ + 1;
     for (; next_ < calls_.size(); ++next_) {
       for (Thread& each : scheduler.threads()) each.may_rest = true;
@@ -43,13 +43,14 @@ class Sequence final : public Program {
       call.state = Record::State::returned;
       scheduler.wake(address_of(this));
     }
-    end_execution(Ending::finished);
+    execution_->end(Ending::finished);
   }
 
   const Target& target_;
   int threads_;
   std::span<Record> calls_;
   bool on_own_threads_;
+  Execution* execution_ = nullptr;
   void* object_ = nullptr;
   int first_thread_ = 0;
   std::size_t next_ = 0;
@@ -57,16 +58,17 @@ class Sequence final : public Program {
 
 }  // namespace
 
-void run_sequentially(const Target& target, int threads, std::span<Record> calls, bool on_own_threads) {
-  static const Settings settings{.sequential_memory = true, .tolerate_all_races = true};
+void run_sequentially(Machine& machine, const Target& target, int threads, std::span<Record> calls,
+                      bool on_own_threads) {
+  static const Settings settings{{.sequential_memory = true, .tolerate_races = true}};
   Sequence program(target, threads, calls, on_own_threads);
   Uneventful strategy;
   const bool traps = std::exchange(machine.traps, false);
   do {
     for (Record& call : calls) call.state = Record::State::pending;
-  } while (execute(program, settings, strategy).ending == Ending::too_narrow);
+  } while (machine.execute(program, settings, strategy).ending == Ending::too_narrow);
   machine.traps = traps;
-  if (machine.outcome.ending == Ending::at_rest) calls.back().state = Record::State::blocked;
+  if (machine.execution.outcome.ending == Ending::at_rest) calls.back().state = Record::State::blocked;
 }
 
 }  // namespace snag::sim

@@ -1,6 +1,5 @@
-if(NOT SNAG_BUILD_TESTS)
-  return()
-endif()
+add_subdirectory(benchmarks)
+add_subdirectory(engines)
 
 set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
 snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp
@@ -29,17 +28,18 @@ set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp shrink_
 if(SNAG_BUILD_CATALOGUE)
   list(APPEND sources catalogue_test.cpp)
 endif()
-snag_add_tests(sim_test SOURCES ${sources} LIBRARIES snag_campaign)
-set_target_properties(sim_test PROPERTIES UNITY_BUILD ON)
+snag_add_tests(suite_test SOURCES ${sources} LIBRARIES snag_campaign)
+set_target_properties(suite_test PROPERTIES UNITY_BUILD ON)
 set_source_files_properties(axioms.cpp PROPERTIES COMPILE_OPTIONS -O2)
-target_compile_options(sim_test PRIVATE -O0)
-target_compile_definitions(sim_test PRIVATE FIXTURES="$<TARGET_FILE:sim_fixtures>" C_PROGRAM="$<TARGET_FILE:sim_c_program>"
+target_compile_options(suite_test PRIVATE -O0)
+target_compile_definitions(suite_test PRIVATE FIXTURES="$<TARGET_FILE:sim_fixtures>" C_PROGRAM="$<TARGET_FILE:sim_c_program>"
                            CATALOGUE="${PROJECT_BINARY_DIR}/lib/snag/catalogue")
-add_dependencies(sim_test sim_fixtures sim_c_program)
+add_dependencies(suite_test sim_fixtures sim_c_program)
 
-snag_add_tests(shadow_test SOURCES shadow_test.cpp ../sim/memory/shadow.cpp ../sim/layout.cpp ../worker/output.cpp
-               LIBRARIES snag_internal)
-set_target_properties(shadow_test PROPERTIES UNITY_BUILD ON)
+snag_add_tests(bench_figures_test SOURCES bench_figures_test.cpp LIBRARIES snag_bench snag_measure)
+
+add_test(NAME layers COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layers_test.sh")
+add_subdirectory(released)
 
 add_test(NAME docs_examples COMMAND "${PROJECT_SOURCE_DIR}/docs/examples/examples_test.sh" "$<TARGET_FILE:snag>")
 # Never built: it gives clang-tidy a command for the example.

@@ -93,19 +93,23 @@ TEST(Shrinker, ShortensCyclesAndHandWrittenScenarios) {
 
 TEST(Seeds, OfEveryPlantedBugReplay) {
   Suite searcher(CATALOGUE), replayer(CATALOGUE);
-  int replays = 0;
+  std::vector<std::string> slow;
   for (const TargetInfo& target : searcher.targets()) {
-    for (std::uint64_t seed = 1; seed <= 3 && !target.expected.empty() && !target.slow; ++seed) {
-      for (const Finding& finding : searcher.sample(target.name, 2000, {}, seed).findings) {
+    if (target.expected.empty()) continue;
+    if (target.slow) slow.push_back(target.name);
+    for (std::uint64_t seed = 1; seed <= 3 && !target.slow; ++seed) {
+      const SearchSummary summary = searcher.sample(target.name, 5'000'000, {}, seed);
+      EXPECT_THAT(summary.findings, testing::Not(testing::IsEmpty())) << target.name << " with seed " << seed;
+      for (const Finding& finding : summary.findings) {
         const ReplayReply first = replayer.replay(target.name, {.seed = finding.seed});
         EXPECT_EQ(first.explanation.kind, finding.kind) << target.name << ' ' << finding.seed;
         EXPECT_EQ(replayer.replay(target.name, {.stored = first.stored}).stored.choices, first.stored.choices)
             << target.name;
-        ++replays;
       }
     }
   }
-  EXPECT_GT(replays, 100);
+  EXPECT_THAT(slow, testing::ElementsAre("bugs/safe-stack"))
+      << "these take minutes, and are left to ci/nightly";
 }
 
 TEST(Proofs, Finish) {

@@ -1,7 +1,7 @@
 // The memory model against its axioms, and the reduced exhaustive search against the unreduced.
 #include <fmt/format.h>
 
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
 #include "harness/tests/axioms.hpp"
 #include "harness/tests/suite.hpp"
 

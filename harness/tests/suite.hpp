@@ -6,7 +6,7 @@
 #include <set>
 #include <string>
 
-#include "harness/campaign/worker.hpp"
+#include "harness/driver/campaign/worker.hpp"
 
 namespace snag {
 

@@ -4,13 +4,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstdlib>
 #include <map>
 
-#include "harness/model/channel.hpp"
+#include "harness/platform/channel.hpp"
+#include "harness/platform/clock.hpp"
+#include "harness/platform/output.hpp"
 #include "harness/worker/commands.hpp"
-#include "harness/worker/output.hpp"
 
 namespace snag {
 namespace {
@@ -25,7 +25,8 @@ class Server {
   explicit Server(Runner& runner) : runner_(runner) {}
 
   Hello hello() {
-    Hello hello{.engine = runner_.engine(), .build = build_fingerprint()};
+    Hello hello{.engine = runner_.engine(), .build = build_fingerprint(), .options = {}};
+    for (const Option& option : all_options()) hello.options.push_back(option.key);
     for (const Registration& registration : registrations()) {
       const Target& target = load(registration);
       std::string skipped = target.not_under[static_cast<int>(runner_.engine())];
@@ -42,14 +43,14 @@ class Server {
   Reply answer(const std::string& line, const Announce& announce) {
     Reply reply;
     try {
-      const Request request = decode_request(line);
+      Request request = decode_request(line);
       const Target& target = find(request.target);
       if (request.search) {
-        const auto start = std::chrono::steady_clock::now();
+        request.search->options = merged(target.options, request.search->options);
+        const double start = now();
         reply.search =
             runner_.search(target, *request.search, request.search->announce ? announce : Announce{});
-        reply.search->seconds =
-            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        reply.search->seconds = now() - start;
       } else if (request.replay) {
         reply.replay = runner_.replay(target, *request.replay);
       } else if (const auto command = commands().find(request.command); command != commands().end()) {
@@ -105,20 +106,6 @@ class Server {
 
 bool add_command(const std::string& name, Command command) {
   return commands().emplace(name, command).second;
-}
-
-void add_finding(SearchSummary& summary, Finding finding) {
-  for (Finding& earlier : summary.findings) {
-    if (earlier.kind == finding.kind && earlier.place == finding.place) {
-      earlier.count += finding.count;
-      return;
-    }
-  }
-  summary.findings.push_back(std::move(finding));
-}
-
-void add_note(SearchSummary& summary, const std::string& note) {
-  if (std::ranges::find(summary.notes, note) == summary.notes.end()) summary.notes.push_back(note);
 }
 
 void serve(Runner& runner, bool has_main) {

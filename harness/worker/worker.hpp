@@ -1,16 +1,14 @@
 // The part of a suite that answers `snag`, whatever the engine.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <string>
 
-#include "harness/model/protocol.hpp"
+#include "harness/core/protocol.hpp"
+#include "harness/platform/fingerprint.hpp"
 #include "harness/scenario/target.hpp"
 
 namespace snag {
-
-using Announce = std::function<void(const Starting&)>;
 
 /// An engine, as the worker sees it. Its members throw BadInput for the user's mistakes.
 class Runner {
@@ -33,12 +31,5 @@ class Runner {
 /// Answers requests until there are no more, then ends the process. Call it once the suite's static
 /// initialisers have run; `has_main` adds the target "main".
 [[noreturn]] void serve(Runner& runner, bool has_main);
-
-/// A fingerprint of this program's code and data, whatever folder it was built in.
-const std::string& build_fingerprint();
-
-/// Adds a failure to a summary, or counts it with an earlier one of its kind and place.
-void add_finding(SearchSummary& summary, Finding finding);
-void add_note(SearchSummary& summary, const std::string& note);
 
 }  // namespace snag

@@ -9,7 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "harness/model/protocol.hpp"
+#include "harness/core/protocol.hpp"
+#include "harness/platform/clock.hpp"
 #include "harness/scenario/recording.hpp"
 
 namespace snag::engines {
@@ -76,8 +77,5 @@ bool expects_only(const Target& target, std::initializer_list<Failure> kinds);
 
 /// Calls the suite's own main().
 int run_program();
-
-/// Seconds on a steady clock.
-double now();
 
 }  // namespace snag::engines

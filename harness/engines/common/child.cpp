@@ -6,7 +6,7 @@
 
 #include <cstdlib>
 
-#include "harness/model/random.hpp"
+#include "harness/core/random.hpp"
 #include "harness/scenario/judge.hpp"
 
 // A sanitizer puts off the signals of handlers that it knows of; this name gets past it.
@@ -14,7 +14,7 @@ extern "C" int __sigaction(int signal, const struct sigaction* action, struct si
 
 namespace snag::engines {
 
-Board* board = nullptr;
+SharedRecord* shared_record = nullptr;
 
 namespace {
 
@@ -31,7 +31,7 @@ constexpr std::uint64_t most_runs_in_a_process = 1 << 18;
 
 void capture(CallStack& stack) {
   std::array<trace::RawFrame, std::tuple_size_v<decltype(stack.pcs)>> frames;
-  stack.thread = board->thread_of(gettid());
+  stack.thread = shared_record->thread_of(gettid());
   const std::size_t depth = unwind(frames);
   for (std::size_t i = 0; i < depth; ++i) stack.pcs[i] = frames[i].pc;
   stack.depth = depth;
@@ -54,7 +54,7 @@ class Child {
   [[noreturn]] void end(bool is_failure, Failure kind, std::string_view message, std::string_view place,
                         int signal) {
     interrupt();
-    Incident& incident = board->incident;
+    Incident& incident = shared_record->incident;
     if (incident.claimed.exchange(true)) {
       if (teller_ == gettid()) end_process(0);  // It crashed while telling.
       sleep_for_ever();
@@ -67,8 +67,8 @@ class Child {
     incident.place.append(place);
     capture(incident.stack);
     if (job_.trap) raise(SIGTRAP);
-    if (job_.tracing && board->phase == Phase::executing) {
-      board->phase = Phase::explaining;
+    if (job_.tracing && shared_record->phase == Phase::executing) {
+      shared_record->phase = Phase::explaining;
       tell({});
     }
     end_process(0);
@@ -76,7 +76,7 @@ class Child {
 
   [[noreturn]] void stop() {
     if (job_.tracing) tell({});
-    board->stopped_in_order = true;
+    shared_record->stopped_in_order = true;
     end_process(0);
   }
 
@@ -91,21 +91,23 @@ class Child {
     const Batch& batch = job_.batches[number];
     recording_.assign(target_, batch.scenario);
     for (std::uint64_t index = number == 0 ? job_.first_index : 0; index < batch.count; ++index) {
-      const bool worn = !job_.exhaustive() && board->runs >= most_runs_in_a_process;
-      if (board->runs > 0 && (worn || board->runs >= job_.most_runs || now() >= job_.deadline)) stop();
+      const bool worn = !job_.exhaustive() && shared_record->runs >= most_runs_in_a_process;
+      if (shared_record->runs > 0 &&
+          (worn || shared_record->runs >= job_.most_runs || now() >= job_.deadline))
+        stop();
       recording_.clear();
-      board->clear_calls(recording_);
-      board->batch = number;
-      board->index = index;
-      board->concurrent = false;
-      ++board->runs;
-      board->phase = Phase::executing;
+      shared_record->clear_calls(recording_);
+      shared_record->batch = number;
+      shared_record->index = index;
+      shared_record->concurrent = false;
+      ++shared_record->runs;
+      shared_record->phase = Phase::executing;
       const Ending ending = executor_->run(recording_, batch.seed + (job_.exhaustive() ? 0 : index));
-      board->phase = Phase::harness;
+      shared_record->phase = Phase::harness;
       count_successes();
-      if (target_.is_object() && target_.judged && !board->unjudgeable) judge();
-      board->exhausted_batches += ending.exhausted;
-      if (!ending.reusable || board->report_count > 0) stop();
+      if (target_.is_object() && target_.judged && !shared_record->unjudgeable) judge();
+      shared_record->exhausted_batches += ending.exhausted;
+      if (!ending.reusable || shared_record->report_count > 0) stop();
       if (ending.exhausted) return;
     }
   }
@@ -113,7 +115,7 @@ class Child {
   void count_successes() {
     for (const Record& record : recording_.records()) {
       const bool succeeded = record.state == Record::State::returned && !record.result.is_refusal();
-      board->successes[record.invocation.operation] += succeeded;
+      shared_record->successes[record.invocation.operation] += succeeded;
     }
   }
 
@@ -121,12 +123,12 @@ class Child {
     // Ordering a long history takes quadratic time, and it never repeats.
     if (!job_.options.soak) recording_.derive_order();
     const std::uint64_t hash =
-        job_.options.soak ? hash_pair(recording_.hash(), board->runs) : recording_.hash();
+        job_.options.soak ? hash_pair(recording_.hash(), shared_record->runs) : recording_.hash();
     count_history(hash);
     try {
       const Judgement judgement = judge_.judge(recording_, hash);
       if (!judgement.unknown.empty()) give_up("a history could not be judged: " + judgement.unknown);
-      ++board->checked_histories;
+      ++shared_record->checked_histories;
       if (!judgement.failure) return;
       Explanation explanation{.kind = judgement.failure};
       judge_.explain(recording_, true, explanation);
@@ -135,7 +137,7 @@ class Child {
     } catch (const BadInput& mistake) {
       write_story({.error = mistake.what()});
     }
-    board->stopped_in_order = true;
+    shared_record->stopped_in_order = true;
     end_process(0);
   }
 
@@ -144,8 +146,8 @@ class Child {
     const std::uint32_t largest = count > 0 ? histories_.smallest.back() : 0;
     histories_.add(hash);
     if (histories_.smallest.size() == count && histories_.smallest.back() == largest) return;
-    std::ranges::copy(histories_.smallest, board->histories.begin());
-    board->history_count = histories_.smallest.size();
+    std::ranges::copy(histories_.smallest, shared_record->histories.begin());
+    shared_record->history_count = histories_.smallest.size();
   }
 
   void run_model(int threads, std::span<Record> calls) {
@@ -165,10 +167,10 @@ class Child {
       if (calls.back().operation->then < 0) factory.destroy(object);
       modelled_index.reset();
     };
-    ++board->clock;
-    board->phase = Phase::modelling;
+    ++shared_record->clock;
+    shared_record->phase = Phase::modelling;
     executor_->run_alone({[](const void* self) { (*static_cast<decltype(&work)>(self))(); }, &work});
-    board->phase = Phase::harness;
+    shared_record->phase = Phase::harness;
   }
 
   void tell(Explanation explanation) {
@@ -201,9 +203,9 @@ void on_fatal_signal(int signal) { child->end(true, Failure::crash, "", "", sign
 
 void on_stack_signal(int) {
   child->interrupt();
-  if (const std::size_t index = board->stacks_begun++; index < board->stacks.size())
-    capture(board->stacks[index]);
-  ++board->stacks_done;
+  if (const std::size_t index = shared_record->stacks_begun++; index < shared_record->stacks.size())
+    capture(shared_record->stacks[index]);
+  ++shared_record->stacks_done;
   sleep_for_ever();  // To return would wake a futex's waiter, and spoil the evidence.
 }
 
@@ -228,8 +230,8 @@ const int exit_hook = on_exit(
 
 }  // namespace
 
-void run_job(const Job& job, Board& shared, int story_file) {
-  board = &shared;
+void run_job(const Job& job, SharedRecord& shared, int story_file) {
+  shared_record = &shared;
   child = new Child(job, story_file);
   catch_signals();
   // On a thread of its own, no handler of snag's lies above the target's exceptions.

@@ -5,20 +5,20 @@
 #include <optional>
 #include <string_view>
 
+#include "harness/core/trace.hpp"
 #include "harness/engines/common/backend.hpp"
-#include "harness/engines/common/board.hpp"
-#include "harness/trace/trace.hpp"
+#include "harness/engines/common/shared_record.hpp"
 
 namespace snag::engines {
 
 /// Null outside a child.
-extern Board* board;
+extern SharedRecord* shared_record;
 
-/// Asks a thread of a child that hangs to put its stack on the board.
+/// Asks a thread of a child that hangs to put its stack on the shared_record.
 inline constexpr int stack_signal = SIGXFSZ;
 
 /// An explanation or a user's mistake goes to `story_file`, as an encoded Reply.
-[[noreturn]] void run_job(const Job& job, Board& shared, int story_file);
+[[noreturn]] void run_job(const Job& job, SharedRecord& shared, int story_file);
 
 /// These end the child, from any thread. With no `place`, the caller's stack gives one.
 [[noreturn]] void fail_execution(Failure kind, std::string_view message, std::string_view place = "");

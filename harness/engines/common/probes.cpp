@@ -6,7 +6,7 @@
 
 namespace snag::detail {
 
-using engines::board;
+using engines::shared_record;
 
 void fail(Failure kind, std::string_view message, const char* file, int line) {
   engines::fail_execution(kind, message, line > 0 ? short_place(file, line) : std::string(message));
@@ -15,7 +15,8 @@ void fail(Failure kind, std::string_view message, const char* file, int line) {
 Result* begin_outcome() { return new Result; }
 
 void end_outcome(Result* result) {
-  if (board != nullptr && board->phase == engines::Phase::executing) board->count_outcome(result->json());
+  if (shared_record != nullptr && shared_record->phase == engines::Phase::executing)
+    shared_record->count_outcome(result->json());
   delete result;
 }
 
@@ -26,7 +27,7 @@ long long ghost_add(long long* ghost, long long amount) {
 }
 
 void watch_invariant(const void*, std::string_view, Closure<bool>) {
-  if (board != nullptr) board->saw_invariant = true;
+  if (shared_record != nullptr) shared_record->saw_invariant = true;
 }
 void forget_invariant(const void*) {}
 

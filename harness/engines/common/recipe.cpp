@@ -4,9 +4,9 @@
 
 #include <charconv>
 
-#include "harness/engines/common/board.hpp"
-#include "harness/model/random.hpp"
-#include "harness/worker/seed_word.hpp"
+#include "harness/core/random.hpp"
+#include "harness/engines/common/shared_record.hpp"
+#include "harness/scenario/scenario_seed.hpp"
 #include "harness/worker/worker.hpp"
 
 namespace snag::engines {
@@ -20,21 +20,13 @@ struct Field {
 };
 // A seed holds these in this order; a repro file, by name.
 constexpr Field fields[] = {
-    {"sequential_memory", 1}, {"tolerate_races", 1}, {"atomic_volatiles", 1},
-    {"exhaustive", 1},        {"bound", INT32_MAX},  {"threads", max_scenario_threads},
-    {"soak_calls", 1 << 26},  {"seed", INT64_MAX},   {"kind", names_of(Failure{}).size()},
+    {"exhaustive", 1},       {"bound", INT32_MAX}, {"threads", max_scenario_threads},
+    {"soak_calls", 1 << 26}, {"seed", INT64_MAX},  {"kind", names_of(Failure{}).size()},
     {"place", UINT16_MAX}};
-
-std::uint16_t hash_of_place(const Explanation& failure) {
-  return static_cast<std::uint16_t>(hash_text(failure.place) % 961);
-}
 
 Numbers numbers_of(const Recipe& recipe) {
   const SearchOptions& options = recipe.options;
-  return {{"sequential_memory", options.sequential_memory},
-          {"tolerate_races", options.tolerate_races},
-          {"atomic_volatiles", options.atomic_volatiles},
-          {"exhaustive", options.strategy == StrategyKind::exhaustive},
+  return {{"exhaustive", options.strategy == StrategyKind::exhaustive},
           {"bound", options.preemptions + 1},
           {"threads", options.threads},
           {"soak_calls", recipe.soak_calls},
@@ -43,17 +35,14 @@ Numbers numbers_of(const Recipe& recipe) {
           {"place", recipe.place}};
 }
 
-Recipe recipe_of(Numbers numbers) {
+Recipe recipe_of(SearchOptions kept, Numbers numbers) {
   for (const Field& field : fields) {
     if (static_cast<std::uint64_t>(numbers[field.name]) > field.most) {
       throw BadInput(fmt::format("the repro's setting \"{}\" is out of range", field.name));
     }
   }
-  Recipe recipe;
+  Recipe recipe{std::move(kept)};
   SearchOptions& options = recipe.options;
-  options.sequential_memory = numbers["sequential_memory"] != 0;
-  options.tolerate_races = numbers["tolerate_races"] != 0;
-  options.atomic_volatiles = numbers["atomic_volatiles"] != 0;
   if (numbers["exhaustive"] != 0) options.strategy = StrategyKind::exhaustive;
   options.preemptions = static_cast<int>(numbers["bound"] - 1);
   options.threads = static_cast<int>(numbers["threads"]);
@@ -78,8 +67,7 @@ std::vector<std::uint32_t> parse_choices(const std::string& text) {
 }
 
 std::optional<Recipe> read_stored(const Target& target, const StoredExecution& stored, ReplayReply& reply) {
-  Recipe recipe = recipe_of(stored.settings);
-  recipe.options.tolerated = stored.tolerated;
+  Recipe recipe = recipe_of(stored_options(stored), stored.settings);
   reply.options = recipe.options;
   reply.scenario = stored.scenario;
   if (stored.build != build_fingerprint()) return std::nullopt;
@@ -92,12 +80,11 @@ std::optional<Recipe> read_word(const Target& target, const std::string& word) {
   SeedReader reader(word);
   reader.require(backend().engine);
   if (reader.build() != build_fingerprint()) return std::nullopt;
+  SearchOptions options = take_options(reader, {});
   Numbers numbers;
   for (const Field& field : fields) numbers[field.name] = static_cast<std::int64_t>(reader.take(field.most));
-  Recipe recipe = recipe_of(numbers);
-  recipe.options.tolerated.resize(reader.take(word.size()));
-  for (std::string& text : recipe.options.tolerated) text = reader.take_text();
-  recipe.scenario = reader.take_scenario(target);
+  Recipe recipe = recipe_of(std::move(options), numbers);
+  recipe.scenario = take_scenario(reader, target);
   recipe.choices.resize(reader.take(word.size()));
   for (std::uint32_t& choice : recipe.choices) choice = reader.take(UINT32_MAX);
   return recipe;
@@ -107,31 +94,31 @@ std::optional<Recipe> read_word(const Target& target, const std::string& word) {
 
 void Recipe::expect(const Explanation& failure) {
   kind = failure.kind;
-  place = hash_of_place(failure);
+  place = short_hash(failure.place);
 }
 
 bool Recipe::expects(const Explanation& failure) const {
-  return failure.kind == kind && hash_of_place(failure) == place;
+  return failure.kind == kind && short_hash(failure.place) == place;
 }
 
 std::string Recipe::word() const {
   SeedWriter writer(backend().engine);
+  put_options(writer, options, {});
   Numbers numbers = numbers_of(*this);
   for (const Field& field : fields) writer.put(numbers[field.name]);
-  writer.put(options.tolerated.size());
-  for (const std::string& text : options.tolerated) writer.put(text);
-  writer.put(scenario);
+  put_scenario(writer, scenario);
   writer.put(choices.size());
   for (const std::uint32_t choice : choices) writer.put(choice);
   return writer.word(build_fingerprint());
 }
 
 StoredExecution Recipe::stored(const Target& target) const {
-  return {.build = build_fingerprint(),
-          .scenario = options.soak ? "" : to_text(target, scenario),
-          .settings = numbers_of(*this),
-          .tolerated = options.tolerated,
-          .choices = fmt::format("{}", fmt::join(choices, " "))};
+  StoredExecution stored{.build = build_fingerprint(),
+                         .scenario = options.soak ? "" : to_text(target, scenario),
+                         .settings = numbers_of(*this),
+                         .choices = fmt::format("{}", fmt::join(choices, " "))};
+  store_options(options, stored);
+  return stored;
 }
 
 std::optional<Recipe> read_recipe(const Target& target, const ReplayRequest& request, ReplayReply& reply) {

@@ -4,9 +4,9 @@
 
 #include <chrono>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/common/scenarios.hpp"
 #include "harness/engines/common/trials.hpp"
-#include "harness/model/random.hpp"
 #include "harness/worker/worker.hpp"
 
 extern "C" [[gnu::weak]] int __real_main(int count, char** words, char** environment);
@@ -19,7 +19,7 @@ constexpr int most_hangs = 2;  // In one request: each takes seconds.
 constexpr int shortest_soak_bits = 12, longest_soak_bits = 21;
 
 std::string why_not_run(const Target& target, const SearchOptions& options) {
-  if (target.operations.size() > Board::most_operations) return "it has more than 256 operations";
+  if (target.operations.size() > SharedRecord::most_operations) return "it has more than 256 operations";
   if (std::string why = backend().why_not(target); !why.empty()) return why;
   if (expects_only(target, {Failure::starvation})) return "only sim checks progress claims";
   if (expects_only(target, {Failure::leak})) return "only sim looks for leaks";
@@ -54,7 +54,7 @@ class Search {
     summary().unknown = why_not_run(target_, options);
     if (!summary().unknown.empty()) return summary();
     if (claims_progress(target_)) add_note(summary(), "progress claims are checked only by sim");
-    if (target_.leaks || options.leaks) add_note(summary(), "leaks are looked for only by sim");
+    if (options.leaks) add_note(summary(), "leaks are looked for only by sim");
 
     if (options.strategy == StrategyKind::exhaustive) {
       search_tree();
@@ -201,10 +201,6 @@ bool expects_only(const Target& target, std::initializer_list<Failure> kinds) {
 int run_program() {
   std::array<char*, 2> words{program_name, nullptr};
   return __real_main(1, words.data(), environ);
-}
-
-double now() {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
 }  // namespace snag::engines

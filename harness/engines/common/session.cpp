@@ -12,19 +12,10 @@ std::size_t most_records(const Target& target, std::span<const Batch> batches) {
   return calls * (1 + followers);
 }
 
-SearchOptions options_for(const Target& target, SearchOptions options) {
-  options.sequential_memory |= target.sequential_memory;
-  options.tolerate_races |= target.tolerate_all_races;
-  options.atomic_volatiles |= target.atomic_volatiles;
-  options.leaks |= target.leaks;
-  options.tolerated.insert(options.tolerated.end(), target.tolerated.begin(), target.tolerated.end());
-  return options;
-}
-
 }  // namespace
 
 Session::Session(const Target& target, const SearchOptions& options)
-    : options_(options), job_{.target = &target, .options = options_for(target, options)} {}
+    : options_(options), job_{.target = &target, .options = merged(target.options, options)} {}
 
 bool Session::run(std::span<const Batch> batches, const OnFailure& on_failure) {
   job_.batches = batches;
@@ -34,19 +25,19 @@ bool Session::run(std::span<const Batch> batches, const OnFailure& on_failure) {
     if (summary.runs >= most_runs || (summary.runs > 0 && now() >= deadline)) return false;
     job_.deadline = deadline;
     job_.most_runs = most_runs - summary.runs;
-    const SharedBoard board(slots);
-    const Remains remains = supervise(job_, *board, cut_off);
-    add_up(*board, remains);
-    const bool go_on = report(*board, remains, on_failure);
-    if (board->runs == 0 && summary.unknown.empty() && !remains.cut_short) {
+    const MappedRecord shared_record(slots);
+    const Remains remains = supervise(job_, *shared_record, cut_off);
+    add_up(*shared_record, remains);
+    const bool go_on = report(*shared_record, remains, on_failure);
+    if (shared_record->runs == 0 && summary.unknown.empty() && !remains.cut_short) {
       summary.unknown = "the process for executions ended before its first: " + remains.output;
     }
     if (!go_on || remains.cut_short || !summary.unknown.empty()) return false;
     // A tree search lives in its process, and cannot be taken up by another.
-    if (job_.exhaustive()) return board->exhausted_batches == batches.size();
+    if (job_.exhaustive()) return shared_record->exhausted_batches == batches.size();
 
-    job_.first_index = board->index + 1;
-    job_.batches = job_.batches.subspan(board->batch);
+    job_.first_index = shared_record->index + 1;
+    job_.batches = job_.batches.subspan(shared_record->batch);
     if (job_.first_index == job_.batches.front().count) {
       job_.first_index = 0;
       job_.batches = job_.batches.subspan(1);
@@ -61,70 +52,74 @@ Explanation Session::trace(const Recipe& recipe, bool trap) {
   job_.choices = recipe.choices;
   job_.tracing = true;
   job_.trap = trap;
-  const SharedBoard board(most_records(*job_.target, job_.batches));
-  const Remains remains = supervise(job_, *board, HUGE_VAL);
-  Explanation explanation = sight(*board, remains, explain_ending(job_, *board, remains)).explanation;
+  const MappedRecord shared_record(most_records(*job_.target, job_.batches));
+  const Remains remains = supervise(job_, *shared_record, HUGE_VAL);
+  Explanation explanation =
+      sight(*shared_record, remains, explain_ending(job_, *shared_record, remains)).explanation;
   job_.batches = {};
   return explanation;
 }
 
-void Session::add_up(const Board& board, const Remains& remains) {
-  summary.runs += board.runs - (remains.cut_short && board.runs > 0);
-  summary.steps += board.steps;
-  summary.concurrent_runs += board.concurrent_runs;
-  summary.checked_histories += board.checked_histories;
-  summary.histories.merge({{board.histories.begin(), board.histories.begin() + board.history_count}});
-  for (std::size_t batch = 0; board.runs > 0 && batch <= board.batch; ++batch) {
+void Session::add_up(const SharedRecord& shared_record, const Remains& remains) {
+  summary.runs += shared_record.runs - (remains.cut_short && shared_record.runs > 0);
+  summary.steps += shared_record.steps;
+  summary.concurrent_runs += shared_record.concurrent_runs;
+  summary.checked_histories += shared_record.checked_histories;
+  summary.histories.merge(
+      {{shared_record.histories.begin(), shared_record.histories.begin() + shared_record.history_count}});
+  for (std::size_t batch = 0; shared_record.runs > 0 && batch <= shared_record.batch; ++batch) {
     summary.scenarios.add(job_.batches[batch].scenario.hash());
   }
   const std::vector<OperationInfo>& operations = job_.target->operations;
   for (std::size_t i = 0; i < operations.size(); ++i) {
-    if (operations[i].may_fail) summary.successes[operations[i].name] += board.successes[i];
+    if (operations[i].may_fail) summary.successes[operations[i].name] += shared_record.successes[i];
   }
-  for (std::size_t i = 0; i < board.outcomes.size() && board.has_outcomes; ++i) {
-    const OutcomeCount& outcome = board.outcomes[i];
+  for (std::size_t i = 0; i < shared_record.outcomes.size() && shared_record.has_outcomes; ++i) {
+    const OutcomeCount& outcome = shared_record.outcomes[i];
     if (outcome.count > 0) summary.outcomes[outcome.json.text()] += outcome.count;
   }
-  if (board.outcomes_overflowed) add_note(summary, "outcomes past 1024 kinds or 232 bytes are not counted");
-  if (board.saw_invariant || !job_.target->invariants.empty())
+  if (shared_record.outcomes_overflowed)
+    add_note(summary, "outcomes past 1024 kinds or 232 bytes are not counted");
+  if (shared_record.saw_invariant || !job_.target->invariants.empty())
     add_note(summary, "invariants are checked only by sim");
 }
 
-Sighting Session::sight(Board& board, const Remains& remains, Explanation explanation) const {
-  const Batch& batch = job_.batches[board.batch];
-  Recipe recipe{.options = options_, .seed = batch.seed + (job_.exhaustive() ? 0 : board.index)};
+Sighting Session::sight(SharedRecord& shared_record, const Remains& remains, Explanation explanation) const {
+  const Batch& batch = job_.batches[shared_record.batch];
+  Recipe recipe{.options = options_, .seed = batch.seed + (job_.exhaustive() ? 0 : shared_record.index)};
   if (options_.soak) {
     recipe.seed = batch.seed;
     recipe.soak_calls = batch.scenario.size();
   } else {
     recipe.scenario = batch.scenario;
   }
-  recipe.choices.assign(board.choices.begin(), board.choices.begin() + board.choice_count);
+  recipe.choices.assign(shared_record.choices.begin(),
+                        shared_record.choices.begin() + shared_record.choice_count);
   while (!recipe.choices.empty() && recipe.choices.back() == 0) recipe.choices.pop_back();
   recipe.expect(explanation);
-  add_circumstances(job_, board, remains, explanation);
+  add_circumstances(job_, shared_record, remains, explanation);
   explanation.seed = recipe.word();
   return {std::move(explanation), std::move(recipe),
-          job_.exhaustive() ? board.runs - 1 : batch.first_run + board.index};
+          job_.exhaustive() ? shared_record.runs - 1 : batch.first_run + shared_record.index};
 }
 
-bool Session::report(Board& board, const Remains& remains, const OnFailure& on_failure) {
+bool Session::report(SharedRecord& shared_record, const Remains& remains, const OnFailure& on_failure) {
   bool go_on = true;
-  const std::size_t reports = std::min<std::size_t>(board.report_count, board.reports.size());
-  for (const Report& each : std::span(board.reports.data(), reports)) {
+  const std::size_t reports = std::min<std::size_t>(shared_record.report_count, shared_record.reports.size());
+  for (const Report& each : std::span(shared_record.reports.data(), reports)) {
     for (const Report::Side& side : each.sides) {
       if (backend().on_report != nullptr) backend().on_report({side.stack.pcs.data(), side.stack.depth});
     }
     std::optional<Explanation> explanation = explain_report(job_, each);
     if (!explanation || (each.doubt.size > 0 && !repeat_doubts)) job_.known.insert(each.identity);
     if (!explanation) continue;
-    Sighting sighting = sight(board, remains, std::move(*explanation));
+    Sighting sighting = sight(shared_record, remains, std::move(*explanation));
     sighting.doubt = each.doubt.text();
     go_on = go_on && on_failure(std::move(sighting));
   }
-  Explanation ending = explain_ending(job_, board, remains);
+  Explanation ending = explain_ending(job_, shared_record, remains);
   if (!go_on || (!ending.kind && ending.unknown.empty())) return go_on;
-  Sighting sighting = sight(board, remains, std::move(ending));
+  Sighting sighting = sight(shared_record, remains, std::move(ending));
   if (backend().engine == Engine::native && job_.options.sequential_memory) {
     sighting.doubt = "the target asks for sequentially consistent memory, which the hardware does not give";
   }

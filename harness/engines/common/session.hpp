@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "harness/engines/common/autopsy.hpp"
+#include "harness/engines/common/crash_analysis.hpp"
 #include "harness/engines/common/recipe.hpp"
 
 namespace snag::engines {
@@ -36,9 +36,10 @@ class Session {
   bool repeat_doubts = false;  ///< A report in doubt is otherwise heard only once.
 
  private:
-  void add_up(const Board& board, const Remains& remains);
-  bool report(Board& board, const Remains& remains, const OnFailure& on_failure);
-  [[nodiscard]] Sighting sight(Board& board, const Remains& remains, Explanation explanation) const;
+  void add_up(const SharedRecord& shared_record, const Remains& remains);
+  bool report(SharedRecord& shared_record, const Remains& remains, const OnFailure& on_failure);
+  [[nodiscard]] Sighting sight(SharedRecord& shared_record, const Remains& remains,
+                               Explanation explanation) const;
 
   SearchOptions options_;  ///< As the user gave them.
   Job job_;

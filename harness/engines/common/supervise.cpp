@@ -12,7 +12,7 @@
 #include <utility>
 
 #include "harness/engines/common/child.hpp"
-#include "harness/worker/output.hpp"
+#include "harness/platform/output.hpp"
 
 namespace snag::engines {
 namespace {
@@ -41,44 +41,47 @@ class File {
   int descriptor_;
 };
 
-void collect_stacks(pid_t child, Board& board) {
+void collect_stacks(pid_t child, SharedRecord& shared_record) {
   const auto threads = sample_process(child).threads;
   for (const auto& [thread, sample] : threads) tgkill(child, thread, stack_signal);
-  for (const double limit = now() + 1; board.stacks_done < threads.size() && now() < limit;)
+  for (const double limit = now() + 1; shared_record.stacks_done < threads.size() && now() < limit;)
     poll(nullptr, 0, 1);
 }
 
 /// Returns when the child has ended, or should be.
-void watch(const Job& job, Board& board, pid_t child, int lifeline, double cut_off, OutputCapture& output,
-           Remains& remains) {
+void watch(const Job& job, SharedRecord& shared_record, pid_t child, int lifeline, double cut_off,
+           OutputCapture& output, Remains& remains) {
   Watchdog watchdog(cpu_allowance(job), sleep_allowance(job));
   for (std::array<std::uint64_t, 3> progress{};;) {
     // The pipe closes when the child ends, unless the target has closed it or passed it on.
     pollfd event{.fd = lifeline, .events = POLLIN};
     if (poll(&event, 1, tick_milliseconds) > 0)
-      poll(nullptr, 0, board.stopped_in_order || board.incident.claimed ? 0 : 1);
+      poll(nullptr, 0, shared_record.stopped_in_order || shared_record.incident.claimed ? 0 : 1);
     siginfo_t ended{};
-    const bool is_ending = event.revents != 0 && (board.stopped_in_order || board.incident.claimed);
+    const bool is_ending =
+        event.revents != 0 && (shared_record.stopped_in_order || shared_record.incident.claimed);
     if (waitid(P_PID, child, &ended, WEXITED | WNOWAIT | (is_ending ? 0 : WNOHANG)) == 0 &&
         ended.si_pid == child)
       return;
-    if (now() >= cut_off && !board.incident.claimed) {
+    if (now() >= cut_off && !shared_record.incident.claimed) {
       remains.cut_short = true;
       return;
     }
     if (lseek(STDOUT_FILENO, 0, SEEK_END) > most_kept_output) output.take();
 
-    const std::array<std::uint64_t, 3> latest{board.runs, board.clock, board.steps};
+    const std::array<std::uint64_t, 3> latest{shared_record.runs, shared_record.clock, shared_record.steps};
     if (std::exchange(progress, latest) != latest ||
-        (board.phase == Phase::harness && !board.incident.claimed)) {
+        (shared_record.phase == Phase::harness && !shared_record.incident.claimed)) {
       watchdog.note_progress();
       continue;
     }
     const ProcessSample sample = sample_process(child);
-    if (latest != std::array<std::uint64_t, 3>{board.runs, board.clock, board.steps}) continue;
+    if (latest != std::array<std::uint64_t, 3>{shared_record.runs, shared_record.clock, shared_record.steps})
+      continue;
     remains.stall = watchdog.judge(sample);
-    if (remains.stall == Stall::spinning && board.phase == Phase::explaining) remains.stall = Stall::none;
-    if (remains.stall != Stall::none) return collect_stacks(child, board);
+    if (remains.stall == Stall::spinning && shared_record.phase == Phase::explaining)
+      remains.stall = Stall::none;
+    if (remains.stall != Stall::none) return collect_stacks(child, shared_record);
   }
 }
 
@@ -92,9 +95,9 @@ double cpu_allowance(const Job& job) {
 
 double sleep_allowance(const Job& job) { return job.options.hang_seconds * 5; }
 
-Remains supervise(const Job& job, Board& board, double cut_off) {
+Remains supervise(const Job& job, SharedRecord& shared_record, double cut_off) {
   const File story(memfd_create("snag-story", MFD_CLOEXEC));
-  if (job.trap) run_job(job, board, story);  // A debugger follows this process, not its children.
+  if (job.trap) run_job(job, shared_record, story);  // A debugger follows this process, not its children.
 
   OutputCapture output;
   std::array<int, 2> ends{-1, -1};
@@ -105,7 +108,7 @@ Remains supervise(const Job& job, Board& board, double cut_off) {
     setrlimit(RLIMIT_CORE, &no_core);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (getppid() != parent) _exit(0);
-    run_job(job, board, story);
+    run_job(job, shared_record, story);
   }
   const int fork_error = errno;
   close(ends[1]);
@@ -113,7 +116,7 @@ Remains supervise(const Job& job, Board& board, double cut_off) {
     throw std::runtime_error(std::string("cannot start a process: ") + std::strerror(fork_error));
 
   Remains remains;
-  watch(job, board, child, lifeline, cut_off, output, remains);
+  watch(job, shared_record, child, lifeline, cut_off, output, remains);
   kill(child, SIGKILL);
   while (waitpid(child, &remains.status, 0) < 0 && errno == EINTR) {
   }

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "harness/engines/common/backend.hpp"
-#include "harness/engines/common/board.hpp"
+#include "harness/engines/common/shared_record.hpp"
 #include "harness/engines/common/watchdog.hpp"
 
 namespace snag::engines {
 
-/// How a child ended. The rest is on its board.
+/// How a child ended. The rest is on its shared_record.
 struct Remains {
   int status = 0;  ///< As waitpid gives it.
   Stall stall = Stall::none;
@@ -22,6 +22,6 @@ double sleep_allowance(const Job& job);
 
 /// Runs the job in a child process, until it ends, stalls, or now() reaches `cut_off`.
 /// Throws BadInput if the child met a mistake of the user's.
-Remains supervise(const Job& job, Board& board, double cut_off);
+Remains supervise(const Job& job, SharedRecord& shared_record, double cut_off);
 
 }  // namespace snag::engines

@@ -1,8 +1,8 @@
 // Failures that take two accesses: races, and uses of freed memory.
 #include <set>
 
-#include "harness/engines/common/autopsy.hpp"
 #include "harness/engines/common/child.hpp"
+#include "harness/engines/common/crash_analysis.hpp"
 #include "harness/engines/relacy/memory.hpp"
 
 namespace snag::engines::bridge {
@@ -41,8 +41,8 @@ Report make_report(Failure kind, const char* message, const Party& later, const 
 [[noreturn]] void fail_with(const Report& report, const Party& later, const Party& earlier) {
   if (!execution.tracing()) {
     // The supervisor has the debug information at hand.
-    board->reports[0] = report;
-    board->report_count = 1;
+    shared_record->reports[0] = report;
+    shared_record->report_count = 1;
     abandon_execution();
   }
   execution.trace.failing_event = later.event();

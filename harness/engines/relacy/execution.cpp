@@ -9,7 +9,8 @@
 #include <cstring>
 
 #include "harness/engines/common/child.hpp"
-#include "harness/engines/common/statics.hpp"
+#include "harness/platform/image.hpp"
+#include "harness/platform/snapshot.hpp"
 
 namespace snag::engines {
 namespace bridge {
@@ -120,7 +121,7 @@ void prepare_threads() {
 void begin_threads() {
   for (int number = 0; number < execution.thread_count; ++number) {
     execution.threads[number] = {};
-    if (number > 0) board->thread_ids[number] = 0;
+    if (number > 0) shared_record->thread_ids[number] = 0;
   }
   execution.thread_count = 1;
   running = nullptr;
@@ -162,14 +163,14 @@ Thread& spawn(void* (*function)(void*), void* argument) {
                         machine::max_threads));
   }
   count_step();
-  board->note_concurrency();
+  shared_record->note_concurrency();
   Thread& thread = execution.threads[execution.thread_count];
   thread.number = execution.thread_count++;
   thread.slot = number_of_slot(thread.number);
   thread.function = function;
   thread.argument = argument;
   thread.last_full_fence = self().last_full_fence;
-  board->thread_ids[thread.number] = -thread.number;
+  shared_record->thread_ids[thread.number] = -thread.number;
   record({.kind = trace::Kind::spawn, .other_thread = thread.number});
   const auto start = [](void* started) -> void* {
     run_thread(*static_cast<Thread*>(started));
@@ -201,7 +202,8 @@ void run_thread(Thread& thread) {
 
 void count_step() {
   const Job& job = *execution.job;
-  board->steps.store(board->steps.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed);
+  shared_record->steps.store(shared_record->steps.load(std::memory_order_relaxed) + 1,
+                             std::memory_order_relaxed);
   const std::uint64_t idle = ++execution.steps - execution.step_of_last_change;
   if (execution.threads[0].finished && execution.steps - main_ended_at > most_steps_after_main)
     abandon_execution();

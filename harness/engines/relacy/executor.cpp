@@ -2,10 +2,11 @@
 #include <fmt/core.h>
 #include <sys/single_threaded.h>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/relacy/heap.hpp"
 #include "harness/explain/explain.hpp"
-#include "harness/model/random.hpp"
+#include "harness/platform/image.hpp"
 #include "harness/scenario/judge.hpp"
 
 namespace snag::engines {
@@ -33,14 +34,14 @@ void call(Record& made) {
     Thread& thread = self();
     thread.index = made.thread_index;
     thread.operation = static_cast<int>(slot);
-    board->stamp_call(made, slot);
+    shared_record->stamp_call(made, slot);
     if (real_time != nullptr) machine::acquire(real_time);
     if (execution.tracing()) record({.kind = trace::Kind::call, .text = to_text(target, made.invocation)});
   }
   made.operation->functions.on_object(object, made.invocation.arguments.data(), &made.result);
   const Visit visit;
   if (real_time != nullptr) machine::release(real_time);
-  board->stamp_return(made, slot);
+  shared_record->stamp_return(made, slot);
   execution.note_change();
   if (execution.tracing()) {
     record({.kind = trace::Kind::returns,
@@ -89,9 +90,9 @@ void* run_target(void*) {
   return nullptr;
 }
 
-std::vector<Bytes> lasting_memory() {
+std::vector<Range> lasting_memory() {
   __libc_single_threaded = 0;  // Else shared_ptr counts with plain arithmetic.
-  std::vector<Bytes> regions = static_storage();
+  std::vector<Range> regions = static_storage();
   regions.push_back(static_allocations());
   return regions;
 }
@@ -116,10 +117,12 @@ class RelacyExecutor : public Executor {
     execution.had_full_fence = false;
     execution.key_destructors.clear();
     execution.note_change();
-    board->choice_count = std::min(machine::next_choices(board->choices), board->choices.size());
-    if (board->choice_count == board->choices.size()) give_up("an execution makes more than 65,535 choices");
+    shared_record->choice_count =
+        std::min(machine::next_choices(shared_record->choices), shared_record->choices.size());
+    if (shared_record->choice_count == shared_record->choices.size())
+      give_up("an execution makes more than 65,535 choices");
 
-    board->unjudgeable = !orders_calls() && job_.target->consistency != Consistency::sequential;
+    shared_record->unjudgeable = !orders_calls() && job_.target->consistency != Consistency::sequential;
     return {.exhausted = machine::execute(hash_pair(seed, 0))};
   }
 
@@ -133,7 +136,7 @@ class RelacyExecutor : public Executor {
 
   void explain(Explanation& explanation) override {
     trace::Trace& trace = execution.trace;
-    const Incident& incident = board->incident;
+    const Incident& incident = shared_record->incident;
     trace.kind = explanation.kind;
     if (incident.claimed && incident.is_failure) {
       trace.kind = incident.kind;

@@ -130,7 +130,7 @@ void end_static_allocations() {
   static_end = top;
 }
 
-Bytes static_allocations() { return {reinterpret_cast<std::byte*>(heap_begin), static_end - heap_begin}; }
+Range static_allocations() { return {heap_begin, static_end}; }
 
 void begin_heap(bool reuses_blocks) {
   top = static_end;
@@ -146,6 +146,7 @@ void check_not_freed(const Access& access, std::uint32_t site) {
 
 }  // namespace snag::engines::bridge
 
+using namespace snag;
 using namespace snag::engines::bridge;
 
 extern "C" {

@@ -16,7 +16,7 @@
   }())
 
 /// An address within the instruction that called this hook.
-#define SNAG_CALLER (::snag::engines::bridge::address_of(__builtin_return_address(0)) - 1)
+#define SNAG_CALLER (::snag::address_of(__builtin_return_address(0)) - 1)
 
 namespace snag::engines::bridge {
 

@@ -7,7 +7,7 @@
 #include <array>
 #include <string_view>
 
-#include "harness/worker/output.hpp"
+#include "harness/platform/output.hpp"
 
 namespace snag::engines {
 namespace bridge {

@@ -6,11 +6,10 @@
 #include <cstdint>
 
 #include "harness/engines/relacy/machine.hpp"
-#include "harness/sim/cpu.hpp"
+#include "harness/platform/address_space.hpp"
+#include "harness/platform/cpu.hpp"
 
 namespace snag::engines::bridge {
-
-using Address = std::uintptr_t;
 
 inline constexpr Address heap_begin = 0x2000'0000'0000, heap_bytes = Address{1} << 30;
 /// For each thread: a guard, its stack, then its thread-locals with the thread pointer near their end.
@@ -27,10 +26,8 @@ constexpr Address thread_pointer_of(int slot) {
 /// Relacy hands slots out from the last, after the first thread's. This is its own inverse.
 constexpr int number_of_slot(int slot) { return slot == 0 ? 0 : machine::max_threads - slot; }
 
-inline Address address_of(const volatile void* pointer) { return reinterpret_cast<Address>(pointer); }
-
-using sim::cpu::set_thread_pointer;
-using sim::cpu::thread_pointer;
+using cpu::set_thread_pointer;
+using cpu::thread_pointer;
 
 /// Whether the caller is the target's code, in an execution. The bridge itself runs with the real thread
 /// pointer.

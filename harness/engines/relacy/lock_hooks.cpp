@@ -8,7 +8,9 @@
 #include "harness/engines/relacy/heap.hpp"
 #include "harness/engines/relacy/hooks.hpp"
 
+using namespace snag;
 using namespace snag::engines;
+using namespace snag;
 using namespace snag::engines::bridge;
 
 namespace {

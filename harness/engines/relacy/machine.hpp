@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "harness/trace/trace.hpp"
+#include "harness/core/trace.hpp"
 
 namespace snag::engines::machine {
 

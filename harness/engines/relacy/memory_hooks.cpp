@@ -5,7 +5,9 @@
 
 #include "harness/engines/relacy/hooks.hpp"
 
+using namespace snag;
 using namespace snag::engines;
+using namespace snag;
 using namespace snag::engines::bridge;
 
 namespace {

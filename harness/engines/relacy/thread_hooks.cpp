@@ -11,7 +11,9 @@
 #include "harness/engines/relacy/hooks.hpp"
 #include "snag/detail/probes.hpp"
 
+using namespace snag;
 using namespace snag::engines;
+using namespace snag;
 using namespace snag::engines::bridge;
 
 namespace {
@@ -30,7 +32,7 @@ int snag::detail::choose(int count) {
   if (!in_target() || count == 1) return 0;
   const Visit visit;
   count_step();
-  board->note_concurrency();
+  shared_record->note_concurrency();
   // Relacy's random numbers have 16 bits.
   constexpr unsigned most = 1 << 15;
   const auto wanted = static_cast<unsigned>(count);

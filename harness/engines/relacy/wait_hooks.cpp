@@ -11,7 +11,9 @@
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/relacy/hooks.hpp"
 
+using namespace snag;
 using namespace snag::engines;
+using namespace snag;
 using namespace snag::engines::bridge;
 
 namespace {

@@ -39,11 +39,11 @@ struct Start {
 void* line_up_and_run(void* argument) {
   const Start start = *static_cast<Start*>(argument);
   delete static_cast<Start*>(argument);
-  if (start.number <= max_scenario_threads) board->thread_ids[start.number] = gettid();
+  if (start.number <= max_scenario_threads) shared_record->thread_ids[start.number] = gettid();
   // Asleep, it leaves its core to the thread that is starting the rest.
-  if (const double left = starting_time - now() - 60e-6; left > 0)
+  if (const double left = starting_time - snag::now() - 60e-6; left > 0)
     nap(static_cast<std::uint64_t>(left * 1e9));
-  while (now() < starting_time) {
+  while (snag::now() < starting_time) {
   }
   spin_for(draw() % 128);
   --current.threads_to_come;
@@ -68,7 +68,7 @@ bool target_threads_remain() { return ended_threads < started_threads; }
 void reset_target_threads() {
   ended_threads = 0;
   const int count = std::min(started_threads.exchange(0), max_scenario_threads);
-  for (int number = 1; number <= count; ++number) board->thread_ids[number] = 0;
+  for (int number = 1; number <= count; ++number) shared_record->thread_ids[number] = 0;
 }
 
 }  // namespace snag::engines
@@ -77,10 +77,10 @@ extern "C" int pthread_create(pthread_t* thread, const pthread_attr_t* attribute
                               void* argument) noexcept {
   using namespace snag::engines;
   if (!is_executing()) return create_thread(thread, attributes, function, argument);
-  board->note_concurrency();
+  shared_record->note_concurrency();
   if (current.job->target->is_object()) return create_thread(thread, attributes, function, argument);
   const int number = ++started_threads;
-  if (number == 1) starting_time = now() + longest_wait * static_cast<double>(current.seed % 4) / 3;
+  if (number == 1) starting_time = snag::now() + longest_wait * static_cast<double>(current.seed % 4) / 3;
   auto* start = new (std::nothrow) Start{function, argument, number};
   if (start == nullptr) return EAGAIN;
   ++current.threads_to_come;

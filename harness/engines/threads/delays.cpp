@@ -4,10 +4,10 @@
 #include <cerrno>
 #include <ctime>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/threads/team.hpp"
 #include "harness/engines/threads/threads.hpp"
-#include "harness/model/random.hpp"
 #include "snag/detail/probes.hpp"
 
 namespace snag {
@@ -21,7 +21,7 @@ std::atomic<std::uint64_t> draws;
 CurrentExecution current;
 
 bool is_executing() {
-  return board != nullptr && board->phase.load(std::memory_order_relaxed) == Phase::executing;
+  return shared_record != nullptr && shared_record->phase.load(std::memory_order_relaxed) == Phase::executing;
 }
 
 std::uint64_t draw() { return hash_pair(current.seed, draws.fetch_add(1, std::memory_order_relaxed)); }
@@ -50,7 +50,7 @@ void dawdle(std::uint64_t random) {
 int detail::choose(int count) {
   if (count < 1) fail(Failure::misuse, "snag::choose() needs a count of 1 or more", "", 0);
   if (!engines::is_executing() || count == 1) return 0;
-  engines::board->note_concurrency();
+  engines::shared_record->note_concurrency();
   return static_cast<int>(engines::draw() % count);
 }
 
@@ -78,8 +78,8 @@ extern "C" int __wrap_sched_yield() {
     nap(3'000);
     return 0;
   }
-  const double start = now();
+  const double start = snag::now();
   syscall(SYS_sched_yield);
-  if (now() - start > slow_yield) naps_left = 2000;
+  if (snag::now() - start > slow_yield) naps_left = 2000;
   return 0;
 }

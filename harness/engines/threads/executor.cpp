@@ -5,10 +5,11 @@
 
 #include <cstdlib>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/threads/team.hpp"
 #include "harness/engines/threads/threads.hpp"
-#include "harness/model/random.hpp"
+#include "harness/platform/image.hpp"
 
 namespace snag::engines {
 namespace {
@@ -27,15 +28,14 @@ void on_a_new_thread(const Work& work) {
 /// If not (as when a sanitizer is linked statically), to compare them costs more than a new process.
 bool statics_are_few() {
   return std::ranges::all_of(static_storage(),
-                             [](Bytes region) { return region.size() < std::size_t{1} << 20; });
+                             [](Range region) { return region.size() < std::size_t{1} << 20; });
 }
 
 /// Whether some static seems to point into the heap, where a change would go unnoticed.
 bool statics_hold_memory() {
   const std::uintptr_t page = sysconf(_SC_PAGESIZE);
-  for (const Bytes region : static_storage()) {
-    const auto begin = reinterpret_cast<std::uintptr_t>(region.data());
-    for (std::uintptr_t at = (begin + 7) & ~std::uintptr_t{7}; at + 8 <= begin + region.size(); at += 8) {
+  for (const Range region : static_storage()) {
+    for (Address at = (region.begin + 7) & ~Address{7}; at + 8 <= region.end; at += 8) {
       const std::uintptr_t word = *reinterpret_cast<const std::uintptr_t*>(at);
       Dl_info library;
       unsigned char resident = 0;
@@ -84,7 +84,8 @@ class ThreadExecutor : public Executor {
       run_scenario(recording, lane_);
     }
     // A race detector learns as much from threads that ran one after another.
-    if (recording.threads() > 1 && (!native_ || threads_overlapped(recording))) board->note_concurrency();
+    if (recording.threads() > 1 && (!native_ || threads_overlapped(recording)))
+      shared_record->note_concurrency();
     return {};
   }
 
@@ -102,7 +103,7 @@ class ThreadExecutor : public Executor {
     reset_target_threads();
     on_a_new_thread([&](Lane&) { target_.body(); });
     if (!statics_ || statics_->changed() || target_threads_remain()) return {.reusable = false};
-    return {.reusable = board->runs > 1 || !statics_hold_memory()};
+    return {.reusable = shared_record->runs > 1 || !statics_hold_memory()};
   }
 
   void run_scenario(Recording& recording, Lane& lane) {

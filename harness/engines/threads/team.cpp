@@ -5,9 +5,10 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/threads/threads.hpp"
-#include "harness/model/random.hpp"
+#include "harness/platform/image.hpp"
 
 namespace snag::engines {
 namespace {
@@ -42,7 +43,7 @@ bool spin_until(Ready ready, double seconds) {
   }
 }
 
-Bytes enter(Lane* lane) {
+Range enter(Lane* lane) {
   this_lane = lane;
   return thread_local_storage();
 }
@@ -51,7 +52,7 @@ Bytes enter(Lane* lane) {
 
 int lane_index() { return this_lane != nullptr ? this_lane->index : 0; }
 
-Lane::Lane(int number) : thread_locals_({enter(this)}) { board->thread_ids[number] = gettid(); }
+Lane::Lane(int number) : thread_locals_({enter(this)}) { shared_record->thread_ids[number] = gettid(); }
 
 Lane::~Lane() { this_lane = nullptr; }
 
@@ -63,11 +64,11 @@ void Lane::run(Recording& recording, std::span<Record> records, void* object, st
         const std::size_t slot = &record - recording.records().data();
         const std::uint64_t random = hash_pair(current.seed, slot);
         const bool preempted = current.preempts && preempt_one_in > 0 && random % preempt_one_in == 0;
-        board->stamp_call(record, slot);
+        shared_record->stamp_call(record, slot);
         if (preempted) preempt_soon(random >> 16);
         record.operation->functions.on_object(object, record.invocation.arguments.data(), &record.result);
         if (preempted) cancel_preemption();
-        board->stamp_return(record, slot);
+        shared_record->stamp_return(record, slot);
       },
       [&](const detail::Action& hold) { hold(object); });
 }
@@ -136,7 +137,7 @@ bool Team::run(Recording& recording, void* object, Lane& leader) {
     member.index = static_cast<int>(members_.size());
     member.thread = start_thread(serve, &member);
   }
-  if (board->thread_ids[1] == 0) board->thread_ids[1] = gettid();
+  if (shared_record->thread_ids[1] == 0) shared_record->thread_ids[1] = gettid();
 
   // With more threads than cores, those woken first are the ones that overlap.
   for (int i = 0; i < others; ++i) {

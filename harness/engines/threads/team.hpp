@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <deque>
 
-#include "harness/engines/common/statics.hpp"
+#include "harness/platform/snapshot.hpp"
 #include "harness/scenario/recording.hpp"
 
 namespace snag::engines {

@@ -6,9 +6,9 @@
 
 #include <ctime>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/threads/threads.hpp"
 #include "harness/engines/tsan/tsan.hpp"
-#include "harness/model/random.hpp"
 
 namespace snag::engines {
 namespace {

@@ -1,13 +1,13 @@
-// The tsan engine: real threads under ThreadSanitizer, whose reports are copied to the board.
+// The tsan engine: real threads under ThreadSanitizer, whose reports are copied to the shared_record.
 #include "harness/engines/tsan/tsan.hpp"
 
 #include <dlfcn.h>
 
 #include <charconv>
 
+#include "harness/core/random.hpp"
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/threads/threads.hpp"
-#include "harness/model/random.hpp"
 
 // The sanitizer's interface, which gcc's headers give only in part.
 extern "C" {
@@ -120,7 +120,7 @@ class ReportReader {
       const char* name = nullptr;
       void* frame = nullptr;
       __tsan_get_report_thread(source_, index, &thread, &kernel_id, &unused, &name, &unused, &frame, 1);
-      if (thread == wanted) return board->thread_of(static_cast<pid_t>(kernel_id));
+      if (thread == wanted) return shared_record->thread_of(static_cast<pid_t>(kernel_id));
     }
     return -1;
   }
@@ -147,12 +147,12 @@ void announce_acquire(void* address) { __tsan_acquire(address); }
 /// time.
 extern "C" void __tsan_on_report(void* source) {
   using namespace snag::engines;
-  if (current.job == nullptr || board->report_count == board->reports.size()) return;
+  if (current.job == nullptr || shared_record->report_count == shared_record->reports.size()) return;
   ReportReader reader(source);
   if (reader.kind() == snag::Failure::data_race && current.job->options.tolerate_races) return;
   Report report{};
   reader.read(report);
   if (current.job->known.contains(report.identity)) return;
-  board->reports[board->report_count] = report;
-  ++board->report_count;
+  shared_record->reports[shared_record->report_count] = report;
+  ++shared_record->report_count;
 }

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "harness/sim/layout.hpp"
+#include "harness/platform/address_space.hpp"
 
 namespace snag::sim {
 

@@ -4,14 +4,6 @@
 
 namespace snag::sim {
 
-void MemoryModel::reset(int width) {
-  clocks_ = Clocks(width);
-  spare_ = nullptr;
-  seq_cst_count_ = first_tick;
-  fence_view_ = new_clock();
-  returned_view_ = clocks_.view(fence_view_);
-}
-
 Tick* MemoryModel::new_clock() {
   auto* clock = static_cast<Tick*>(pool_.take(clocks_.clock_bytes()));
   clocks_.clear(clock);

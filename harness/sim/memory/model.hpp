@@ -9,9 +9,9 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "harness/core/trace.hpp"
 #include "harness/sim/memory/clocks.hpp"
 #include "harness/sim/memory/pool.hpp"
-#include "harness/trace/trace.hpp"
 
 namespace snag::sim {
 
@@ -59,10 +59,9 @@ class MemoryModel {
   /// A location remembers this many stores: the oldest half, and the newest.
   static constexpr std::uint32_t longest_history = 4096;
 
-  explicit MemoryModel(Pool& pool) : pool_(pool) {}
+  MemoryModel(Pool& pool, int width)
+      : pool_(pool), clocks_(width), fence_view_(new_clock()), returned_view_(clocks_.view(fence_view_)) {}
 
-  /// After the pool has been reset.
-  void reset(int width);
   [[nodiscard]] const Clocks& clocks() const { return clocks_; }
   Tick* new_clock();
 
@@ -159,9 +158,9 @@ class MemoryModel {
   Pool& pool_;
   Clocks clocks_;
   Store* spare_ = nullptr;
-  Tick* fence_view_ = nullptr;  ///< What every seq_cst fence so far had seen.
-  Tick* returned_view_ = nullptr;
-  Tick seq_cst_count_ = 0;
+  Tick* fence_view_;  ///< What every seq_cst fence so far had seen.
+  Tick* returned_view_;
+  Tick seq_cst_count_ = first_tick;
 };
 
 inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value,

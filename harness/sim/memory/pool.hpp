@@ -4,9 +4,14 @@
 #include <cstdint>
 #include <new>
 
-#include "harness/sim/layout.hpp"
+#include "harness/platform/address_space.hpp"
 
 namespace snag::sim {
+
+struct PoolMemory {
+  static constexpr std::size_t capacity = std::size_t{8} << 30;
+  std::byte* base = static_cast<std::byte*>(reserve(capacity));
+};
 
 /// The simulator's own records for one execution. All of them are dropped at once.
 class Pool {
@@ -14,9 +19,8 @@ class Pool {
   /// A record's place in 32 bits; 0 is none.
   using Handle = std::uint32_t;
 
-  Pool() : base_(static_cast<std::byte*>(reserve(capacity))) {}
+  explicit Pool(const PoolMemory& memory) : base_(memory.base) {}
 
-  void reset() { used_ = unit; }
   void* take(std::size_t bytes) {
     void* memory = base_ + used_;
     used_ += (bytes + unit - 1) / unit * unit;
@@ -33,7 +37,6 @@ class Pool {
 
  private:
   static constexpr std::size_t unit = 16;
-  static constexpr std::size_t capacity = std::size_t{8} << 30;
   std::byte* base_;
   std::size_t used_ = unit;
 };

@@ -9,16 +9,14 @@ namespace {
 constexpr std::size_t cell_bytes = shadowed_end / 8 * sizeof(Cell);
 }
 
-Shadow::Shadow(Pool& pool)
-    : pool_(pool),
-      cells_(static_cast<Cell*>(reserve(cell_bytes))),
-      pages_(static_cast<std::uint32_t*>(reserve(shadowed_end / page * sizeof *pages_))) {}
+ShadowMemory::ShadowMemory()
+    : cells(static_cast<Cell*>(reserve(cell_bytes))),
+      pages(static_cast<std::uint32_t*>(reserve(shadowed_end / page * sizeof *pages))) {}
 
-void Shadow::reset() {
-  if (!far_cells_.empty()) far_cells_.clear();
-  if (++generation_ != 0) return;
-  madvise(cells_, cell_bytes, MADV_DONTNEED);
-  generation_ = 1;
+std::uint32_t ShadowMemory::next_generation() {
+  if (++generation != 0) return generation;
+  madvise(cells, cell_bytes, MADV_DONTNEED);
+  return generation = 1;
 }
 
 Cell* Shadow::find_far(Address address) {

@@ -6,12 +6,9 @@
 #include <unordered_map>
 
 #include "harness/sim/memory/model.hpp"
+#include "harness/sim/sched/step.hpp"
 
 namespace snag::sim {
-
-/// A program counter in a non-PIE program; 0 for one in a shared library, whose address varies.
-using Site = std::uint32_t;
-inline Site site_of(const void* pc) { return address_of(pc) >> 32 ? 0 : static_cast<Site>(address_of(pc)); }
 
 struct Access {
   Tick time;
@@ -40,11 +37,22 @@ constexpr std::uint8_t byte_mask(Address address, std::size_t size) {
   return ((1U << size) - 1) << (address & 7);
 }
 
+struct ShadowMemory {
+  static constexpr std::size_t page = 1024;
+
+  ShadowMemory();
+  /// Makes every cell dead.
+  std::uint32_t next_generation();
+
+  Cell* cells;
+  std::uint32_t* pages;  ///< The last generation in which each had a live cell.
+  std::uint32_t generation = 0;
+};
+
 class Shadow {
  public:
-  explicit Shadow(Pool& pool);
-
-  void reset();
+  Shadow(ShadowMemory& memory, Pool& pool)
+      : pool_(pool), cells_(memory.cells), pages_(memory.pages), generation_(memory.next_generation()) {}
 
   /// The cell may be left over from an earlier execution: see is_live().
   Cell& cell(Address address) { return address < shadowed_end ? cells_[address / 8] : far_cell(address); }
@@ -114,7 +122,7 @@ class Shadow {
   Access* accesses_with_room(Cell& cell) { return cell.count == cell.capacity ? grow(cell) : accesses(cell); }
 
  private:
-  static constexpr std::size_t page = 1024;
+  static constexpr std::size_t page = ShadowMemory::page;
 
   Cell& far_cell(Address address) { return far_cells_[address / 8]; }
   Cell* find_far(Address address);
@@ -123,7 +131,7 @@ class Shadow {
   Pool& pool_;
   Cell* cells_;
   std::uint32_t* pages_;
-  std::uint32_t generation_ = 0;
+  std::uint32_t generation_;
   std::unordered_map<Address, Cell> far_cells_;  ///< Shared libraries' data, and mapped files.
 };
 

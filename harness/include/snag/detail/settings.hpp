@@ -127,6 +127,9 @@ class Settings {
   Settings& volatile_is_atomic();
   /// Fails if a block that the execution allocated is unreachable at its end.
   Settings& detect_leaks();
+  /// Always runs as if under this flag of `snag run`, as in option("--max-steps", "1e9"). It takes the flags
+  /// that change what an execution does. The command line wins.
+  Settings& option(std::string_view flag, std::string_view value = {});
   /// How many executions to try when the command line sets no budget.
   Settings& runs(long long count);
   /// Left out of a run unless it has a time budget or names the target in full.

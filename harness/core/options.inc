@@ -1,0 +1,38 @@
+// The options of `snag run` that shape a search. An entry here is the only declaration of one: it makes the
+// member of SearchOptions, the flag and its help, and the field of messages and reports. With the scope
+// `execution` it is also a setting of targets, and is kept in seeds and repro files.
+//
+// SNAG_OPTION(type, member, default, scope, flag, syntax, help). A member's name is its key in stored files,
+// so it never changes. The syntaxes are in options.cpp.
+// clang-format off
+SNAG_OPTION(StrategyKind, strategy, StrategyKind::portfolio, search, "--strategy", one_of<StrategyKind>(),
+            "How schedules are chosen")
+SNAG_OPTION(bool, sequential_memory, false, execution, "--memory", either("weak", "sc"),
+            "The C++ memory model, or sequential consistency")
+SNAG_OPTION(bool, tolerate_races, false, execution, "--races", either("fail", "tolerate"),
+            "Report data races, or explore their consequences")
+SNAG_OPTION(Words, tolerated, {}, execution, "--tolerate", texts("TEXT"),
+            "Tolerate races whose function or file:line contains this; repeatable")
+SNAG_OPTION(bool, atomic_volatiles, false, execution, "--volatile", either("plain", "atomic"),
+            "What volatile accesses are")
+SNAG_OPTION(bool, leaks, false, execution, "--leaks", no_value(),
+            "Fail if an execution leaks memory")
+SNAG_OPTION(std::uint64_t, max_steps, 10'000'000, execution, "--max-steps", count(1, INT64_MAX),
+            "Most steps in one execution (default: 10,000,000)")
+SNAG_OPTION(double, hang_seconds, 2, search, "--hang-time", duration(),
+            "CPU time with no step that counts as a hang (default: 2s)")
+// 0 leaves these two to the target.
+SNAG_OPTION(int, threads, 0, search, "--threads", count(1, 255),
+            "Most threads in a generated scenario")
+SNAG_OPTION(int, operations, 0, search, "--operations", count(1, 1'000'000),
+            "Most operations for each thread")
+SNAG_OPTION(int, preemptions, -1, search, "--preemptions", count(0, 1'000'000),
+            "Bound for --strategy exhaustive")
+SNAG_OPTION(std::string, scenario, {}, search, "--scenario", text("TEXT"),
+            "Search only this, as in 'push(1) => pop | pop => pop'")
+SNAG_OPTION(bool, soak, false, search, "--soak", no_value(),
+            "With --engine native: long histories in place of short scenarios")
+// With no flag, this is for snag's own tests.
+SNAG_OPTION(bool, unreduced, false, search, "", no_value(),
+            "Exhaustive search with no reduction: the oracle for the one with")
+// clang-format on

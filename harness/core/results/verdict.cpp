@@ -1,0 +1,147 @@
+#include "harness/core/results/verdict.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace snag::campaign {
+namespace {
+
+std::string expected_kinds(const Result& result) {
+  std::string kinds;
+  for (const Failure kind : result.target.expected)
+    kinds += fmt::format("{}{}", kinds.empty() ? "" : " or ", name_of(kind));
+  return kinds;
+}
+
+Judgement undecided(std::string reason) { return {Verdict::unknown, Standing::undecided, std::move(reason)}; }
+
+// Something that did not happen here. It may have in another shard.
+Judgement absent(Judgement whole, const Report& report) {
+  if (report.shard.count > 1) {
+    whole.standing = Standing::excused;
+    whole.reason += " in this shard; `snag merge` decides";
+  } else if (!report.missing_shards.empty()) {
+    whole.standing = Standing::undecided;
+    whole.reason += ", but shards are missing";
+  } else {
+    return whole;
+  }
+  if (whole.verdict == Verdict::pass) whole.verdict = Verdict::unknown;
+  return whole;
+}
+
+bool found_by_another_engine(const Result& result, const Report& report) {
+  return std::ranges::any_of(report.results, [&](const Result& other) {
+    return other.target.name == result.target.name && other.regression.empty() && other.has_decisive();
+  });
+}
+
+Judgement judge_missed(const Result& result, const Report& report) {
+  const auto wrong =
+      std::ranges::find_if(result.groups, [&](const auto& group) { return result.counts(group); });
+  Judgement missed{Verdict::pass, Standing::unexpected,
+                   fmt::format("the planted {} was not found", expected_kinds(result))};
+  if (wrong != result.groups.end()) {
+    missed.verdict = Verdict::fail;
+    missed.reason =
+        fmt::format("expected {}, but found only {}", expected_kinds(result), name_of(wrong->finding.kind));
+  } else if (!result.groups.empty()) {
+    missed = undecided("its only reports are in doubt: " + result.groups.front().finding.doubt);
+  }
+  // Only sim is held to finding every bug: on the others that is partly luck.
+  if (report.all_engines && result.engine != Engine::sim && found_by_another_engine(result, report)) {
+    return {Verdict::unknown, Standing::excused, missed.reason + " by this engine"};
+  }
+  constexpr double fair_seconds_for_slow = 300;
+  if (result.target.slow && report.time > 0 && report.results.size() > 1 &&
+      result.covered.seconds < fair_seconds_for_slow) {
+    return {Verdict::unknown, Standing::excused,
+            missed.reason + " in its share of the time; it is marked slow"};
+  }
+  return result.regression.empty() ? absent(missed, report) : missed;
+}
+
+// Why a search that found nothing is still no pass.
+std::optional<Judgement> judge_coverage(const Result& result, const Report& report) {
+  const SearchSummary& covered = result.covered;
+  if (result.replayed) return std::nullopt;
+  if (covered.complete.empty()) {
+    if (result.exhaustive) return undecided("the exhaustive search ran out of budget before it was complete");
+    if (covered.concurrent_runs == 0)
+      return undecided("no two threads ever competed, and nothing was chosen");
+  }
+  for (const auto& [operation, count] : covered.successes) {
+    if (count == 0) return absent(undecided(fmt::format("`{}` never succeeded", operation)), report);
+  }
+  return std::nullopt;
+}
+
+Judgement judge_unfailed(const Result& result, const Report& report) {
+  if (!result.target.skipped.empty()) {
+    return {Verdict::unknown, report.all_engines ? Standing::excused : Standing::undecided,
+            result.target.skipped};
+  }
+  if (result.unshared) return absent(undecided("it has no executions"), report);
+  if (!result.covered.unknown.empty()) return undecided(result.covered.unknown);
+  if (!result.finished) return undecided("the run stopped before this target was finished");
+  if (result.covered.runs == 0) return undecided("no execution ran within the budget");
+  if (result.planted() && (!result.exhaustive || !result.covered.complete.empty()))
+    return judge_missed(result, report);
+  if (auto lacking = judge_coverage(result, report)) return *lacking;
+  if (!report.missing_shards.empty()) return undecided("shards are missing");
+  return {};
+}
+
+}  // namespace
+
+Judgement judge(const Result& result, const Report& report) {
+  Judgement judgement;
+  if (result.has_decisive()) {
+    judgement = {Verdict::fail, result.planted() ? Standing::expected : Standing::unexpected};
+  } else {
+    judgement = judge_unfailed(result, report);
+    const auto counts = [&](const FailureGroup& group) { return result.counts(group); };
+    if (std::ranges::any_of(result.groups, counts)) judgement.verdict = Verdict::fail;
+  }
+  if (judgement.standing != Standing::expected || result.replayed) return judgement;
+  if (const auto outcome = result.unseen_outcome()) {
+    Judgement unseen = absent(undecided(fmt::format("the outcome {} was never seen", *outcome)), report);
+    if (judgement.verdict == Verdict::fail) unseen.verdict = Verdict::fail;
+    return unseen;
+  }
+  return judgement;
+}
+
+int exit_code(const Report& report) {
+  Standing worst =
+      report.finished && report.missing_shards.empty() ? Standing::expected : Standing::undecided;
+  for (const Result& result : report.results) worst = std::max(worst, judge(result, report).standing);
+  return worst == Standing::unexpected ? 1 : worst == Standing::undecided ? 3 : 0;
+}
+
+std::string_view word_for(Verdict verdict) {
+  constexpr std::string_view words[] = {"pass", "fail", "unknown"};
+  return words[static_cast<int>(verdict)];
+}
+
+std::string_view word_for(Standing standing) {
+  constexpr std::string_view words[] = {"expected", "excused", "undecided", "unexpected"};
+  return words[static_cast<int>(standing)];
+}
+
+std::string_view label_of(const Result& result, const Judgement& judgement) {
+  switch (judgement.standing) {
+    case Standing::expected:
+      return result.planted() ? "found" : "pass";
+    case Standing::unexpected:
+      return result.planted() ? "MISSED" : "FAIL";
+    case Standing::excused:
+      if (!result.target.skipped.empty() || result.unshared) return "skipped";
+      return result.planted() && !result.has_decisive() ? "missed" : "unknown";
+    default:
+      return "unknown";
+  }
+}
+
+}  // namespace snag::campaign

@@ -1,0 +1,100 @@
+#include "harness/core/results/wording.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "harness/core/results/verdict.hpp"
+
+namespace snag::campaign {
+namespace {
+
+std::string distinct(const DistinctCount& values, std::uint64_t runs, std::string_view one,
+                     std::string_view many) {
+  if (values.count() == 0) return "";
+  if (values.exact()) return ", " + counted(values.count(), one, many);
+  const std::uint64_t estimate = std::min(values.count(), runs);
+  std::uint64_t unit = 1;
+  while (estimate / unit >= 100) unit *= 10;
+  return ", about " + counted(estimate / unit * unit, one, many);
+}
+
+}  // namespace
+
+std::string duration_text(double seconds) {
+  const auto whole = static_cast<long>(seconds);
+  if (whole >= 3600) return fmt::format("{} h {} min", whole / 3600, whole / 60 % 60);
+  if (whole >= 60) return fmt::format("{} min {} s", whole / 60, whole % 60);
+  return fmt::format("{:.{}f} s", seconds, whole >= 10 ? 0 : whole >= 1 ? 1 : 2);
+}
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> row(to.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= to.size(); ++j) {
+      const std::size_t replaced = diagonal + (std::tolower(letter) != std::tolower(to[j - 1]));
+      diagonal = row[j];
+      row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
+std::string title_of(const Result& result) {
+  return result.regression.empty() ? result.target.name
+                                   : fmt::format("{} ({})", result.target.name, result.regression);
+}
+
+std::string coverage_of(const Result& result) {
+  const SearchSummary& covered = result.covered;
+  std::string text = counted(covered.runs, "execution") +
+                     distinct(covered.scenarios, covered.runs, "scenario", {}) +
+                     distinct(covered.histories, covered.runs, "distinct history", "distinct histories");
+  if (!covered.complete.empty()) text += "; complete: " + covered.complete;
+  return text;
+}
+
+std::string cause_of(const FailureGroup& group, const Result& result) {
+  const Finding& finding = group.finding;
+  std::string text(name_of(finding.kind));
+  if (!finding.place.empty()) text += " (" + finding.place + ")";
+  if (result.covered.runs > 1 || !result.replayed) {
+    text += fmt::format(", {} in {}", finding.count == 1 ? "once" : counted(finding.count, "time"),
+                        counted(result.covered.runs, "execution"));
+  }
+  if (group.known) text += *group.known ? ", known" : ", new";
+  return text;
+}
+
+std::string gist_of(const Result& result, const Report& report) {
+  if (std::string reason = judge(result, report).reason; !reason.empty()) return reason;
+  for (const FailureGroup& group : result.groups) {
+    if (result.counts(group)) return cause_of(group, result);
+  }
+  return coverage_of(result);
+}
+
+std::string tally_of(const Report& report) {
+  std::map<Standing, int> counts;
+  for (const Result& result : report.results) ++counts[judge(result, report).standing];
+  std::string text = fmt::format("{} as expected", counts[Standing::expected]);
+  for (const Standing standing : {Standing::unexpected, Standing::undecided, Standing::excused}) {
+    if (counts[standing] > 0) text += fmt::format(", {} {}", counts[standing], word_for(standing));
+  }
+  if (!report.missing_shards.empty()) {
+    text += report.missing_shards.size() == 1 ? "; missing shard" : "; missing shards";
+    for (const std::uint64_t index : report.missing_shards) text += fmt::format(" {}", index);
+  }
+  return report.finished ? text : text + "; the run did not finish";
+}
+
+std::string settings_of(const Report& report) {
+  std::string text = fmt::format("seed {}", report.seed);
+  if (report.is_shard) text += fmt::format(", shard {}/{}", report.shard.index, report.shard.count);
+  return text;
+}
+
+}  // namespace snag::campaign

@@ -1,0 +1,3 @@
+add_subdirectory(campaign)
+add_subdirectory(bench)
+add_subdirectory(cli)

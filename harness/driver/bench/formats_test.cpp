@@ -1,0 +1,130 @@
+#include "harness/driver/bench/formats.hpp"
+
+#include <gmock/gmock.h>
+
+#include <sstream>
+
+#include "harness/core/text.hpp"
+#include "harness/driver/bench/baseline.hpp"
+#include "harness/driver/bench/tables.hpp"
+
+namespace snag::bench {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr Setting two_threads{20, 40, 0, 2};
+
+Cell cell_of(std::initializer_list<double> throughputs) {
+  Cell cell;
+  for (const double throughput : throughputs) cell.samples.push_back({throughput, 100, 1, 1, 50, 500, 5000});
+  return cell;
+}
+
+Contender lock_with(const std::string& name, std::initializer_list<double> throughputs) {
+  return {.name = name,
+          .stress = Stress::pass,
+          .modelled = {{2, 3.5, 0, 4}},
+          .cells = {{two_threads, cell_of(throughputs)}}};
+}
+
+Comparison comparison_of(std::vector<Contender> locks) {
+  return {.machine = {"A processor", "Linux", "GCC", 2},
+          .locks = std::move(locks),
+          .settings = {two_threads},
+          .seconds_each = 0.1};
+}
+
+TEST(BenchRanking, TiesShareARankAndBrokenLocksHaveNone) {
+  Comparison comparison = comparison_of({lock_with("slow", {10, 11, 10}), lock_with("a", {100, 104, 98}),
+                                         lock_with("b", {99, 103, 97}), lock_with("wrong", {900, 900, 900})});
+  comparison.locks[3].stress = Stress::broken;
+  comparison.locks[3].seed = "the-seed";
+  std::string order;
+  for (const Placing& one : ranking(comparison, two_threads)) {
+    order += one.lock->name + std::to_string(one.best_rank) + std::to_string(one.worst_rank) + " ";
+  }
+  EXPECT_EQ(order, "a12 b12 slow33 ");
+  EXPECT_THAT(terminal_text(comparison, false), HasSubstr("First place is a tie: a and b."));
+  EXPECT_THAT(terminal_text(comparison, false),
+              testing::AllOf(HasSubstr("wrong is broken"), HasSubstr("the-seed")));
+  EXPECT_THAT(csv_text(comparison), HasSubstr("\"wrong\",broken,,"));
+}
+
+TEST(BenchFormats, NamesStayText) {
+  const std::string name = "=<script>\"x\"\x1b[2J" + std::string(120, 'y');
+  const Comparison comparison = comparison_of({lock_with(name, {1e7, 2e7})});
+  EXPECT_THAT(page_text(comparison), testing::AllOf(Not(HasSubstr("<script")), HasSubstr(";script")));
+  EXPECT_THAT(csv_text(comparison), HasSubstr("\n\"'=<script>\"\"x\"\""));
+  EXPECT_EQ(
+      histories::Value::parse(json_text(comparison, "")).find("locks")->items()[0].find("target")->text(),
+      name);
+  std::istringstream terminal(terminal_text(comparison, false));
+  for (std::string line; std::getline(terminal, line);) {
+    EXPECT_LE(width_of(line), 100);
+    EXPECT_THAT(line, Not(HasSubstr("\x1b")));
+  }
+}
+
+TEST(BenchFormats, EveryCsvRowHasTheHeadersColumns) {
+  Comparison comparison = comparison_of({lock_with("a", {1e6}), lock_with("b", {1, 2})});
+  comparison.locks[1].stress = Stress::broken;
+  std::istringstream csv(csv_text(comparison));
+  std::vector<long> commas;
+  for (std::string line; std::getline(csv, line);)
+    commas.push_back(std::count(line.begin(), line.end(), ','));
+  EXPECT_THAT(commas, testing::ElementsAre(16, 16, 16));
+}
+
+TEST(BenchFormats, FiguresHaveThreeDigits) {
+  EXPECT_EQ(rate_text(12'345'678), "12.3M");
+  EXPECT_EQ(rate_text(999'700), "1.00M");
+  EXPECT_EQ(time_text(99.99), "100ns");
+  EXPECT_EQ(time_text(4.2e9), "4.20s");
+}
+
+std::string baseline_json(std::initializer_list<const char*> throughputs) {
+  std::string runs;
+  for (const char* throughput : throughputs) {
+    runs += R"({"run_name": ")" + benchmark_name("a", two_threads) +
+            R"(/iterations:1/manual_time", "run_type": "iteration", "items_per_second": )" + throughput +
+            "},";
+  }
+  return "{\"benchmarks\": [" + runs + "{\"run_type\": \"aggregate\", \"jain\": NaN\n}]}";
+}
+
+std::size_t regressions(std::initializer_list<double> now, std::initializer_list<double> again) {
+  Comparison comparison = comparison_of({lock_with("a", now)});
+  const Baseline baseline = parse_baseline(baseline_json({"100", "102", "98"}), "old.json");
+  EXPECT_TRUE(compare_with(baseline, comparison, [&](Contender&, const Setting&) { return cell_of(again); }));
+  return comparison.regressions.size();
+}
+
+TEST(BenchBaseline, ARegressionIsBeyondTheNoiseBothTimes) {
+  EXPECT_EQ(regressions({70, 71, 69}, {70, 72, 69}), 1);
+  EXPECT_EQ(regressions({70, 71, 69}, {99, 101, 100}), 0);
+  EXPECT_EQ(regressions({40, 110, 70}, {40, 110, 70}), 0);
+  EXPECT_EQ(regressions({93, 93, 93}, {93, 93, 93}), 0);
+  EXPECT_EQ(regressions({200, 201, 202}, {200, 201, 202}), 0);
+}
+
+TEST(BenchBaseline, NothingInCommonIsNotAPass) {
+  Comparison comparison = comparison_of({lock_with("b", {1, 1})});
+  EXPECT_FALSE(compare_with(parse_baseline(baseline_json({"1", "2"}), "old.json"), comparison, {}));
+}
+
+TEST(BenchBaseline, ErrorsNameTheFileAndTheCause) {
+  const auto refuses = [](const std::string& json, const char* message) {
+    EXPECT_THAT([&] { parse_baseline(json, "old.json"); },
+                testing::ThrowsMessage<std::runtime_error>(HasSubstr(message)));
+  };
+  refuses("{\n\"benchmarks\": [", "old.json:2: ");
+  refuses("[]", "no \"benchmarks\"");
+  refuses(R"({"snag_bench": 2, "benchmarks": []})", "format 2");
+  refuses(baseline_json({"100"}), "two repetitions");
+  refuses(baseline_json({"100", "-1"}), "not a positive number");
+}
+
+}  // namespace
+}  // namespace snag::bench

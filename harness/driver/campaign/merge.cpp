@@ -1,0 +1,169 @@
+#include "harness/driver/campaign/merge.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "harness/driver/campaign/formats.hpp"
+
+namespace snag::campaign {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Part {
+  Path folder;
+  Report report;
+};
+
+auto identity_of(const Result& result) {
+  return std::tie(result.target.name, result.engine, result.regression);
+}
+
+auto searched_in(const Report& report) {
+  std::vector<std::pair<std::string, Engine>> searched;
+  for (const Result& result : report.results) {
+    if (result.regression.empty()) searched.emplace_back(result.target.name, result.engine);
+  }
+  return searched;
+}
+
+std::optional<std::string> mismatch(const Report& one, const Report& other) {
+  if (one.builds != other.builds) return "they are from different builds, or ran different engines";
+  if (one.seed != other.seed) return fmt::format("their seeds are {} and {}", one.seed, other.seed);
+  if (one.shard.count != other.shard.count)
+    return fmt::format("they are shards of {} and of {}", one.shard.count, other.shard.count);
+  if (one.runs != other.runs) return "they were given different --runs";
+  if (one.keep_going != other.keep_going) return "only one was given --keep-going";
+  if (const auto option = differing_option(one.options, other.options)) return "they differ in " + *option;
+  if (searched_in(one) != searched_in(other)) return "they ran different targets";
+  return std::nullopt;
+}
+
+std::vector<Part> read_parts(const std::vector<Path>& folders) {
+  std::vector<Part> parts;
+  for (const Path& given : folders) {
+    const Path file = fs::is_regular_file(given) ? given : given / "report.json";
+    if (!fs::exists(file)) continue;
+    Part part{file.parent_path(), read_report(file)};
+    if (!part.report.is_shard)
+      throw std::runtime_error(file.string() + " is not a shard's report: it was run without --shard");
+    for (const Part& earlier : parts) {
+      auto cause = &earlier == &parts.front() ? mismatch(earlier.report, part.report) : std::nullopt;
+      if (!cause && earlier.report.shard.index == part.report.shard.index)
+        cause = fmt::format("both are shard {}", part.report.shard.index);
+      if (cause)
+        throw std::runtime_error(
+            fmt::format("cannot merge {} with {}: {}", earlier.folder.string(), given.string(), *cause));
+    }
+    parts.push_back(std::move(part));
+  }
+  if (parts.empty())
+    throw std::runtime_error("there is no report.json in " + folders.front().string() +
+                             (folders.size() > 1 ? " or the other folders" : ""));
+  std::ranges::sort(parts, {}, [](const Part& part) { return part.report.shard.index; });
+  return parts;
+}
+
+// The paths in a report were right where the shard ran, and its folder may have been moved since.
+template <class Visit>
+void for_each_file(FailureGroup& group, Visit visit) {
+  for (std::string* path :
+       {&group.repro, &group.history, &group.page, &group.observed_history, &group.observed_page}) {
+    if (!path->empty()) visit(*path);
+  }
+}
+
+void join(Report& whole, Result part) {
+  const auto same = std::ranges::find_if(
+      whole.results, [&](const Result& result) { return identity_of(result) == identity_of(part); });
+  if (same == whole.results.end()) return whole.results.push_back(std::move(part));
+  same->finished &= part.finished;
+  same->unshared &= part.unshared;
+  same->add(std::move(part.covered));
+  for (FailureGroup& group : part.groups) same->add(std::move(group));
+}
+
+// Each shard stopped at its own first failure. One run would have stopped at the first of them all.
+void drop_later_failures(Result& result) {
+  if (result.planted() && !result.target.expected_outcomes.empty()) return;
+  const auto first =
+      std::ranges::find_if(result.groups, [&](const auto& group) { return result.decisive(group.finding); });
+  if (first == result.groups.end()) return;
+  first->finding.count = 1;
+  result.groups.erase(first + 1, result.groups.end());
+}
+
+void copy_suite(const Path& from, const Path& to) {
+  if (!fs::is_directory(from)) return;
+  make_folder(to);
+  for (const auto& entry : fs::directory_iterator(from)) {
+    if (entry.is_regular_file()) copy_atomically(entry.path(), to / entry.path().filename());
+  }
+}
+
+}  // namespace
+
+Report merge_shards(const std::vector<Path>& folders, const Output& output) {
+  std::vector<Part> parts = read_parts(folders);
+  Report whole = parts.front().report;
+  whole.results.clear();
+  std::vector<bool> present(whole.shard.count);
+  for (Part& part : parts) {
+    if (fs::equivalent(fs::absolute(part.folder / "."), output.folder())) {
+      throw std::runtime_error("--out would overwrite the shard in " + part.folder.string());
+    }
+    present[part.report.shard.index] = true;
+    whole.finished &= part.report.finished;
+    for (Result& result : part.report.results) {
+      for (FailureGroup& group : result.groups) {
+        for_each_file(group,
+                      [&](std::string& path) { path = part.folder / "failures" / Path(path).filename(); });
+      }
+      join(whole, std::move(result));
+    }
+  }
+  for (std::uint64_t index = 0; index < present.size(); ++index) {
+    if (!present[index]) whole.missing_shards.push_back(index);
+  }
+  whole.shard = {};
+  whole.is_shard = false;
+  std::ranges::stable_sort(whole.results, {}, [](const Result& result) { return result.regression.empty(); });
+
+  for (Result& result : whole.results) {
+    if (!whole.keep_going) drop_later_failures(result);
+    for (FailureGroup& group : result.groups) {
+      make_folder(output.failures_folder());
+      for_each_file(group, [&](std::string& path) {
+        const Path copy = output.failures_folder() / Path(path).filename();
+        if (fs::exists(path)) {
+          copy_atomically(path, copy);
+          path = copy;
+        } else {
+          result.add(SearchSummary{.notes = {path + " is missing"}});
+          path.clear();
+        }
+      });
+      if (!group.repro.empty()) group.replay = output.replay_command(group.repro);
+    }
+  }
+  copy_suite(parts.front().folder / "suite", output.suite_folder());
+  return whole;
+}
+
+void mark_known(Report& report, const Report& baseline) {
+  std::map<std::string_view, std::vector<const Finding*>> earlier;
+  for (const Result& result : baseline.results) {
+    for (const FailureGroup& group : result.groups) earlier[result.target.name].push_back(&group.finding);
+  }
+  for (Result& result : report.results) {
+    for (FailureGroup& group : result.groups) {
+      group.known = std::ranges::any_of(earlier[result.target.name], [&](const Finding* old) {
+        return old->kind == group.finding.kind && old->place == group.finding.place;
+      });
+    }
+  }
+}
+
+}  // namespace snag::campaign

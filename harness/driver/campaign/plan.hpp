@@ -1,0 +1,42 @@
+#pragma once
+
+#include "harness/core/results/report.hpp"
+#include "harness/driver/campaign/suite.hpp"
+
+namespace snag::campaign {
+
+/// How to search, as the command line asked.
+struct Plan {
+  Suite suite;
+  std::map<Engine, Hello> engines;  ///< Those that take part. sim may be here only to be handed failures.
+  SearchOptions options;
+  std::uint64_t seed = 0;
+  std::uint64_t runs = 0;  ///< For each target; 0 if not given.
+  double time = 0;         ///< In all; 0 if not given.
+  int jobs = 1;
+  Shard shard;
+  bool keep_going = false;
+  double shrink_seconds = 5;
+  std::uint64_t shrink_effort = 1;
+  double watchdog_seconds = 60;
+
+  /// How long a worker may be silent over a request that should take `seconds`.
+  [[nodiscard]] double longest_silence(double seconds) const {
+    return 2 * seconds + watchdog_seconds + 4 * options.hang_seconds;
+  }
+};
+
+/// When the search of one target stops, if it finds nothing. Zero is no limit.
+struct Budget {
+  std::uint64_t runs = 0;
+  double seconds = 0;
+  /// Lowers `runs` for a target with long executions, going by the first block. Unlike a time limit, it
+  /// gives the same result on every machine.
+  std::uint64_t steps = 0;
+  /// Crashes and hangs after which to give up: each costs a process, and perhaps seconds.
+  std::uint64_t lost_workers = 0;
+};
+
+Budget budget_for(const Result& result, const Plan& plan, std::size_t selected_targets);
+
+}  // namespace snag::campaign

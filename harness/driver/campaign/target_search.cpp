@@ -1,0 +1,125 @@
+#include "harness/driver/campaign/target_search.hpp"
+
+#include <algorithm>
+
+#include "harness/core/random.hpp"
+
+namespace snag::campaign {
+namespace {
+
+std::uint64_t divide_up(std::uint64_t count, std::uint64_t size) {
+  return count / size + (count % size != 0);
+}
+
+}  // namespace
+
+TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
+    : result_(std::move(result)),
+      budget_(budget),
+      keep_going_(plan.keep_going),
+      awaits_outcomes_(result_.planted() && !result_.target.expected_outcomes.empty()),
+      stride_(plan.shard.count) {
+  // Shards start at different blocks of different targets, so small budgets are spread evenly.
+  first_block_ = (plan.shard.index + stride_ - hash_text(result_.target.name) % stride_) % stride_;
+  pattern_ = {.options = plan.options,
+              .seed = plan.seed,
+              .stride = stride_,
+              .keep_going = keep_going_ || awaits_outcomes_};
+  result_.exhaustive = plan.options.strategy == StrategyKind::exhaustive;
+  if (budget.runs > 0) limit_runs(budget.runs);
+  if (result_.exhaustive) end_turn_ = first_block_ == 0 ? 1 : 0;
+  result_.unshared = end_turn_ == 0;
+  if (result_.unshared || !result_.target.skipped.empty()) close(true);
+}
+
+void TargetSearch::limit_runs(std::uint64_t runs) {
+  pattern_.end_run = runs;
+  const std::uint64_t blocks = divide_up(runs, block_size);
+  end_turn_ = std::min(end_turn_, blocks > first_block_ ? divide_up(blocks - first_block_, stride_) : 0);
+}
+
+bool TargetSearch::has_work() const {
+  if (closed_) return false;
+  // The first answer says how big to make the rest. A time budget is spent by one worker at a time.
+  if (!idle() && (turns_taken_ == 0 || budget_.seconds > 0)) return false;
+  if (budget_.seconds > 0 && seconds_taken_ >= budget_.seconds) return false;
+  return (given_back_.empty() ? next_turn_ : given_back_.begin()->first) < end_turn_;
+}
+
+SearchRequest TargetSearch::next(double slice, double limit) {
+  SearchRequest request = pattern_;
+  // Only the runner knows when the outcomes are all in, so it must see each block alone.
+  if (turns_taken_ > 0 && !(awaits_outcomes_ && !keep_going_)) {
+    const double affordable = slice * turns_taken_ / std::max(seconds_taken_, 1e-6);
+    request.blocks = static_cast<std::uint64_t>(std::clamp(affordable, 1.0, 2.0 * turns_taken_));
+  }
+  std::uint64_t turn = next_turn_;
+  if (given_back_.empty()) {
+    request.blocks = std::min(request.blocks, end_turn_ - turn);
+    next_turn_ += request.blocks;
+  } else {
+    const auto range = given_back_.extract(given_back_.begin());
+    turn = range.key();
+    request.blocks = std::min(request.blocks, range.mapped());
+    if (request.blocks < range.mapped()) given_back_[turn + request.blocks] = range.mapped() - request.blocks;
+  }
+  request.first_block = first_block_ + turn * stride_;
+  request.seconds = budget_.seconds > 0 ? budget_.seconds - seconds_taken_ : limit;
+  ++outstanding_;
+  return request;
+}
+
+bool TargetSearch::ends_search(const SearchSummary& summary) const {
+  const auto decisive = [&](const Finding& finding) { return result_.decisive(finding); };
+  return !summary.unknown.empty() ||
+         (!pattern_.keep_going && std::ranges::any_of(summary.findings, decisive));
+}
+
+bool TargetSearch::satisfied() const {
+  std::uint64_t lost = 0;
+  for (const FailureGroup& group : result_.groups) {
+    if (group.finding.kind == Failure::crash || group.finding.kind == Failure::hang)
+      lost += group.finding.count;
+  }
+  if (!result_.covered.unknown.empty() || (budget_.lost_workers > 0 && lost >= budget_.lost_workers))
+    return true;
+  return !keep_going_ && result_.has_decisive() && !(awaits_outcomes_ && result_.unseen_outcome());
+}
+
+void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, double seconds_taken) {
+  --outstanding_;
+  if (closed_) return;
+  // A block cannot be resumed, so one that a crash or the clock cut short counts as done.
+  const std::uint64_t turn = (request.first_block - first_block_) / stride_;
+  const std::uint64_t begun = std::max(summary.whole_blocks, divide_up(summary.runs, block_size));
+  const std::uint64_t turns = std::clamp<std::uint64_t>(begun, 1, request.blocks);
+  if (turns < request.blocks) given_back_[turn + turns] = request.blocks - turns;
+  if (ends_search(summary)) end_turn_ = std::min(end_turn_, turn + turns);
+  if (turn == 0 && budget_.steps > 0 && summary.runs > 0) {
+    const std::uint64_t blocks = budget_.steps / (summary.steps / summary.runs + 1) / block_size;
+    limit_runs(std::min(pattern_.end_run, std::max<std::uint64_t>(blocks, 1) * block_size));
+  }
+  turns_taken_ += turns;
+  seconds_taken_ += seconds_taken;
+
+  early_answers_[turn] = {turns, std::move(summary)};
+  while (auto answer = early_answers_.extract(joined_turns_)) {
+    joined_turns_ += answer.mapped().turns;
+    result_.add(std::move(answer.mapped().summary));
+    if (satisfied()) early_answers_.clear();
+    if (satisfied() || joined_turns_ >= end_turn_) return close(true);
+  }
+  if (idle() && !has_work()) close(true);
+}
+
+void TargetSearch::close(bool finished) {
+  if (closed_) return;
+  for (auto& [turn, answer] : early_answers_) {
+    if (!satisfied()) result_.add(std::move(answer.summary));
+  }
+  early_answers_.clear();
+  closed_ = true;
+  result_.finished = finished;
+}
+
+}  // namespace snag::campaign

@@ -1,0 +1,23 @@
+find_package(CLI11 2.1 REQUIRED)
+
+snag_add_library(snag_cli EXCEPT main.cpp USES snag_bench)
+target_compile_options(snag_cli PRIVATE -Og)
+# Their names would clash with the rest.
+set_source_files_properties(bench.cpp check.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+add_executable(snag main.cpp)
+add_executable(snag::snag ALIAS snag)
+target_link_libraries(snag PRIVATE snag_cli CLI11::CLI11)
+target_compile_definitions(snag PRIVATE SNAG_VERSION="${PROJECT_VERSION}")
+target_compile_options(snag PRIVATE -O0)
+# The generator expression keeps a multi-configuration build from adding a folder.
+set_target_properties(snag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")
+
+snag_add_tests(cli_test SOURCES check_test.cpp program_test.cpp real_suite_test.cpp
+               LIBRARIES snag_cli nlohmann_json::nlohmann_json)
+if(SNAG_BUILD_TESTS)
+  target_compile_options(cli_test PRIVATE -O0)
+  target_compile_definitions(cli_test PRIVATE SNAG_PROGRAM="$<TARGET_FILE:snag>" FAKE_SUITE="$<TARGET_FILE:fake_suite>")
+  add_dependencies(cli_test snag fake_suite snag_runtime_sim snag_runtime_tsan)
+  set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
+endif()

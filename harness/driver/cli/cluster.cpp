@@ -1,0 +1,48 @@
+#include "harness/driver/cli/cluster.hpp"
+
+#include <cstdlib>
+#include <stdexcept>
+
+#include "harness/core/quantities.hpp"
+#include "harness/driver/cli/console.hpp"
+
+namespace snag::cli {
+namespace {
+
+std::optional<std::uint64_t> number_in(const std::string& variable, std::uint64_t least = 0) {
+  const char* text = std::getenv(variable.c_str());
+  if (text == nullptr || *text == '\0') return std::nullopt;
+  try {
+    return parse_count(text, least);
+  } catch (const std::invalid_argument& error) {
+    throw std::runtime_error(variable + ": " + error.what());
+  }
+}
+
+}  // namespace
+
+std::optional<campaign::Shard> shard_from_environment() {
+  std::optional<std::uint64_t> count = number_in("SNAG_SHARDS", 1);
+  std::optional<std::uint64_t> index = number_in("SLURM_ARRAY_TASK_ID");
+  if (index && !count) {
+    // With SNAG_SHARDS the task's number is the shard, so one that was lost can be submitted again alone.
+    count = number_in("SLURM_ARRAY_TASK_COUNT", 1);
+    index = (*index - number_in("SLURM_ARRAY_TASK_MIN").value_or(0)) /
+            number_in("SLURM_ARRAY_TASK_STEP", 1).value_or(1);
+  }
+  if (!index) index = number_in("JOB_COMPLETION_INDEX");
+  if (!index) return std::nullopt;
+  if (!count) {
+    warn("this job has an index, but SNAG_SHARDS does not say how many there are, so it runs every shard");
+    return std::nullopt;
+  }
+  try {
+    return parse_shard(std::to_string(*index) + '/' + std::to_string(*count));
+  } catch (const std::invalid_argument& error) {
+    throw std::runtime_error(std::string("the job's index cannot be used, so give --shard: ") + error.what());
+  }
+}
+
+std::optional<std::uint64_t> seed_from_environment() { return number_in("SLURM_ARRAY_JOB_ID"); }
+
+}  // namespace snag::cli

@@ -1,0 +1,242 @@
+// `snag list`, `snag run` and `snag merge`.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <random>
+
+#include "harness/core/results/verdict.hpp"
+#include "harness/core/results/wording.hpp"
+#include "harness/core/text.hpp"
+#include "harness/driver/campaign/campaign.hpp"
+#include "harness/driver/campaign/formats.hpp"
+#include "harness/driver/campaign/merge.hpp"
+#include "harness/driver/campaign/replay.hpp"
+#include "harness/driver/cli/cluster.hpp"
+#include "harness/driver/cli/console.hpp"
+#include "harness/platform/process.hpp"
+#include "harness/toolchain/arguments.hpp"
+
+namespace snag::cli {
+namespace {
+
+using namespace campaign;
+
+void choose_shard_and_seed(CommonOptions& common, RunOptions& options) {
+  if (!options.shard) {
+    options.shard = shard_from_environment();
+    if (options.shard && common.out.empty())
+      common.out = common.out_or_default() / fmt::format("shard-{}", options.shard->index);
+  }
+  common.plan.shard = options.shard.value_or(Shard{});
+  if (options.shard && !options.seed) options.seed = seed_from_environment();
+  if (common.plan.shard.count > 1 && !options.seed)
+    warn("shards can be merged only if all are given the same --seed");
+  common.plan.seed = options.seed ? *options.seed : std::random_device()();
+}
+
+// Leaves the patterns in options.words. The suite is kept, because the replay commands name it.
+void build_sources(CommonOptions& common, RunOptions& options, const Output& output) {
+  BuildOptions building{
+      .engine = common.engine, .flags = options.flags, .jobs = common.plan.jobs, .warns_of_leftovers = false};
+  std::ranges::copy_if(options.words, std::back_inserter(building.sources), toolchain::is_source);
+  std::erase_if(options.words, toolchain::is_source);
+  if (building.sources.empty()) {
+    if (!options.flags.empty())
+      throw std::runtime_error("flags after -- are for the compiler, but no source file was given");
+    return;
+  }
+  if (!common.plan.suite.path().empty()) throw std::runtime_error("give source files or --suite, not both");
+  building.suite = output.suite_folder() / Path(building.sources.front()).stem();
+  build(building);
+  common.plan.suite = Suite(building.suite);
+}
+
+std::vector<Engine> choose_engines(const CommonOptions& common) {
+  if (common.engine != "all") return {common.one_engine()};
+  std::vector<Engine> engines;
+  for (const Engine engine : all_engines) {
+    if (engine == Engine::sim || common.plan.suite.has(engine)) {
+      engines.push_back(engine);
+    } else {
+      warn(fmt::format("the suite was not built for {}, which is left out", name_of(engine)));
+    }
+  }
+  return engines;
+}
+
+Suite keep_copy(const Suite& suite, const Output& output) {
+  make_folder(output.suite_folder());
+  Suite copy(output.suite_folder() / suite.executable(Engine::sim).filename());
+  for (const Engine engine : all_engines) {
+    if (suite.has(engine)) copy_atomically(suite.file(engine), copy.file(engine));
+  }
+  return copy;
+}
+
+std::vector<Result> choose_targets(const Plan& plan, const std::vector<Engine>& engines,
+                                   const std::vector<std::string>& patterns) {
+  std::vector<Result> chosen;
+  std::string slow;
+  for (const Engine engine : engines) {
+    for (TargetInfo& target : select_targets(plan.engines.at(engine), patterns)) {
+      if (!target.error.empty())
+        throw std::runtime_error(
+            fmt::format("{}:{}: {}: {}", target.file, target.line, target.name, target.error));
+      if (target.slow && plan.time == 0 && std::ranges::count(patterns, target.name) == 0) {
+        if (engine == engines.front()) slow += ' ' + target.name;
+      } else {
+        chosen.push_back({.target = std::move(target), .engine = engine});
+      }
+    }
+  }
+  if (slow.empty()) return chosen;
+  const std::string message = "slow targets run only with --time, or when named in full:" + slow;
+  if (chosen.empty()) throw std::runtime_error(message);
+  warn(message);
+  return chosen;
+}
+
+struct Regression {
+  std::string name;
+  Repro repro;
+};
+
+std::vector<Regression> choose_regressions(const Plan& plan, const RunOptions& options,
+                                           const std::vector<Result>& targets) {
+  std::vector<Regression> chosen;
+  if (options.regressions.empty()) return chosen;
+  std::uint64_t count = 0;
+  for (const Path& file : repros_in(options.regressions)) {
+    Repro repro = read_repro(file);
+    const auto is_its_target = [&](const Result& result) { return result.target.name == repro.target; };
+    if (!options.words.empty() && std::ranges::none_of(targets, is_its_target)) continue;
+    if (count++ % plan.shard.count == plan.shard.index)
+      chosen.push_back({file.lexically_relative(options.regressions), std::move(repro)});
+  }
+  return chosen;
+}
+
+Result check_regression(Plan plan, const Regression& regression) {
+  plan.runs = 0;
+  plan.time = 0;
+  Result result{.target = {.name = regression.repro.target}, .engine = regression.repro.engine};
+  try {
+    result = campaign::replay(plan, regression.repro);
+  } catch (const std::runtime_error& error) {
+    result.covered.unknown = error.what();
+    result.finished = true;
+  } catch (const Interrupted&) {
+  }
+  result.regression = regression.name;
+  return result;
+}
+
+// Keeps the folder and the terminal up to date.
+class Publisher {
+ public:
+  Publisher(const CommonOptions& common, Output& output, const Path& baseline)
+      : output_(output), console_(common) {
+    if (!baseline.empty())
+      baseline_ = read_report(std::filesystem::is_directory(baseline) ? baseline / "report.json" : baseline);
+  }
+
+  void begin(Report& report) {
+    save(report, true);
+    console_.begin(report);
+  }
+  void update(Report& report) {
+    save(report, false);
+    console_.update(report);
+  }
+  int end(Report& report) {
+    save(report, true);
+    console_.end(report);
+    return exit_code(report);
+  }
+
+ private:
+  void save(Report& report, bool always) {
+    constexpr double longest_unsaved = 5;
+    if (baseline_) mark_known(report, *baseline_);
+    if (!output_.save_failures(report) && !always && now() - saved_at_ < longest_unsaved) return;
+    output_.save_report(report);
+    saved_at_ = now();
+  }
+
+  Output& output_;
+  Console console_;
+  std::optional<Report> baseline_;
+  double saved_at_ = 0;
+};
+
+}  // namespace
+
+int list(const CommonOptions& common, const std::vector<std::string>& patterns) {
+  const std::vector<TargetInfo> targets =
+      select_targets(common.plan.suite.describe(common.one_engine()), patterns);
+  if (common.json) {
+    std::fputs(list_json(targets).c_str(), stdout);
+  } else {
+    for (const TargetInfo& target : targets) std::puts(printable(target.name).c_str());
+  }
+  return 0;
+}
+
+int run(CommonOptions common, RunOptions options) {
+  Plan& plan = common.plan;
+  choose_shard_and_seed(common, options);
+  Output output(common.out_or_default(), common.program);
+  build_sources(common, options, output);
+  const std::vector<Engine> engines = choose_engines(common);
+  for (const Engine engine : engines) plan.engines[engine] = plan.suite.describe(engine);
+  if (!plan.engines.contains(Engine::sim) && plan.suite.has(Engine::sim))
+    plan.engines[Engine::sim] = plan.suite.describe(Engine::sim);
+  for (const Engine engine : engines) require_options(plan.suite, plan.engines.at(engine), plan.options);
+  const std::vector<Result> targets = choose_targets(plan, engines, options.words);
+  const std::vector<Regression> regressions = choose_regressions(plan, options, targets);
+  Publisher publisher(common, output, options.baseline);
+  if (options.keep_suite) plan.suite = keep_copy(plan.suite, output);
+
+  Report report{.seed = plan.seed,
+                .shard = plan.shard,
+                .is_shard = options.shard.has_value(),
+                .options = plan.options,
+                .runs = plan.runs,
+                .time = plan.time,
+                .keep_going = plan.keep_going,
+                .all_engines = common.engine == "all",
+                .results = targets};
+  for (const Engine engine : engines) report.builds[engine] = plan.engines.at(engine).build;
+  publisher.begin(report);
+
+  const double start = now();
+  for (const Regression& regression : regressions) {
+    report.results.insert(report.results.end() - std::ssize(targets), check_regression(plan, regression));
+    publisher.update(report);
+  }
+  if (plan.time > 0) plan.time = std::max(plan.time - (now() - start), plan.time / 2);
+
+  const auto take = [&](std::vector<Result> results) {
+    std::ranges::move(results, report.results.end() - std::ssize(targets));
+  };
+  take(run_campaign(plan, targets, [&](std::vector<Result> results) {
+    take(std::move(results));
+    publisher.update(report);
+  }));
+  report.finished = std::ranges::all_of(report.results, &Result::finished);
+  return publisher.end(report);
+}
+
+int merge(const CommonOptions& common, const std::vector<Path>& folders, const Path& baseline) {
+  Output output(common.out_or_default(), common.program);
+  Publisher publisher(common, output, baseline);
+  Report report = merge_shards(folders, output);
+  for (const Path& folder : folders) {
+    if (!std::filesystem::is_regular_file(folder) && !std::filesystem::exists(folder / "report.json"))
+      warn("there is no report.json in " + folder.string());
+  }
+  if (!report.missing_shards.empty() && common.json) warn(tally_of(report));
+  return publisher.end(report);
+}
+
+}  // namespace snag::cli

@@ -1,0 +1,40 @@
+# snag_add_runtime(ENGINE SOURCES ... [PARTS object-libraries...] [LIBRARIES static-libraries...]
+# [ARCHIVES files...]) makes the
+# target snag_runtime_ENGINE, which builds lib/snag/runtime-ENGINE.o. The object library snag_ENGINE_objects
+# takes further sources and flags. Symbols named in toolchain/flags/ENGINE.wraps (as --wrap=NAME) are wrapped for
+# the suite's own code only.
+
+execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
+                OUTPUT_VARIABLE standard_library OUTPUT_STRIP_TRAILING_WHITESPACE)
+set_property(GLOBAL PROPERTY SNAG_STANDARD_LIBRARY "${standard_library}")
+
+function(snag_add_runtime engine)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PARTS;LIBRARIES;ARCHIVES")
+  set(here "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
+  set(objects snag_${engine}_objects)
+  add_library(${objects} OBJECT ${arg_SOURCES})
+  target_link_libraries(${objects} PUBLIC snag_worker snag_explain ${arg_LIBRARIES})
+
+  set(libraries ${arg_LIBRARIES} snag_explain snag_platform snag_core snag_checkers snag_histories snag_format)
+  list(TRANSFORM libraries REPLACE "^(.+)$" "$<TARGET_FILE:\\1>" OUTPUT_VARIABLE archives)
+  get_property(standard_library GLOBAL PROPERTY SNAG_STANDARD_LIBRARY)
+  list(APPEND archives ${arg_ARCHIVES} "${standard_library}")
+  set(parts ${objects} ${arg_PARTS})
+  list(TRANSFORM parts REPLACE "^(.+)$" "$<TARGET_OBJECTS:\\1>" OUTPUT_VARIABLE inputs)
+  # These hold the public API, which only a suite calls.
+  list(APPEND parts snag_scenario snag_worker)
+  list(APPEND inputs $<TARGET_OBJECTS:snag_scenario> $<TARGET_OBJECTS:snag_worker>)
+  set(output "${PROJECT_BINARY_DIR}/lib/snag/runtime-${engine}.o")
+  file(GLOB wraps "${here}/../toolchain/flags/${engine}.wraps")
+  file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
+  add_custom_command(
+    OUTPUT "${output}"
+    COMMAND "${CMAKE_COMMAND}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
+            "-DOBJECTS=${inputs}" "-DARCHIVES=${archives}" "-DWRAPS=${wraps}" "-DOUTPUT=${output}"
+            "-DSCRATCH=${CMAKE_CURRENT_BINARY_DIR}/runtime-${engine}" -P "${here}/Prelink.cmake"
+    DEPENDS ${inputs} ${parts} ${libraries} ${wraps}
+            "${here}/Prelink.cmake" "${here}/runtime.ld"
+    COMMENT "Prelinking the ${engine} runtime"
+    VERBATIM)
+  add_custom_target(snag_runtime_${engine} ALL DEPENDS "${output}")
+endfunction()

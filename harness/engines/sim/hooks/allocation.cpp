@@ -1,0 +1,115 @@
+#include <malloc.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+
+#include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/sim/memory/accesses.hpp"
+#include "harness/sim/memory/allocator.hpp"
+
+namespace snag::sim {
+
+extern "C" {
+void* __libc_malloc(std::size_t);
+void __libc_free(void*);
+void* __libc_calloc(std::size_t, std::size_t);
+void* __libc_realloc(void*, std::size_t);
+void* __libc_memalign(std::size_t, std::size_t);
+
+constexpr std::size_t usual_alignment = alignof(std::max_align_t);
+constexpr std::size_t page_size = 4096;
+
+static void release(void* pointer, const void* caller) {
+  if (current) return deallocate(*current, pointer, caller);
+  if (!heap_range.contains(address_of(pointer))) __libc_free(pointer);
+}
+
+void* snag_allocate(std::size_t size, std::size_t alignment, const void* caller) {
+  if (is_for_target(caller)) return allocate(*current, size, std::max(alignment, usual_alignment));
+  return alignment <= usual_alignment ? __libc_malloc(size) : __libc_memalign(alignment, size);
+}
+void snag_deallocate(void* pointer, const void* caller) { release(pointer, caller); }
+
+void* malloc(std::size_t size) noexcept { return snag_allocate(size, usual_alignment, SNAG_CALLER); }
+void free(void* pointer) noexcept { release(pointer, SNAG_CALLER); }
+void* aligned_alloc(std::size_t alignment, std::size_t size) noexcept {
+  return snag_allocate(size, alignment, SNAG_CALLER);
+}
+void* memalign(std::size_t alignment, std::size_t size) noexcept {
+  return snag_allocate(size, alignment, SNAG_CALLER);
+}
+void* valloc(std::size_t size) noexcept { return snag_allocate(size, page_size, SNAG_CALLER); }
+
+int posix_memalign(void** result, std::size_t alignment, std::size_t size) noexcept {
+  if (alignment < sizeof(void*) || (alignment & (alignment - 1)) != 0) return EINVAL;
+  void* block = snag_allocate(size, alignment, SNAG_CALLER);
+  if (block) *result = block;
+  return block ? 0 : ENOMEM;
+}
+
+static void* allocate_zeroed(std::size_t size, std::size_t alignment, const void* caller) {
+  void* block = allocate(*current, size, alignment);
+  if (!block || size == 0) return block;
+  // Recording a huge block as written would cost eight times its size.
+  if (size <= 16 * page_size) general_access(*current, address_of(block), size, true, caller);
+  return execution.heap.block_at(address_of(block))->is_zero ? block : std::memset(block, 0, size);
+}
+
+void* calloc(std::size_t count, std::size_t size) noexcept {
+  std::size_t total = 0;
+  if (!is_for_target(SNAG_CALLER) || __builtin_mul_overflow(count, size, &total))
+    return __libc_calloc(count, size);
+  return allocate_zeroed(total, usual_alignment, SNAG_CALLER);
+}
+
+void* realloc(void* old, std::size_t size) noexcept {
+  if (!old) return snag_allocate(size, usual_alignment, SNAG_CALLER);
+  if (!heap_range.contains(address_of(old))) return __libc_realloc(old, size);
+  void* block = size == 0 ? nullptr
+                : current ? allocate(*current, size, usual_alignment)
+                          : __libc_malloc(size);
+  if (size != 0 && !block) return nullptr;
+  if (const std::size_t kept = std::min(size, block_size(machine.heap, old))) {
+    if (current) general_access(*current, address_of(block), kept, true, SNAG_CALLER);
+    std::memcpy(block, old, kept);
+  }
+  release(old, SNAG_CALLER);
+  return block;
+}
+
+std::size_t malloc_usable_size(void* pointer) noexcept {
+  return heap_range.contains(address_of(pointer)) ? block_size(machine.heap, pointer)
+                                                  : SNAG_REAL(malloc_usable_size)(pointer);
+}
+
+// Anonymous memory comes from the heap, so that its address repeats and it does not pile up.
+void* __wrap_mmap(void* hint, std::size_t size, int protection, int flags, int file, off_t offset) {
+  const bool is_plain =
+      (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && protection == (PROT_READ | PROT_WRITE);
+  if (!current || !is_plain || size == 0) return mmap(hint, size, protection, flags, file, offset);
+  void* block = allocate_zeroed((size + page_size - 1) / page_size * page_size, page_size, SNAG_CALLER);
+  return block ? block : MAP_FAILED;
+}
+
+int __wrap_munmap(void* address, std::size_t size) {
+  if (!heap_range.contains(address_of(address))) {
+    if (current) retire_range(*current, {address_of(address), address_of(address) + size}, SNAG_SITE, true);
+    return munmap(address, size);
+  }
+  const Heap::Block* block = execution.heap.block_at(address_of(address));
+  if (block && block->address == address_of(address) && size + page_size > block->size)
+    release(address, SNAG_CALLER);
+  return 0;
+}
+
+int __wrap_mprotect(void* address, std::size_t size, int protection) {
+  if (current && is_targets_memory(address_of(address)))
+    execution.give_up("it calls mprotect, which the simulator does not model");
+  return mprotect(address, size, protection);
+}
+}
+
+}  // namespace snag::sim

@@ -1,0 +1,60 @@
+// What the files of hooks share. A hook passes straight through when `current` is null.
+#pragma once
+
+#include <dlfcn.h>
+
+#include <ctime>
+
+#include "harness/engines/sim/defaults/runtime.hpp"
+#include "harness/engines/sim/engine.hpp"
+#include "harness/sim/memory/allocator.hpp"
+
+#define SNAG_SITE ::snag::sim::site_of(SNAG_CALLER)
+/// The definition that a hook hides.
+#define SNAG_REAL(name)                                                                          \
+  ([] {                                                                                          \
+    static const auto real = reinterpret_cast<decltype(&(name))>(::snag::sim::find_real(#name)); \
+    return real;                                                                                 \
+  }())
+
+namespace snag::sim {
+
+inline void* find_real(const char* name) {
+  const Unwatched unwatched(snag_hook_state);
+  return dlsym(RTLD_NEXT, name);
+}
+
+/// The C library allocates before the machine exists.
+inline bool is_for_target(const void* caller) { return current && allocates_for_target(execution, caller); }
+
+[[noreturn]] inline void not_modelled(std::string_view name) {
+  execution.give_up("it calls " + std::string(name) +
+                    ", which the simulator does not model; try --engine tsan or native");
+}
+
+/// A pthread_t is the thread's pointer, which lies beside its stack.
+inline int id_of(Address handle) { return static_cast<int>((handle - stacks_range.begin) / thread_span); }
+
+inline constexpr Nanoseconds per_second = 1'000'000'000;
+/// The wall clock is the monotonic one, moved to a fixed day in 2024.
+inline constexpr Nanoseconds epoch = 1'704'067'200 * per_second;
+
+inline Nanoseconds clock_offset(clockid_t clock) {
+  return clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE || clock == CLOCK_TAI ? epoch : 0;
+}
+
+/// Times too far off to count in nanoseconds never come.
+inline Nanoseconds deadline_of(const timespec* time, Nanoseconds base) {
+  constexpr Nanoseconds latest = 7'000'000'000;
+  if (!time || time->tv_sec > latest || (base > 0 && time->tv_sec + base / per_second > latest))
+    return no_deadline;
+  return time->tv_sec < 0 ? 0 : base + time->tv_sec * per_second + time->tv_nsec;
+}
+inline Nanoseconds deadline_at(clockid_t clock, const timespec* time) {
+  return deadline_of(time, -clock_offset(clock));
+}
+inline Nanoseconds deadline_after(const timespec* duration) {
+  return deadline_of(duration, execution.time.now());
+}
+
+}  // namespace snag::sim

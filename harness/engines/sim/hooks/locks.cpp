@@ -1,0 +1,213 @@
+// pthreads' synchronisation, POSIX semaphores, and the guards of function statics. Outside an execution the
+// process has one thread, so locks there have nothing to do.
+#include <pthread.h>
+#include <semaphore.h>
+
+#include <cerrno>
+
+#include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/sim/sync/barrier.hpp"
+#include "harness/sim/sync/condition.hpp"
+#include "harness/sim/sync/once.hpp"
+#include "harness/sim/sync/rwlock.hpp"
+#include "harness/sim/sync/semaphore.hpp"
+
+namespace snag::sim {
+
+#define SNAG_USE(object) \
+  Use { *current, address_of(object), SNAG_SITE }
+
+namespace {
+
+MutexKind kind_of(const pthread_mutex_t* mutex) {
+  const int kind = mutex->__data.__kind & 3;
+  return kind == PTHREAD_MUTEX_RECURSIVE    ? MutexKind::recursive
+         : kind == PTHREAD_MUTEX_ERRORCHECK ? MutexKind::checked
+                                            : MutexKind::plain;
+}
+
+// Bit 1 of this word is where pthread_cond_init puts the attribute.
+clockid_t clock_of(const pthread_cond_t* condition) {
+  return condition->__data.__wrefs & 2 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+}
+
+unsigned& count_in(void* object) { return *static_cast<unsigned*>(object); }
+std::uint8_t& flag_in(void* object) { return *static_cast<std::uint8_t*>(object); }
+
+int through_errno(int error) {
+  if (error != 0) errno = error;
+  return error != 0 ? -1 : 0;
+}
+
+int destroy(Use use, const char* what) {
+  destroy_primitive(use, what);
+  return 0;
+}
+
+/// A shared library's or the runtime's own flag is not reset, so its work is done once, outside any
+/// execution.
+bool is_lasting(const void* flag) { return !current || !is_targets_memory(address_of(flag)); }
+Thread* interrupted_by_guards[64];
+int guard_depth = 0;
+
+void end_guard(void* guard, bool succeeded, Site site) {
+  if (!is_lasting(guard)) return end_once({*current, address_of(guard), site}, flag_in(guard), succeeded);
+  flag_in(guard) = succeeded;
+  current = interrupted_by_guards[--guard_depth];
+}
+
+}  // namespace
+
+extern "C" {
+
+int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
+  return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), no_deadline) : 0;
+}
+int pthread_mutex_trylock(pthread_mutex_t* mutex) noexcept {
+  return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), no_waiting) : 0;
+}
+int pthread_mutex_clocklock(pthread_mutex_t* mutex, clockid_t clock, const timespec* time) noexcept {
+  return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), deadline_at(clock, time)) : 0;
+}
+int pthread_mutex_timedlock(pthread_mutex_t* mutex, const timespec* time) noexcept {
+  return pthread_mutex_clocklock(mutex, CLOCK_REALTIME, time);
+}
+int pthread_mutex_unlock(pthread_mutex_t* mutex) noexcept {
+  return current ? unlock_mutex(SNAG_USE(mutex), kind_of(mutex)) : 0;
+}
+int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept {
+  return current ? destroy(SNAG_USE(mutex), "mutex") : 0;
+}
+
+int pthread_spin_init(pthread_spinlock_t*, int) noexcept { return 0; }
+int pthread_spin_lock(pthread_spinlock_t* lock) noexcept {
+  return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_deadline) : 0;
+}
+int pthread_spin_trylock(pthread_spinlock_t* lock) noexcept {
+  return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_waiting) : 0;
+}
+int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept {
+  return current ? unlock_mutex(SNAG_USE(lock), MutexKind::plain) : 0;
+}
+
+int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock,
+                           const timespec* time) {
+  return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex),
+                                     deadline_at(clock, time))
+                 : 0;
+}
+int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex, const timespec* time) {
+  return pthread_cond_clockwait(condition, mutex, clock_of(condition), time);
+}
+int pthread_cond_wait(pthread_cond_t* condition, pthread_mutex_t* mutex) {
+  return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex), no_deadline) : 0;
+}
+int pthread_cond_signal(pthread_cond_t* condition) noexcept {
+  if (current) notify_condition(SNAG_USE(condition), false);
+  return 0;
+}
+int pthread_cond_broadcast(pthread_cond_t* condition) noexcept {
+  if (current) notify_condition(SNAG_USE(condition), true);
+  return 0;
+}
+int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
+  return current ? destroy(SNAG_USE(condition), "condition variable") : 0;
+}
+
+#define SNAG_RWLOCK_HOOKS(side, shared)                                                         \
+  int pthread_rwlock_##side##lock(pthread_rwlock_t* lock) noexcept {                            \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, no_deadline) : 0;                      \
+  }                                                                                             \
+  int pthread_rwlock_try##side##lock(pthread_rwlock_t* lock) noexcept {                         \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, no_waiting) : 0;                       \
+  }                                                                                             \
+  int pthread_rwlock_clock##side##lock(pthread_rwlock_t* lock, clockid_t clock,                 \
+                                       const timespec* time) noexcept {                         \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, deadline_at(clock, time)) : 0;         \
+  }                                                                                             \
+  int pthread_rwlock_timed##side##lock(pthread_rwlock_t* lock, const timespec* time) noexcept { \
+    return pthread_rwlock_clock##side##lock(lock, CLOCK_REALTIME, time);                        \
+  }
+SNAG_RWLOCK_HOOKS(rd, true)
+SNAG_RWLOCK_HOOKS(wr, false)
+int pthread_rwlock_unlock(pthread_rwlock_t* lock) noexcept {
+  if (current) unlock_rwlock(SNAG_USE(lock));
+  return 0;
+}
+int pthread_rwlock_destroy(pthread_rwlock_t* lock) noexcept {
+  return current ? destroy(SNAG_USE(lock), "rwlock") : 0;
+}
+
+int pthread_barrier_init(pthread_barrier_t* barrier, const pthread_barrierattr_t*,
+                         unsigned parties) noexcept {
+  count_in(barrier) = parties;
+  return parties == 0 ? EINVAL : 0;
+}
+int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
+  return !current || wait_at_barrier(SNAG_USE(barrier), count_in(barrier)) ? PTHREAD_BARRIER_SERIAL_THREAD
+                                                                           : 0;
+}
+int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept {
+  return current ? destroy(SNAG_USE(barrier), "barrier") : 0;
+}
+
+int sem_init(sem_t* semaphore, int, unsigned count) noexcept {
+  count_in(semaphore) = count;
+  return 0;
+}
+int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* time) {
+  return current ? through_errno(
+                       acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), deadline_at(clock, time)))
+                 : 0;
+}
+int sem_timedwait(sem_t* semaphore, const timespec* time) {
+  return sem_clockwait(semaphore, CLOCK_REALTIME, time);
+}
+int sem_wait(sem_t* semaphore) {
+  return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_deadline))
+                 : 0;
+}
+int sem_trywait(sem_t* semaphore) noexcept {
+  return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_waiting)) : 0;
+}
+int sem_post(sem_t* semaphore) noexcept {
+  current ? release_semaphore(SNAG_USE(semaphore), count_in(semaphore)) : void(++count_in(semaphore));
+  return 0;
+}
+int sem_getvalue(sem_t* semaphore, int* value) noexcept {
+  if (current) execution.scheduler.yield(*current, SNAG_SITE);
+  *value = static_cast<int>(count_in(semaphore));
+  if (current) execution.report_hidden(*current, address_of(semaphore), *value, false);
+  return 0;
+}
+int sem_destroy(sem_t* semaphore) noexcept { return current ? destroy(SNAG_USE(semaphore), "semaphore") : 0; }
+
+int pthread_once(pthread_once_t* once, void (*work)()) {
+  if (is_lasting(once)) {
+    const Unwatched unwatched(snag_hook_state);
+    if (!flag_in(once)) work();
+    flag_in(once) = 1;
+    return 0;
+  }
+  if (!begin_once(SNAG_USE(once), flag_in(once))) return 0;
+  struct Attempt {
+    Use use;
+    bool succeeded = false;
+    ~Attempt() { end_once(use, at<std::uint8_t>(use.address), succeeded); }  // Also if `work` throws.
+  } attempt{SNAG_USE(once)};
+  work();
+  attempt.succeeded = true;
+  return 0;
+}
+
+int __cxa_guard_acquire(long long* guard) {
+  if (!is_lasting(guard)) return begin_once(SNAG_USE(guard), flag_in(guard));
+  if (flag_in(guard)) return 0;
+  interrupted_by_guards[guard_depth++] = std::exchange(current, nullptr);
+  return 1;
+}
+void __cxa_guard_release(long long* guard) { end_guard(guard, true, SNAG_SITE); }
+void __cxa_guard_abort(long long* guard) { end_guard(guard, false, SNAG_SITE); }
+}
+
+}  // namespace snag::sim

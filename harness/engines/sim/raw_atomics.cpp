@@ -1,0 +1,67 @@
+#include "harness/engines/sim/raw_atomics.hpp"
+
+#include <elf.h>
+#include <fmt/format.h>
+#include <sys/mman.h>
+
+#include <map>
+
+#include "harness/engines/sim/engine.hpp"
+#include "harness/platform/program_file.hpp"
+#include "harness/platform/symbols/symbols.hpp"
+
+namespace snag::sim {
+namespace {
+
+std::map<Address, std::uint8_t> covered_bytes;
+Address stepping_over = 0;
+
+void plant_in(Range function) {
+  constexpr Address page_mask = 4095;
+  for (const Address pc : cpu::find_raw_synchronisation(function)) {
+    if (mprotect(&at<char>(pc & ~page_mask), 1, PROT_READ | PROT_WRITE | PROT_EXEC) == 0)
+      covered_bytes.emplace(pc, at<std::uint8_t>(pc));
+  }
+}
+
+}  // namespace
+
+void plant_breakpoints() {
+  const ProgramFile file;
+  const auto* sections = file.at<Elf64_Shdr>(file.header().e_shoff);
+  for (const Elf64_Shdr& section : std::span(sections, file.header().e_shnum)) {
+    if (section.sh_type != SHT_SYMTAB) continue;
+    for (const Elf64_Sym& symbol :
+         std::span(file.at<Elf64_Sym>(section.sh_offset), section.sh_size / sizeof(Elf64_Sym))) {
+      if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF ||
+          is_runtime_code(symbol.st_value))
+        continue;
+      plant_in({symbol.st_value, symbol.st_value + symbol.st_size});
+    }
+  }
+  // Only now, since functions may share their code.
+  for (const auto& [pc, byte] : covered_bytes) at<std::uint8_t>(pc) = cpu::breakpoint_byte;
+}
+
+bool handle_breakpoint(void* signal_context) {
+  if (stepping_over != 0) {
+    at<std::uint8_t>(std::exchange(stepping_over, 0)) = cpu::breakpoint_byte;
+    cpu::resume(signal_context, cpu::interrupted(signal_context).pc, false);
+    return true;
+  }
+  const auto covered = covered_bytes.find(cpu::interrupted(signal_context).pc - sizeof cpu::breakpoint_byte);
+  if (covered == covered_bytes.end()) return false;
+  if (current && !execution.scheduler.is_alone()) {
+    current = nullptr;
+    execution.outcome.message = fmt::format(
+        "it runs an atomic instruction or fence with no hook at {} (inline assembly, or a library "
+        "that was not instrumented); try --engine native",
+        symbols::place_of({{covered->first}}));
+    execution.end(Ending::unknown);
+  }
+  at<std::uint8_t>(stepping_over = covered->first) = covered->second;
+  cpu::resume(signal_context, stepping_over, true);
+  return true;
+}
+
+}  // namespace snag::sim

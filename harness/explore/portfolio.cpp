@@ -1,0 +1,122 @@
+#include "harness/explore/portfolio.hpp"
+
+#include <algorithm>
+
+namespace snag::sim {
+namespace {
+
+struct Member {
+  StrategyKind kind;
+  Scheduling scheduling;
+  std::uint32_t share;
+};
+constexpr Member members[] = {
+#define SNAG_STRATEGY(name, share) {StrategyKind::name, Scheduling::name, share},
+#include "harness/core/strategies.inc"
+#undef SNAG_STRATEGY
+};
+
+Scheduling scheduling_of(StrategyKind kind) {
+  return std::ranges::find(members, kind, &Member::kind)->scheduling;
+}
+
+Scheduling draw_member(Random& random) {
+  std::uint32_t total = 0;
+  for (const Member& member : members) total += member.share;
+  std::int64_t ticket = random.below(total);
+  return std::ranges::find_if(members, [&](const Member& member) { return (ticket -= member.share) < 0; })
+      ->scheduling;
+}
+
+/// Parking at once is fastest. A bounded spin before a sleep (16 turns in libstdc++, 10,000 in some queues)
+/// shows its bugs only if it is left to run out.
+std::uint32_t draw_spins_before_parking(Random& random) {
+  const std::uint32_t ticket = random.below(2048);
+  return ticket < 1600   ? 1
+         : ticket < 1850 ? 3
+         : ticket < 2004 ? 20
+         : ticket < 2034 ? 150
+         : ticket < 2046 ? 1500
+                         : 12'000;
+}
+
+}  // namespace
+
+Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(target), strategy_(strategy) {
+  // Only a long run can refute a large bound, and only a lock is sure to bear its calls being repeated.
+  const bool is_lock =
+      (target.has_spec("mutex") || target.has_spec("rwlock")) &&
+      std::ranges::all_of(target.operations, [](const auto& op) { return op.then >= 0 || op.only_follows; });
+  seeks_cycles_ =
+      target.lock_free || std::ranges::any_of(target.operations, [&](const auto& op) {
+        return op.claims.starvation_free || (is_lock && (op.claims.overtakes > 1 || op.claims.rounds >= 0));
+      });
+}
+
+int Portfolio::scenario_size(std::uint64_t run, Random& random) {
+  if (run < 12) return 0;
+  if (run < 64) return random.one_of({0, 1, 2, 2});
+  return random.one_of({0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6});
+}
+
+void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) const {
+  draw.scheduling = strategy_ == StrategyKind::portfolio ? draw_member(random) : scheduling_of(strategy_);
+  if (info_of(draw.scheduling).needs_profile && !has_profile) draw.scheduling = Scheduling::pos;
+  draw.depth = info_of(draw.scheduling).draw_depth(random);
+}
+
+bool Portfolio::needs_first_look() const {
+  if (strategy_ == StrategyKind::portfolio) return true;
+  const SamplerInfo& info = info_of(scheduling_of(strategy_));
+  return info.needs_profile || info.needs_length;
+}
+
+void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_profile) const {
+  using enum Staleness;
+  Settings& settings = plan.settings;
+  Draw& draw = plan.draw;
+  draw_scheduling(draw, random, has_profile);
+  draw.staleness = settings.options.sequential_memory
+                       ? none
+                       : random.one_of({none, none, rare, even, even, stalest, stalest, mixed});
+  draw.steps = steps;
+  draw.seed = static_cast<std::uint32_t>(random.next());
+
+  const std::uint64_t bits = random.next();
+  const auto one_in = [&](int shift, int count) { return (bits >> shift & 0xff) % count == 0; };
+  const bool can_be_stale = settings.stale_reads = draw.staleness != none;
+  using LookAhead = SamplerInfo::LookAhead;
+  const LookAhead look_ahead = info_of(draw.scheduling).look_ahead;
+  const bool looks_ahead =
+      look_ahead == LookAhead::always || (look_ahead == LookAhead::sometimes && one_in(0, 2));
+  settings.merged_starts = !looks_ahead && !one_in(8, 16);
+  settings.tight_calls = !looks_ahead && !(can_be_stale && one_in(16, 4));
+  settings.join_views = target_.consistency != Consistency::sequential && !(can_be_stale && one_in(24, 4));
+  settings.waits_out_spins = false;
+  settings.spins_before_parking = draw_spins_before_parking(random);
+  settings.spurious = random.one_of({0U, 0U, 0U, 1U, 1U, 3U});
+  settings.timeouts = random.one_of({0U, 0U, 1U, 2U, 16U});
+  settings.freezes = target_.obstruction_free && one_in(32, 8);
+  // Cycles of a lock-free object are rare, and seeking them is slow.
+  settings.looping = seeks_cycles_ && !settings.freezes && one_in(40, target_.lock_free ? 64 : 8);
+  if (settings.looping) draw_for_cycles(plan, random);
+}
+
+void Portfolio::draw_for_cycles(Plan& plan, Random& random) {
+  plan.settings.spurious = 0;
+  plan.settings.tight_calls = plan.settings.merged_starts = true;
+  plan.draw.scheduling = random.one_in(4) ? Scheduling::random : Scheduling::periodic;
+  plan.draw.depth = random.one_of({0U, 0U, 0U, 1U, 2U, 2U, 4U});
+}
+
+void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {
+  Settings& settings = plan.settings;
+  settings.join_views = target_.consistency != Consistency::sequential;
+  settings.tight_calls = settings.merged_starts = true;
+  settings.freezes = settings.looping = settings.waits_out_spins = settings.stale_reads = false;
+  settings.spins_before_parking = 1;
+  settings.spurious = settings.timeouts = 0;
+  plan.draw = {.seed = seed, .profile_seed = seed};
+}
+
+}  // namespace snag::sim

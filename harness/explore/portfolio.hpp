@@ -1,0 +1,31 @@
+// What to try next: which size of scenario, which strategy, and how much of each kind of spurious event.
+#pragma once
+
+#include "harness/explore/plan.hpp"
+
+namespace snag::sim {
+
+class Portfolio {
+ public:
+  Portfolio(const Target& target, StrategyKind strategy);
+
+  [[nodiscard]] static int scenario_size(std::uint64_t run, Random& random);
+  /// Whether each scenario's first execution must measure its length and profile.
+  [[nodiscard]] bool needs_first_look() const;
+
+  /// Sets the plan's draw and its varying settings. `steps` is how long its scenario's executions have been.
+  void draw(Plan& plan, Random& random, std::uint32_t steps, bool has_profile) const;
+  /// For a looping execution.
+  static void draw_for_cycles(Plan& plan, Random& random);
+  /// The plain random walk from which a profile is taken.
+  void draw_for_profile(Plan& plan, std::uint32_t seed) const;
+
+ private:
+  void draw_scheduling(Draw& draw, Random& random, bool has_profile) const;
+
+  const Target& target_;
+  StrategyKind strategy_;
+  bool seeks_cycles_ = false;
+};
+
+}  // namespace snag::sim

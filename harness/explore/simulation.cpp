@@ -1,0 +1,163 @@
+#include "harness/explore/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "harness/explore/portfolio.hpp"
+#include "harness/platform/symbols/symbols.hpp"
+#include "harness/sim/sequential.hpp"
+
+namespace snag::sim {
+namespace {
+
+class Profiler final : public Observer {
+ public:
+  Profiler(Scheduler& scheduler, Profile& profile) : scheduler_(scheduler), locations_(profile.locations) {}
+
+  void on_event(trace::Event& event, const StoreTags&) override {
+    constexpr std::size_t most_locations = 64;
+    const bool is_step = (event.kind >= trace::Kind::load && event.kind <= trace::Kind::compare_exchange) ||
+                         event.kind == trace::Kind::sync;
+    if (!is_step || event.address == 0 || scheduler_.is_alone()) return;
+    auto location = std::ranges::find(locations_, event.address, &Profile::Location::address);
+    if (location == locations_.end() && locations_.size() == most_locations) return;
+    if (location == locations_.end()) location = locations_.insert(location, {event.address});
+    if (std::ssize(location->accesses) <= event.thread)
+      location->accesses.resize(scheduler_.threads().size());
+    ++location->accesses[event.thread];
+    ++location->total;
+  }
+
+ private:
+  Scheduler& scheduler_;
+  std::vector<Profile::Location>& locations_;
+};
+
+std::string place_of(const Outcome& outcome) {
+  if (outcome.place) return *outcome.place;
+  if (!outcome.earlier) return symbols::place_of(outcome.stack);
+  // Only its site is known of the earlier access. The same of the later makes the order of the two not
+  // matter.
+  std::string one = symbols::place_of({{outcome.earlier->site - 1U}});
+  std::string other = outcome.stack.empty() ? "" : symbols::place_of({outcome.stack[0]});
+  if (other < one) std::swap(one, other);
+  return one == other ? one : one + " and " + other;
+}
+
+std::string brief_message(const Outcome& outcome, const std::string& place) {
+  if (outcome.message.empty()) return fmt::format("{} at {}", name_of(outcome.kind), place);
+  std::string message = outcome.message;
+  if (const std::size_t slot = message.find("{}"); slot != std::string::npos && outcome.address != 0)
+    message.replace(slot, 2, "an object");
+  return message;
+}
+
+}  // namespace
+
+Simulation::Simulation(Machine& machine, const Target& target)
+    : machine_(machine),
+      target_(target),
+      program_(target),
+      judge_(target,
+             [&machine, &target](int threads, std::span<Record> calls) {
+               run_sequentially(machine, target, threads, calls, false);
+             }),
+      cycles_(machine.execution) {
+  for (int kind = 0; kind < schedulings; ++kind)
+    samplers_[kind] = info_of(static_cast<Scheduling>(kind)).make();
+}
+
+const Outcome& Simulation::execute_once(const Settings& settings, Strategy& strategy, Observer* observer) {
+  program_.clear();
+  if (settings.looping) cycles_.start(strategy, target_.lock_free, observer);
+  const Outcome& outcome = settings.looping ? machine_.execute(program_, settings, cycles_, &cycles_)
+                                            : machine_.execute(program_, settings, strategy, observer);
+  if (outcome.ending == Ending::at_rest || (outcome.failed() && outcome.kind == Failure::deadlock))
+    program_.mark_blocked();
+  return outcome;
+}
+
+Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
+  Verdict verdict;
+  verdict.steps = machine_.execution.scheduler.steps();
+  verdict.concurrent_steps = machine_.execution.scheduler.concurrent_steps();
+  verdict.had_a_choice = machine_.execution.scheduler.made_a_choice();
+  verdict.rested_on_a_guess = outcome.rest_is_a_guess;
+  verdict.ran_to_the_end = outcome.ending != Ending::abandoned;
+  outcomes.swap(machine_.execution.outcomes);
+  new_racy_sites.swap(machine_.execution.new_racy_sites);
+  if (outcome.ending == Ending::unknown) verdict.unknown = outcome.message;
+  if (outcome.failed()) {
+    verdict.kind = outcome.kind;
+    verdict.place = place_of(outcome);
+    verdict.message = brief_message(outcome, verdict.place);
+  }
+  if (!target_.is_object() || settings.looping ||
+      (outcome.ending != Ending::finished && outcome.ending != Ending::at_rest))
+    return verdict;
+
+  verdict.history = program_.recording().hash();
+  verdict.judged = target_.judged && (settings.join_views || settings.options.sequential_memory ||
+                                      target_.consistency == Consistency::sequential);
+  if (!verdict.judged) return verdict;
+  // This may run the model, and so overwrite `outcome`.
+  Judgement judgement = judge_.judge(program_.recording(), verdict.history);
+  if (!judgement.unknown.empty()) verdict.unknown = "a history could not be judged: " + judgement.unknown;
+  verdict.kind = judgement.failure;
+  if (verdict.kind) verdict.message = brief_sentence(*verdict.kind);
+  return verdict;
+}
+
+bool Simulation::is_right_on_own_threads() {
+  const auto run = [this](int threads, std::span<Record> calls) {
+    run_sequentially(machine_, target_, threads, calls, true);
+  };
+  const Recording& recording = program_.recording();
+  const Judgement judgement = Judge(target_, run, Callers::told_apart).judge(recording, recording.hash());
+  return !judgement.failure && judgement.unknown.empty();
+}
+
+Strategy& Simulation::start(const Plan& plan) {
+  if (plan.script) {
+    scripted_.start(*plan.script);
+    return scripted_;
+  }
+  Sampler& sampler = *samplers_[static_cast<int>(plan.draw.scheduling)];
+  sampler.start(plan.draw, profile_);
+  return sampler;
+}
+
+Verdict Simulation::run_for_profile(Plan& plan) {
+  Profiler profiler(machine_.execution.scheduler, profile_);
+  const auto begin = [&]() -> Strategy& {
+    profile_.locations.clear();
+    return start(plan);
+  };
+  Verdict verdict = run(plan.settings, begin, &profiler);
+  std::erase_if(profile_.locations, [](const Profile::Location& location) {
+    return std::ranges::count(location.accesses, location.total) == 1;  // One thread's alone.
+  });
+  return verdict;
+}
+
+Verdict Simulation::record(Plan& plan, Schedule& schedule) {
+  set_scenario(plan.scenario);
+  if (!plan.script && info_of(plan.draw.scheduling).needs_profile) {
+    Plan profiled = plan;
+    Portfolio(target_, StrategyKind::portfolio).draw_for_profile(profiled, plan.draw.profile_seed);
+    const bool traps = std::exchange(machine_.traps, false);
+    run_for_profile(profiled);
+    machine_.traps = traps;
+  }
+  Recorder recorder;
+  Verdict verdict = run(plan.settings, [&]() -> Strategy& {
+    recorder.start(start(plan));
+    return recorder;
+  });
+  schedule = recorder.finish();
+  plan.script = schedule.script;
+  return verdict;
+}
+
+}  // namespace snag::sim

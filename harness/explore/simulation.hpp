@@ -1,0 +1,91 @@
+// Runs one target's executions and gives each a verdict.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "harness/explore/cycles.hpp"
+#include "harness/explore/plan.hpp"
+#include "harness/scenario/judge.hpp"
+#include "harness/sim/programs.hpp"
+
+namespace snag::sim {
+
+struct Verdict {
+  std::optional<Failure> kind;
+  std::string place;
+  std::string message;
+  std::string unknown;
+  bool judged = false;  ///< Its history was held against the spec.
+  bool ran_to_the_end = false;
+  bool rested_on_a_guess = false;
+  bool had_a_choice = false;
+  std::uint64_t history = 0;  ///< A hash; 0 if there is none.
+  std::uint64_t steps = 0;
+  std::uint64_t concurrent_steps = 0;
+
+  [[nodiscard]] bool is_same_failure(const Verdict& other) const {
+    return kind && kind == other.kind && place == other.place;
+  }
+};
+
+class Simulation {
+ public:
+  Simulation(Machine& machine, const Target& target);
+
+  Machine& machine() { return machine_; }
+  [[nodiscard]] const Target& target() const { return target_; }
+  TargetProgram& program() { return program_; }
+  Judge& judge() { return judge_; }
+  void set_scenario(const Scenario& scenario) { program_.set_scenario(scenario); }
+
+  /// Runs the scenario last set. `start()` readies the strategy and observer, and returns the strategy; it
+  /// may be called more than once. Settings::waits_out_spins is turned on if the verdict needs it.
+  template <class Start>
+  Verdict run(Settings& settings, Start start, Observer* observer = nullptr) {
+    for (bool seemed_stuck = false;;) {
+      const Outcome& outcome = execute_once(settings, start(), observer);
+      if (outcome.ending == Ending::too_narrow) continue;
+      Verdict verdict = conclude(settings, outcome);
+      if (seemed_stuck && !verdict.unknown.empty())
+        verdict.unknown +=
+            "; a call keeps polling though the spec lets it return, which may be a lost wake-up";
+      if (!verdict.kind || !verdict.rested_on_a_guess) return verdict;
+      settings.waits_out_spins = seemed_stuck = true;
+    }
+  }
+  /// As run(), with no verdict, so that the machine is still as the execution left it.
+  const Outcome& execute_once(const Settings& settings, Strategy& strategy, Observer* observer);
+
+  /// The plan's strategy, ready to run. One that needs a profile uses the last taken.
+  Strategy& start(const Plan& plan);
+  /// Runs the plan, and takes its profile.
+  Verdict run_for_profile(Plan& plan);
+  [[nodiscard]] bool has_profile() const { return !profile_.locations.empty(); }
+  /// Runs any plan alone, and turns it into one with a script.
+  Verdict record(Plan& plan, Schedule& schedule);
+  /// Whether the last history is what the model gives if each call is made by the thread that made it.
+  bool is_right_on_own_threads();
+  [[nodiscard]] bool script_diverged() const { return scripted_.diverged(); }
+
+  /// What the last run gave to snag::outcome, and the tolerated races that it found at sites that were not
+  /// steps.
+  std::vector<std::string> outcomes;
+  std::vector<Site> new_racy_sites;
+
+ private:
+  Verdict conclude(const Settings& settings, const Outcome& outcome);
+
+  Machine& machine_;
+  const Target& target_;
+  TargetProgram program_;
+  Judge judge_;
+  CycleSearch cycles_;
+  Profile profile_;
+  Scripted scripted_;
+  std::array<std::unique_ptr<Sampler>, schedulings> samplers_;
+};
+
+}  // namespace snag::sim

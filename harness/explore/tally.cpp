@@ -1,0 +1,82 @@
+#include "harness/explore/tally.hpp"
+
+#include <algorithm>
+
+namespace snag::sim {
+namespace {
+
+bool may_do_nothing(const OperationInfo& operation) { return operation.may_fail || operation.blocking; }
+
+}  // namespace
+
+Tally::Tally(Simulation& simulation, const SearchRequest& request)
+    : simulation_(simulation), request_(request) {
+  const std::vector<OperationInfo>& operations = simulation.target().operations;
+  if (std::ranges::any_of(operations, may_do_nothing)) successes_.resize(operations.size());
+}
+
+void Tally::count(const Verdict& verdict) {
+  constexpr std::size_t most_outcomes = 1000;
+  ++summary.runs;
+  summary.steps += verdict.steps;
+  summary.concurrent_runs += verdict.had_a_choice;
+  summary.checked_histories += verdict.judged;
+  if (verdict.rested_on_a_guess && !std::exchange(has_noted_a_guess_, true))
+    add_note(
+        summary,
+        "a call that kept polling was taken to be blocked, so what it does if it gives up is seldom seen");
+  if (verdict.history != 0) summary.histories.add(verdict.history);
+  for (const std::string& outcome : simulation_.outcomes) {
+    ++summary.outcomes[summary.outcomes.size() < most_outcomes || summary.outcomes.contains(outcome)
+                           ? outcome
+                           : "\"(others)\""];
+  }
+  if (successes_.empty()) return;
+  // One more than the count, so that an operation which was never called is not blamed.
+  for (const Record& record : simulation_.program().recording().records()) {
+    const bool returned = record.state == Record::State::returned;
+    if (!returned && record.state != Record::State::blocked) continue;
+    std::uint64_t& count = successes_[record.invocation.operation];
+    count += (count == 0) + (returned && !(record.operation->may_fail && record.result.is_refusal()));
+  }
+}
+
+bool Tally::is_known(const Verdict& verdict) const {
+  return std::ranges::any_of(summary.findings, [&](const Finding& finding) {
+    return finding.kind == verdict.kind && finding.place == verdict.place;
+  });
+}
+
+void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed) {
+  const Target& target = simulation_.target();
+  if (!verdict.kind) {
+    summary.unknown = verdict.unknown;
+    summary.unknown_seed = seed;
+    done_ = true;
+    return;
+  }
+  add_finding(summary, {*verdict.kind, verdict.place, verdict.message, seed, run});
+  done_ = !request_.keep_going && (target.expected.empty() || target.expects(*verdict.kind));
+}
+
+bool Tally::is_out_of_time() {
+  // Reading the clock costs as much as a few steps.
+  constexpr std::uint64_t steps_between_looks = 2000;
+  const std::uint64_t work = summary.steps + 20 * summary.runs;
+  if (request_.seconds <= 0 ||
+      (work - steps_at_last_look_ < steps_between_looks && !simulation_.machine().damaged))
+    return false;
+  steps_at_last_look_ = work;
+  return now() - start_ > request_.seconds;
+}
+
+SearchSummary Tally::finish() {
+  const std::vector<OperationInfo>& operations = simulation_.target().operations;
+  for (std::size_t i = 0; i < successes_.size(); ++i) {
+    if (may_do_nothing(operations[i]) && successes_[i] > 0)
+      summary.successes[operations[i].name] = successes_[i] - 1;
+  }
+  return std::move(summary);
+}
+
+}  // namespace snag::sim

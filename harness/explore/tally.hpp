@@ -1,0 +1,41 @@
+// Adds up the executions of one request, and says when to stop.
+#pragma once
+
+#include "harness/explore/simulation.hpp"
+#include "harness/platform/clock.hpp"
+
+namespace snag::sim {
+
+class Tally {
+ public:
+  Tally(Simulation& simulation, const SearchRequest& request);
+
+  /// `seed()` is asked for only if it is needed.
+  template <class Seed>
+  void add(const Verdict& verdict, std::uint64_t run, Seed seed) {
+    count(verdict);
+    if (verdict.kind || !verdict.unknown.empty()) [[unlikely]] {
+      add_problem(verdict, run, is_known(verdict) ? "" : seed());
+    }
+  }
+  [[nodiscard]] bool is_done() const { return done_; }
+  [[nodiscard]] bool is_out_of_time();
+  SearchSummary finish();
+
+  SearchSummary summary;
+
+ private:
+  void count(const Verdict& verdict);
+  [[nodiscard]] bool is_known(const Verdict& verdict) const;
+  void add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed);
+
+  Simulation& simulation_;
+  const SearchRequest& request_;
+  double start_ = now();
+  std::uint64_t steps_at_last_look_ = 0;
+  std::vector<std::uint64_t> successes_;  ///< By operation; empty if none may fail.
+  bool has_noted_a_guess_ = false;
+  bool done_ = false;
+};
+
+}  // namespace snag::sim

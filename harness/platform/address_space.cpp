@@ -1,0 +1,28 @@
+#include "harness/platform/address_space.hpp"
+
+#include <fmt/format.h>
+#include <sys/mman.h>
+
+#include <cerrno>
+#include <cstring>
+
+#include "harness/platform/output.hpp"
+
+namespace snag {
+
+void* reserve(std::size_t bytes, Address at) {
+  const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (at ? MAP_FIXED_NOREPLACE : 0);
+  void* memory = mmap(reinterpret_cast<void*>(at), bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
+  if (memory == MAP_FAILED) {
+    die(fmt::format(
+        "cannot reserve {} MiB of address space ({}): the simulator needs about 120 GiB of it, nearly "
+        "all untouched, so lift `ulimit -v` and do not set vm.overcommit_memory to 2",
+        bytes >> 20, std::strerror(errno)));
+  }
+  // Sparse use would waste huge pages, and a core dump would take hours.
+  madvise(memory, bytes, MADV_NOHUGEPAGE);
+  madvise(memory, bytes, MADV_DONTDUMP);
+  return memory;
+}
+
+}  // namespace snag

@@ -1,0 +1,35 @@
+// Names and source lines for this process's own code. Not thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/core/explanation.hpp"
+#include "harness/core/trace.hpp"
+
+namespace snag::symbols {
+
+/// One frame, or several where calls were inlined, innermost first. Never empty.
+const std::vector<Frame>& frames_at(std::uintptr_t pc);
+
+/// False for the standard library, the compiler's headers, snag's headers and code with no line table.
+bool is_users(const Frame& frame);
+
+/// Whether this is in the table by which libstdc++ counts and wakes those who wait on an atomic.
+bool is_waiter_pool(std::uintptr_t address);
+
+/// The innermost frame of the user's own, or null.
+const Frame* users_frame(const trace::Stack& stack);
+
+/// "push_back", if the stack is inside that member of the standard library; else empty.
+std::string library_call(const trace::Stack& stack);
+
+/// "queue.hpp:31" for the user's own frame, the same in any folder; failing that, a function's name.
+std::string place_of(const trace::Stack& stack);
+
+/// Adds the frames worth showing, if any: the user's, and the library function that each of them called.
+void add_stack(std::string title, const trace::Stack& stack, Explanation& explanation);
+
+}  // namespace snag::symbols

@@ -1,0 +1,12 @@
+// A run's results, for a CI system and for people.
+#pragma once
+
+#include "harness/core/results/report.hpp"
+
+namespace snag::campaign {
+
+std::string junit_xml(const Report& report);
+std::string summary_markdown(const Report& report);
+std::string index_page(const Report& report);
+
+}  // namespace snag::campaign

@@ -1,0 +1,1 @@
+snag_add_library(snag_scenario USES snag_platform snag_checkers)

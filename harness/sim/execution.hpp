@@ -1,0 +1,93 @@
+// All the state of one execution. It is made anew for each, so nothing has to be reset.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "harness/core/explanation.hpp"
+#include "harness/sim/io/open_files.hpp"
+#include "harness/sim/liveness/claims.hpp"
+#include "harness/sim/liveness/limits.hpp"
+#include "harness/sim/liveness/spin_detector.hpp"
+#include "harness/sim/memory/heap.hpp"
+#include "harness/sim/observer.hpp"
+#include "harness/sim/outcome.hpp"
+#include "harness/sim/process.hpp"
+#include "harness/sim/sched/scheduler.hpp"
+#include "harness/sim/sched/virtual_time.hpp"
+
+namespace snag::sim {
+
+class Machine;
+
+class Execution {
+ public:
+  /// It borrows the machine's memory and stacks, so only Machine::execute makes one.
+  Execution(Machine& machine, const Settings& settings, Strategy& strategy, Observer* observer);
+  Execution(const Execution&) = delete;
+  Execution& operator=(const Execution&) = delete;
+  ~Execution() = default;
+
+  // These end the execution, and never return to the code that called them.
+  [[noreturn]] void end(Ending ending);
+  [[noreturn]] void fail(Failure kind, std::string_view message, Address address = 0);
+  [[noreturn]] void give_up(std::string_view reason);
+
+  /// The calling thread's frames, without the runtime's.
+  trace::Stack capture_stack();
+
+  /// Builds the event only if somebody is watching.
+  template <class Build>
+  [[gnu::always_inline]] void report(const Thread& thread, Build build, const StoreTags& tags = {}) {
+    if (!observer) [[likely]]
+      return;
+    [&]() __attribute__((noinline, cold)) {
+      trace::Event event = build();
+      event.thread = thread.id;
+      observer->on_event(event, tags);
+    }
+    ();
+  }
+  void report_hidden(const Thread& thread, Address address, std::uint64_t value, bool writes) const {
+    if (observer) [[unlikely]]
+      observer->on_hidden_access(thread, address, value, writes);
+  }
+
+  /// Plain accesses until the next slow one. Held at zero while every one of them needs a look.
+  std::int32_t plain_countdown = 0;
+  std::int32_t plain_until_step = 0;
+  bool sequential;    ///< Every order is seq_cst.
+  bool keeps_stores;  ///< Stale reads are possible.
+  Observer* observer;
+  const Settings& settings;
+  Machine& machine;
+  HookState& hooks;
+  Heap& heap;
+
+  Pool pool;
+  Shadow shadow;
+  MemoryModel model;
+  Scheduler scheduler;
+  SpinDetector spins;
+  VirtualTime time;
+  Limits limits;
+  Invariants invariants;
+  ProcessState process;
+  OpenFiles open_files;
+
+  std::optional<bool> reuses_blocks;
+  bool seeded_rand = false;
+  std::optional<Random> entropy;
+  int held_locks = 0;
+  bool spec_judges_rest = false;  ///< Whether threads that are stuck may be is the spec's to say.
+  int signal_mask_owner = -1;     ///< The thread whose mask the process has.
+  std::vector<std::string> outcomes;
+  std::vector<Site> new_racy_sites;
+  std::vector<std::string> wide_values;  ///< What atomics wider than a Word hold is an index into this.
+  std::optional<Outcome> suspected_hang;
+  Outcome outcome;
+};
+
+}  // namespace snag::sim

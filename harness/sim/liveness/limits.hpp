@@ -1,0 +1,35 @@
+// What keeps an execution from going on for ever, and a thread from keeping the processor.
+#pragma once
+
+#include "harness/sim/sched/scheduler.hpp"
+
+namespace snag::sim {
+
+class Limits {
+ public:
+  explicit Limits(Execution& execution);
+
+  /// The step at which check() is next due.
+  [[nodiscard]] std::uint64_t next_check() const;
+  /// May park the thread, or end the execution.
+  void check(Thread& thread);
+  /// A long stretch of plain accesses counts as a step, or a loop over a plain flag would never let go.
+  void step_for_plain_accesses(Thread& thread);
+
+ private:
+  static constexpr std::uint64_t check_interval = 4096;
+
+  [[nodiscard]] std::uint64_t total_effects();
+  void check_polling();
+
+  Execution& execution_;
+  Scheduler& scheduler_;
+  const Settings& settings_;
+  std::uint64_t quantum_began_ = 0;
+  std::uint64_t next_poll_check_ = check_interval, changes_at_poll_check_ = 0;
+  std::uint64_t work_at_plain_step_ = 0, effects_at_plain_step_ = 0, steps_at_plain_step_ = 0;
+  std::uint64_t changes_at_half_ = 0, effects_at_half_ = 0;
+  bool past_half_ = false;
+};
+
+}  // namespace snag::sim

@@ -1,0 +1,125 @@
+#include "harness/sim/liveness/spin_detector.hpp"
+
+#include <algorithm>
+
+#include "harness/sim/liveness/rest.hpp"
+#include "harness/sim/machine.hpp"
+
+namespace snag::sim {
+namespace {
+
+// A proven spin still runs this long, in case it polls something that has no hook.
+constexpr std::uint64_t steps_after_proof = 2000;
+// A call that may block counts as blocked after this many steps with nothing new, unless
+// Settings::waits_out_spins.
+constexpr std::uint64_t steps_until_rest = 50'000;
+// With more spins before parking than this, an execution is there to let bounded spins run out.
+constexpr std::uint32_t usual_spins = 20;
+constexpr std::uint64_t turns_seeking_proof = 64;
+
+std::uint64_t hash_of_registers(const cpu::CallerState& caller) {
+  std::uint64_t hash = 0;
+  for (const std::uint64_t value : caller.registers) hash = mix(hash, value) + hash;
+  return hash;
+}
+
+std::uint64_t hash_of_stack(const Thread& thread, Address top, std::uint64_t hash) {
+  for (Address word = top; word < thread.stack.end; word += 8) {
+    hash += mix(at<std::uint64_t>(word), word);
+  }
+  return hash;
+}
+
+}  // namespace
+
+SpinDetector::SpinDetector(Execution& execution)
+    : scheduler_(execution.scheduler),
+      caller_(execution.hooks.caller),
+      settings_(execution.settings),
+      execution_(execution) {
+  caller_.stack_pointer = 0;
+  seek_proofs(false);
+}
+
+void SpinDetector::forget_visits(Thread& thread) { thread.epoch = ++execution_.machine.last_epoch; }
+
+/// Two steps of one loop that kept taking each other's slot would never be seen to repeat.
+Visit& SpinDetector::visit_nearby(Thread& thread, std::uint64_t key) {
+  constexpr std::uint64_t ways = 4;
+  const Visit fresh{thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
+  for (std::uint64_t way = 1; way < ways; ++way) {
+    Visit& visit = thread.visits[(key ^ way) % Thread::visit_slots];
+    if (visit.epoch != thread.epoch) return visit = fresh;
+    if (visit.key == fresh.key) return visit;
+  }
+  // The step count picks whom to evict, so that a loop's steps soon settle apart.
+  return thread.visits[(key ^ hash_pair(scheduler_.steps(), 0) % ways) % Thread::visit_slots] = fresh;
+}
+
+void SpinDetector::note_repeat(Thread& thread, Visit& visit, Effect effect, bool may_see_more) {
+  if (effect == Effect::none && thread.waiting_since == 0) thread.waiting_since = scheduler_.steps();
+  if (visit.repeats < UINT16_MAX) ++visit.repeats;
+  // A loop that writes is more often work than waiting, and is better stopped after an unlock than a lock.
+  const std::uint32_t allowance = effect == Effect::none ? 0 : effect == Effect::stores ? 3 : 8;
+  if (visit.repeats < settings_.spins_before_parking + allowance) return;
+  visit.wants_fresh = true;
+  thread.should_park |= !may_see_more && !settings_.looping;
+  if (settings_.proves_spins) scheduler_.on_spin(thread, Spin::suspected);
+}
+
+void SpinDetector::seek_proofs(bool for_a_while) {
+  seeks_proofs_ = for_a_while || settings_.proves_spins;
+  caller_.is_wanted = seeks_proofs_ || settings_.spins_before_parking > usual_spins;
+}
+
+void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t arguments) {
+  const Address top = std::exchange(caller_.stack_pointer, 0);
+  if (!thread.stack.contains(top)) return;
+  VisitedState& state = thread.states[&visit - thread.visits.data()];
+  const std::uint64_t registers = hash_of_registers(caller_);
+  // Registers that differ from turn to turn may be counting down. Such a loop runs on with no scheduling
+  // point, so that the other threads need not be held back by luck. Its first turn may be a peeled copy.
+  const bool counts_turns = std::exchange(state.registers, registers) != registers && visit.repeats > 1;
+  thread.skips_next_step |= counts_turns && settings_.spins_before_parking > usual_spins &&
+                            visit.repeats < settings_.spins_before_parking && !settings_.looping;
+  if (!seeks_proofs_) return;
+  const std::uint64_t effects = hash_pair(thread.effects + thread.own_changes, thread.epoch);
+  const VisitedState now{hash_of_stack(thread, top, hash_pair(registers, hash_pair(arguments, effects))),
+                         hash_pair(changes_, thread.spurious_events), registers};
+  const VisitedState before = std::exchange(state, now);
+  if (before.own != now.own) return;
+  const bool is_stuck = before.world == now.world;
+  if (is_stuck) thread.stuck_at = changes_ + 1;
+  // Left-over bytes on the stack can delay a proof, so a seeded execution must not be steered by one.
+  if (!settings_.proves_spins) return;
+  visit.wants_fresh = true;
+  visit.repeats = 0;
+  thread.should_park |= is_stuck;
+  scheduler_.on_spin(thread, Spin::proven);
+}
+
+void SpinDetector::unpark_all() {
+  scheduler_.queue.unpark_all();
+  seek_proofs(false);
+}
+
+void SpinDetector::judge_spinners() {
+  if (std::exchange(news_at_first_turn_, last_news()) != last_news()) turns_ = 0;
+  ++turns_;
+  const bool proven = std::ranges::all_of(scheduler_.queue.parked(),
+                                          [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
+  seek_proofs(!proven && turns_ < turns_seeking_proof * scheduler_.queue.parked().size());
+  if (proven) {
+    if (stuck_since_ <= last_news()) stuck_since_ = scheduler_.steps();
+    if (execution_.machine.skip_confirmation || everyone_may_rest(execution_) ||
+        scheduler_.steps() - stuck_since_ > steps_after_proof) {
+      come_to_rest(execution_, "each turn of the loop leaves everything as it was");
+    }
+  } else if (!settings_.waits_out_spins && scheduler_.steps() - last_news() > steps_until_rest &&
+             everyone_may_rest(execution_)) {
+    execution_.outcome.rest_is_a_guess = true;
+    come_to_rest(execution_, "");
+  }
+}
+
+}  // namespace snag::sim

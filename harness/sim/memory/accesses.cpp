@@ -1,0 +1,223 @@
+#include "harness/sim/memory/accesses.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "harness/platform/symbols/symbols.hpp"
+#include "harness/sim/machine.hpp"
+
+namespace snag::sim {
+namespace {
+
+using trace::Event;
+using trace::Kind;
+
+constexpr std::int32_t plain_stretch = 4096;
+
+bool is_tolerated(Execution& execution, Site site, Site earlier) {
+  const Settings& settings = execution.settings;
+  if (settings.options.tolerate_races) return true;
+  if (settings.options.tolerated.empty()) return false;
+  const Unwatched unwatched(execution.hooks);
+  if (execution.machine.tolerated_sites.has(site, settings.options.tolerated) ||
+      execution.machine.tolerated_sites.has(earlier, settings.options.tolerated))
+    return true;
+  // Without inlining, the named function is further up the stack.
+  return std::ranges::any_of(execution.capture_stack(), [&](const trace::RawFrame& frame) {
+    return execution.machine.tolerated_sites.has(site_of(&at<char>(frame.pc + 1)),
+                                                 settings.options.tolerated);
+  });
+}
+
+bool is_shared_by_right(Execution& execution, Address address) {
+  const auto holds = [&](Range range) { return range.contains(address); };
+  return address == address_of(execution.machine.fibers.real_errno()) ||
+         std::ranges::any_of(execution.machine.image.streams, holds) ||
+         std::ranges::any_of(execution.process.benign, holds);
+}
+
+/// libstdc++'s own harmless races, which its users cannot mend: a locale's cache of narrowed and widened
+/// characters, and the relaxed unlock with which atomic<shared_ptr> ends a load.
+bool is_librarys_own(Execution& execution, Access earlier) {
+  const Unwatched unwatched(execution.hooks);
+  for (const trace::RawFrame& raw : execution.capture_stack()) {
+    for (const Frame& frame : symbols::frames_at(raw.pc)) {
+      const std::string& name = frame.function;
+      if (symbols::is_users(frame)) return false;
+      if (name == "std::ctype::narrow" || name == "std::ctype::widen") return true;
+      if (name.starts_with("std::_Sp_atomic::") && !earlier.writes &&
+          mentions(earlier.site - 1, {"std::_Sp_atomic::"}))
+        return true;
+    }
+  }
+  return false;
+}
+
+bool is_racy(const Execution& execution, Site site) {
+  return std::ranges::binary_search(execution.settings.racy_sites, site);
+}
+
+bool every_access_is_slow(const Execution& execution) {
+  return !execution.settings.racy_sites.empty() ||
+         (execution.observer && execution.observer->wants_plain_accesses());
+}
+
+// The failing access must end the trace, though a plain one is reported beforehand and the rest afterwards.
+void report_failing_access(Thread& thread, Address address, std::size_t size, bool writes) {
+  Execution& execution = *thread.execution;
+  execution.report(thread, [&] {
+    return Event{
+        .kind = writes ? Kind::write : Kind::read, .name = "failing", .address = address, .size = size};
+  });
+}
+
+}  // namespace
+
+void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier) {
+  Execution& execution = *thread.execution;
+  if (thread.ignored_races > 0 || is_shared_by_right(execution, address)) return;
+  if (is_tolerated(execution, site, earlier.site)) {
+    for (const Site side : {site, earlier.site}) {
+      if (side != 0 && !is_racy(execution, side) && std::ranges::count(execution.new_racy_sites, side) == 0)
+        execution.new_racy_sites.push_back(side);
+    }
+    return;
+  }
+  if (is_librarys_own(execution, earlier)) return;
+  // The first byte that both touch.
+  const Address cell = address & ~Address{7};
+  const Address shared = std::max(address, cell + __builtin_ctz(earlier.bytes));
+  report_failing_access(thread, address, size, writes);
+  execution.outcome.earlier = earlier;
+  execution.fail(Failure::data_race, "", shared);
+}
+
+void on_use_after_free(Thread& thread, Address address, std::size_t size, bool writes) {
+  Execution& execution = *thread.execution;
+  report_failing_access(thread, address, size, writes);
+  execution.fail(Failure::use_after_free, "", address);
+}
+
+void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  const int width = execution.model.clocks().width();
+  for (Pool::Handle* link = &cell.atomics; *link != 0;) {
+    Atomic& entry = *execution.pool.get<Atomic>(*link);
+    Atomic& atomic = *entry.primary;
+    const bool overlaps =
+        !atomic.dead && atomic.address < range.end && range.begin < atomic.address + atomic.size;
+    for (int wrote = !writes; overlaps && wrote < 2 && !execution.scheduler.is_alone(); ++wrote) {
+      for (int lane = 0; lane < std::ssize(execution.scheduler.threads()); ++lane) {
+        const Tick time = atomic.times(wrote, width)[lane];
+        if (time <= thread.memory.clock[lane]) continue;
+        const Address first = std::max(range.begin, atomic.address);
+        on_race(thread, first, std::min(range.end, atomic.address + atomic.size) - first, writes, site,
+                {time, atomic.sites(wrote, width)[lane], static_cast<std::uint16_t>(lane),
+                 byte_mask(first, 1), wrote == 1});
+      }
+    }
+    if (overlaps && writes) {
+      if (!atomic.history->merged) execution.model.forget(*atomic.history);
+      atomic.dead = true;
+    }
+    atomic.dead ? void(*link = entry.next) : void(link = &entry.next);
+  }
+  for (Pool::Handle* link = &cell.primitives; writes && *link != 0;) {
+    Primitive& primitive = *execution.pool.get<Primitive>(*link);
+    range.contains(primitive.address) ? void(*link = primitive.next) : void(link = &primitive.next);
+  }
+}
+
+void name_races(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  execution.shadow.check(execution.shadow.cell(address), thread.memory.clock, byte_mask(address, size),
+                         writes,
+                         [&](Access earlier) { on_race(thread, address, size, writes, site, earlier); });
+}
+
+void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  Cell& cell = live_cell(execution, thread, address, size, writes);
+  if (Shadow::record(cell, execution.shadow.accesses_with_room(cell), thread.memory.clock,
+                     access_by(thread, address, size, writes, site))) {
+    name_races(thread, address, size, writes, site);
+  }
+  if (cell.atomics | (writes ? cell.primitives : 0))
+    touch_attachments(thread, cell, {address, address + size}, writes, site);
+}
+
+static void access_range(Thread& thread, Range range, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  if (range.end <= range.begin) return;
+  // Whatever a lone thread does happens before all that follows, so it need not be remembered.
+  if (execution.scheduler.is_alone()) {
+    if (execution.heap.is_freed(range.begin)) on_use_after_free(thread, range.begin, range.size(), writes);
+    if (!writes) return;
+    execution.shadow.for_each_live(range, [&](Cell& cell, Address) {
+      if (cell.atomics | cell.primitives) touch_attachments(thread, cell, range, true, site);
+    });
+    return;
+  }
+  // A wild length should crash here as it will in a moment, not fill the shadow first.
+  if (range.size() > 4096) probe(range.end - 1);
+  for (Address address = range.begin; address < range.end;) {
+    const Address end = std::min((address | 7) + 1, range.end);
+    access_within_cell(thread, address, end - address, writes, site);
+    address = end;
+  }
+}
+
+void retire_range(Thread& thread, Range range, Site site, bool checks) {
+  Execution& execution = *thread.execution;
+  checks &= !execution.scheduler.is_alone();
+  thread.ignored_races += !checks;
+  execution.shadow.for_each_live(range, [&](Cell& cell, Address address) {
+    if (checks)
+      execution.shadow.check(cell, thread.memory.clock, 0xff, true,
+                             [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
+    if (cell.atomics) touch_attachments(thread, cell, {address, address + 8}, true, site);
+    Shadow::kill(cell);
+  });
+  thread.ignored_races -= !checks;
+}
+
+void reset_plain_countdown(Execution& execution) {
+  execution.plain_until_step = plain_stretch;
+  execution.plain_countdown = every_access_is_slow(execution) ? 0 : plain_stretch - 1;
+}
+
+static void before_slow_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  Scheduler& scheduler = execution.scheduler;
+  const bool all_slow = every_access_is_slow(execution);
+  execution.plain_countdown = 0;
+  if (!all_slow || --execution.plain_until_step == 0) {
+    reset_plain_countdown(execution);
+    execution.limits.step_for_plain_accesses(thread);
+  }
+  bool repeat = false;
+  if (is_racy(execution, site) && !scheduler.is_alone()) {
+    Visit& visit = execution.spins.visit(thread, site, address, 0);
+    scheduler.step(thread,
+                   Step::on_memory(writes ? Step::Kind::write : Step::Kind::read, address, size, site));
+    std::uint64_t value = 0;
+    std::memcpy(&value, &at<char>(address), std::min<std::size_t>(size, sizeof value));
+    repeat = execution.spins.note(thread, visit, value, writes ? Effect::updates : Effect::none);
+    execution.report_hidden(thread, address & ~Address{7}, value, writes);
+  }
+  if (execution.observer && execution.observer->wants_plain_accesses()) {
+    execution.report(thread, [&] {
+      return Event{
+          .kind = writes ? Kind::write : Kind::read, .address = address, .size = size, .repeat = repeat};
+    });
+  }
+}
+
+void general_access(Thread& thread, Address address, std::size_t size, bool writes, const void* pc) {
+  Execution& execution = *thread.execution;
+  if (--execution.plain_countdown < 0) before_slow_access(thread, address, size, writes, site_of(pc));
+  if (writes) thread.effects += !thread.stack.contains(address);
+  access_range(thread, {address, address + size}, writes, site_of(pc));
+}
+
+}  // namespace snag::sim

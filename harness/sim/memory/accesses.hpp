@@ -1,0 +1,105 @@
+// Plain reads and writes: races, use after free, and what they do to the atomics and primitives beneath them.
+#pragma once
+
+#include "harness/sim/execution.hpp"
+
+namespace snag::sim {
+
+/// One (address, size) that has been accessed atomically. Followed by four vectors: when each thread last
+/// read it and wrote it, and the sites of those.
+struct alignas(16) Atomic {
+  Address address;
+  std::uint32_t size;
+  Pool::Handle next;
+  Atomic* primary;  ///< Itself, except in the later cells of a wide one.
+  StoreHistory* history;
+  StoreHistory own_history;
+  bool dead;
+
+  Tick* times(bool writes, int width) { return reinterpret_cast<Tick*>(this + 1) + (writes ? width : 0); }
+  Site* sites(bool writes, int width) { return reinterpret_cast<Site*>(times(writes, width) + 2 * width); }
+};
+
+/// A mutex, a condition variable or the like. Its own bytes are left alone.
+struct Primitive {
+  Address address = 0;
+  Pool::Handle next = 0;
+  int owner = -1;
+  int count = 0;
+  int waiters = 0;
+  std::uint32_t round = 0;
+  Tick* clock = nullptr;
+  Tick* other_clock = nullptr;     ///< What readers released, or what a barrier's last round did.
+  std::uint16_t* holds = nullptr;  ///< How often each thread holds it shared.
+};
+
+/// Returns only if the race is tolerated.
+void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier);
+[[noreturn]] void on_use_after_free(Thread& thread, Address address, std::size_t size, bool writes);
+
+[[gnu::always_inline]] inline Cell& live_cell(Execution& execution, Thread& thread, Address address,
+                                              std::size_t size, bool writes) {
+  Cell& cell = execution.shadow.cell(address);
+  if (!execution.shadow.is_live(cell)) {
+    // Freeing kills a block's cells, so this is the one place that needs to look.
+    if (execution.heap.is_freed(address)) [[unlikely]]
+      on_use_after_free(thread, address, size, writes);
+    execution.shadow.revive(cell, address);
+  }
+  return cell;
+}
+
+/// Checks a plain access against the cell's atomics. A write ends them, and its primitives.
+void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Site site);
+/// As a write of the whole range, after which nothing is known of it.
+void retire_range(Thread& thread, Range range, Site site, bool checks);
+void reset_plain_countdown(Execution& execution);
+
+void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+void name_races(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+/// Any plain access.
+void general_access(Thread& thread, Address address, std::size_t size, bool writes, const void* pc);
+
+inline Access access_by(const Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  return {thread.memory.now(), site, static_cast<std::uint16_t>(thread.memory.lane), byte_mask(address, size),
+          writes};
+}
+
+/// The rest of plain_access, for a live cell that other threads may have touched.
+template <bool Writes>
+[[gnu::noinline]] void access_shared_cell(Thread& thread, Address address, std::size_t size, const void* pc,
+                                          Cell& cell) {
+  if (cell.count >= Cell::inline_capacity || cell.capacity != Cell::inline_capacity) [[unlikely]] {
+    return access_within_cell(thread, address, size, Writes, site_of(pc));
+  }
+  if (Shadow::record(cell, cell.accesses, thread.memory.clock,
+                     access_by(thread, address, size, Writes, site_of(pc)))) [[unlikely]] {
+    name_races(thread, address, size, Writes, site_of(pc));
+  }
+}
+
+/// As general_access. It does the usual cases itself, and leaves the rest by a jump, so it needs no frame.
+template <bool Writes>
+[[gnu::always_inline]] inline void plain_access(Execution& execution, Thread& thread,
+                                                const volatile void* pointer, std::size_t size,
+                                                const void* pc) {
+  const Address address = address_of(pointer);
+  if (size > 8 || address % size != 0 || address >= shadowed_end || execution.plain_countdown == 0)
+      [[unlikely]] {
+    return general_access(thread, address, size, Writes, pc);
+  }
+  Cell& cell = execution.shadow.near_cell(address);
+  const bool is_live = execution.shadow.is_live(cell);
+  if (is_live ? (cell.atomics | cell.primitives) != 0 : execution.heap.may_be_freed(address)) [[unlikely]] {
+    return general_access(thread, address, size, Writes, pc);
+  }
+  --execution.plain_countdown;
+  if (Writes) thread.effects += !thread.stack.contains(address);
+  if (execution.scheduler.is_alone()) return;
+  if (is_live) return access_shared_cell<Writes>(thread, address, size, pc, cell);
+  execution.shadow.revive(cell, address);
+  cell.count = 1;
+  cell.accesses[0] = access_by(thread, address, size, Writes, site_of(pc));
+}
+
+}  // namespace snag::sim

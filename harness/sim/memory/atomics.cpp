@@ -1,0 +1,124 @@
+#include "harness/sim/memory/atomics.hpp"
+
+#include <algorithm>
+#include <string_view>
+
+namespace snag::sim {
+namespace {
+
+Atomic& attach(Execution& execution, Cell& cell, Address address, std::size_t size, Atomic* primary) {
+  const Clocks& clocks = execution.model.clocks();
+  auto* atomic =
+      static_cast<Atomic*>(execution.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
+  *atomic = {address,
+             static_cast<std::uint32_t>(size),
+             cell.atomics,
+             primary ? primary : atomic,
+             &atomic->own_history,
+             {},
+             false};
+  if (!primary) clocks.clear(atomic->times(false, clocks.width()));
+  cell.atomics = execution.pool.handle(atomic);
+  return *atomic;
+}
+
+template <class Visit>
+void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
+  for (Pool::Handle handle = cell.atomics; handle != 0;) {
+    Atomic& entry = *pool.get<Atomic>(handle);
+    if (!entry.primary->dead) visit(*entry.primary);
+    handle = entry.next;
+  }
+}
+
+}  // namespace
+
+Word Bytes::get() const {
+  const std::string_view bytes(&at<char>(address), size);
+  std::vector<std::string>& known = *wide_values;
+  // From the back: the newest value is the likeliest.
+  const auto found = std::find(known.rbegin(), known.rend(), bytes);
+  if (found != known.rend()) return known.rend() - found - 1;
+  known.emplace_back(bytes);
+  return known.size() - 1;
+}
+
+void Bytes::set(Word word) const { std::memcpy(&at<char>(address), (*wide_values)[word].data(), size); }
+
+Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
+  Execution& execution = *thread.execution;
+  Atomic* found = nullptr;
+  for_each_atomic(execution.pool, cell, [&](Atomic& other) {
+    found = other.address == address && other.size == size ? &other : found;
+  });
+  if (found) return *found;
+
+  const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
+  Atomic& atomic = attach(execution, cell, address, size, nullptr);
+  if (is_first) return atomic;
+  for (Address part = address & ~Address{7}; part < address + size; part += 8) {
+    Cell& covered = live_cell(execution, thread, std::max(part, address), 1, false);
+    for_each_atomic(execution.pool, covered, [&](Atomic& other) {
+      if (&other == &atomic || other.address >= address + size || address >= other.address + other.size)
+        return;
+      // Mixed sizes are outside the language. Take the strong reading, which raises no false alarm.
+      if (atomic.history == &atomic.own_history) atomic.history = other.history;
+      execution.model.merge(*atomic.history, *other.history);
+      other.history = atomic.history;
+    });
+    if (&covered != &cell) attach(execution, covered, address, size, &atomic);
+  }
+  return atomic;
+}
+
+void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  for (Address part = address; part < address + size; part = (part | 7) + 1) {
+    const std::size_t length = std::min((part | 7) + 1, address + size) - part;
+    execution.shadow.check(live_cell(execution, thread, part, length, writes), thread.memory.clock,
+                           byte_mask(part, length), writes,
+                           [&](Access earlier) { on_race(thread, part, length, writes, site, earlier); });
+  }
+}
+
+void fence(Thread& thread, Order order, Site site) {
+  Execution& execution = *thread.execution;
+  if (execution.sequential) return;
+  // Only a seq_cst fence does anything that depends on when it runs.
+  if (order == Order::seq_cst)
+    execution.scheduler.step(thread, {Step::Kind::fence, order, 0, site, address_of(&execution.model)});
+  execution.model.fence(thread.memory, order);
+  execution.report(thread, [&] { return trace::Event{.kind = trace::Kind::fence, .order = order}; });
+}
+
+void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  Execution& execution = *thread.execution;
+  Scheduler& scheduler = execution.scheduler;
+  Visit& visit = execution.spins.visit(thread, site, address, 0);
+  scheduler.step(thread, Step::on_memory(writes ? Step::Kind::write : Step::Kind::read, address, size, site));
+  Atomic& atomic = find_atomic(thread, live_cell(execution, thread, address, size, writes), address, size);
+  StoreHistory& history = *atomic.history;
+  execution.model.merge(history, history);
+  if (writes) {
+    execution.model.write(thread.memory, history, *history.newest, 0, Order::seq_cst, false, false);
+  } else {
+    execution.model.read(thread.memory, *history.newest, Order::seq_cst);
+  }
+  std::uint64_t value = 0;
+  std::memcpy(&value, &at<char>(address), std::min(size, sizeof value));
+  const bool repeat = execution.spins.note(thread, visit, value, writes ? Effect::updates : Effect::none);
+  execution.report_hidden(thread, address & ~Address{7}, value, writes);
+  execution.report(thread, [&] {
+    return trace::Event{.kind = writes ? trace::Kind::write : trace::Kind::read,
+                        .name = "volatile",
+                        .address = address,
+                        .size = size,
+                        .repeat = repeat};
+  });
+  check_wide_access(thread, address, size, writes, site);
+  const int width = execution.model.clocks().width();
+  atomic.times(writes, width)[thread.id] = thread.memory.now() - 1;
+  atomic.sites(writes, width)[thread.id] = site;
+}
+
+}  // namespace snag::sim

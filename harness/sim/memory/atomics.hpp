@@ -1,0 +1,249 @@
+// Atomic operations: a scheduling point, the race check, the choice of a store, and the memory model.
+#pragma once
+
+#include <cstring>
+#include <type_traits>
+
+#include "harness/sim/memory/accesses.hpp"
+
+namespace snag::sim {
+
+/// The memory under an atomic, which always holds its newest store.
+template <class T>
+struct Scalar {
+  using Value = std::conditional_t<sizeof(T) <= 8, std::uint64_t, Word>;
+  Address address;
+  static constexpr std::size_t size = sizeof(T);
+  [[nodiscard]] Value get() const {
+    T value;
+    std::memcpy(&value, &at<char>(address), size);
+    return value;
+  }
+  void set(Word word) const {
+    const T value = static_cast<T>(word);
+    std::memcpy(&at<char>(address), &value, size);
+  }
+};
+
+/// An atomic of any other size. Equal bytes have equal Words.
+struct Bytes {
+  using Value = Word;
+  Address address;
+  std::size_t size;
+  std::vector<std::string>* wide_values;  ///< The execution's.
+  [[nodiscard]] Word get() const;
+  void set(Word word) const;
+};
+
+Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size);
+void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+void fence(Thread& thread, Order order, Site site);
+/// Under --volatile atomic. The hook comes before the real access, so it orders but cannot be stale.
+void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+
+/// Without `Reports`, the code for observers is left out, and with it all that keeps values out of registers.
+template <class Memory, bool Reports = true>
+class AtomicStep {
+ public:
+  using Value = typename Memory::Value;
+
+  /// Waits for the thread's turn.
+  [[gnu::always_inline]] AtomicStep(Execution& execution, Thread& thread, Memory memory, Site site,
+                                    Step::Kind kind, Order order, Value operand)
+      : execution_(execution),
+        thread_(thread),
+        memory_(memory),
+        site_(site),
+        visit_(execution.spins.visit(thread, site, memory.address, fold(operand))) {
+    const Step step = Step::on_memory(kind, memory.address, memory.size, site, order);
+    execution.scheduler.step(thread, step);
+    const Value actual = memory.get();
+    cell_ = &live_cell(execution, thread, memory.address, memory.size, step.writes());
+    atomic_ = execution.pool.get<Atomic>(cell_->atomics);
+    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size ||
+        atomic_->dead) {
+      atomic_ = &find_atomic(thread, *cell_, memory.address, memory.size);
+    }
+    history_ = atomic_->history;
+    // Prebuilt code may have written it with no hook.
+    if (!history_->newest || value_of(*history_->newest) != actual)
+      execution.model.restart(*history_, actual, memory.address);
+  }
+
+  [[gnu::always_inline]] Value load(Order given) {
+    const Order order = effective(given);
+    Store& store = choose_store(order, Choice::read, [](const Store&) { return true; });
+    finish_read(store, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = given}; });
+    return value_of(store);
+  }
+
+  /// As a load that cannot be stale.
+  Value load_newest(Order order) {
+    finish_read(*history_->newest, order,
+                [&] { return trace::Event{.kind = trace::Kind::load, .order = order}; });
+    return value_of(*history_->newest);
+  }
+
+  [[gnu::always_inline]] void store(Value value, Order given) {
+    const Order order = effective(given);
+    Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
+    finish_write(older, value, order, false,
+                 [&] { return trace::Event{.kind = trace::Kind::store, .order = given, .value = value}; });
+  }
+
+  /// `change` maps the old value to the new. Returns the old.
+  template <class Change>
+  [[gnu::always_inline]] Value update(const char* name, Order given, Change change) {
+    const Order order = effective(given);
+    Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
+    const Value old = value_of(older), value = change(old);
+    finish_write(older, value, order, true, [&] {
+      return trace::Event{
+          .kind = trace::Kind::update, .name = name, .order = given, .value = old, .operand = value};
+    });
+    return old;
+  }
+
+  /// On failure, `expected` becomes what was read.
+  [[gnu::always_inline]] bool compare_exchange(Value& expected, Value desired, Order given_success,
+                                               Order given_failure, bool weak) {
+    const Order success = effective(given_success), failure = effective(given_failure);
+    const Value hoped = expected;
+    // Whichever order is seq_cst limits only its own outcome.
+    Store& store = choose_store(
+        success == Order::seq_cst ? failure : success,
+        Choice::read, [&](const Store& candidate) __attribute__((always_inline)) {
+          const bool matches = value_of(candidate) == hoped;
+          return (!matches || MemoryModel::can_follow(candidate)) &&
+                 is_readable(candidate, matches ? success : failure, success != failure);
+        });
+    const Value seen = value_of(store);
+    const bool spurious =
+        seen == hoped && weak && execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
+    const bool succeeds = seen == hoped && !spurious;
+    const auto event = [&] {
+      return trace::Event{.kind = trace::Kind::compare_exchange,
+                          .name = weak ? "compare_exchange_weak" : "compare_exchange_strong",
+                          .order = succeeds ? given_success : given_failure,
+                          .value = seen,
+                          .operand = desired,
+                          .expected = hoped,
+                          .succeeded = succeeds,
+                          .spurious = spurious};
+    };
+    succeeds ? finish_write(store, desired, success, true, event) : finish_read(store, failure, event);
+    expected = seen;
+    return succeeds;
+  }
+
+ private:
+  static Value value_of(const Store& store) { return static_cast<Value>(store.value); }
+  static std::uint64_t fold(Word word) {
+    return static_cast<std::uint64_t>(word) ^ static_cast<std::uint64_t>(word >> 64) * 3;
+  }
+  [[nodiscard]] Order effective(Order order) const { return execution_.sequential ? Order::seq_cst : order; }
+
+  [[gnu::always_inline]] bool is_readable(const Store& candidate, Order order, bool needs_check) const {
+    if (!needs_check || order != Order::seq_cst) return true;
+    bool found = false;
+    execution_.model.for_each_readable(thread_.memory, *history_, order,
+                                       [&](const Store& store) { return !(found = &store == &candidate); });
+    return found;
+  }
+
+  template <class Allowed>
+  [[gnu::always_inline]] Store& choose_store(Order order, Choice kind, Allowed allowed) {
+    if (execution_.model.has_one_choice(thread_.memory, *history_, order) ||
+        !execution_.spins.may_read_stale(visit_)) {
+      return *history_->newest;
+    }
+    std::uint32_t count = 0;
+    execution_.model.for_each_readable(thread_.memory, *history_, order,
+                                       [&](const Store& store) { return count += allowed(store), true; });
+    std::uint32_t index = count > 1 ? execution_.scheduler.choose(kind, count) : 0;
+    thread_.spurious_events += index != 0;
+    Store* store = history_->newest;
+    while (index > 0) index -= allowed(*(store = store->older));
+    return *store;
+  }
+
+  [[gnu::always_inline]] void check_races(bool writes) {
+    if (execution_.scheduler.is_alone()) return;
+    const ThreadMemory& own = thread_.memory;
+    if (memory_.address % 8 + memory_.size > 8) [[unlikely]] {
+      check_wide_access(thread_, memory_.address, memory_.size, writes, site_);
+    } else {
+      execution_.shadow.check(*cell_, own.clock, byte_mask(memory_.address, memory_.size), writes,
+                              [&thread = thread_, memory = memory_, site = site_, writes](Access earlier) {
+                                on_race(thread, memory.address, memory.size, writes, site, earlier);
+                              });
+    }
+    const int width = execution_.model.clocks().width();
+    atomic_->times(writes, width)[own.lane] = own.now() - 1;  // The operation has already ticked.
+    atomic_->sites(writes, width)[own.lane] = site_;
+  }
+
+  template <class Build>
+  [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
+    const Store& newest = *history_->newest;
+    execution_.model.read(thread_.memory, store, order);
+    const bool repeat =
+        execution_.spins.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
+    if constexpr (Reports)
+      execution_.report(thread_,
+                        [&] {
+                          trace::Event event = describe(build(), repeat);
+                          event.value = store.value;
+                          event.stale = &store != &newest;
+                          event.missed_value = newest.value;
+                          return event;
+                        },
+                        {store.tag, 0, newest.tag});
+    check_races(false);
+  }
+
+  template <class Build>
+  [[gnu::always_inline]] void finish_write(Store& older, Value value, Order order, bool is_update,
+                                           Build build) {
+    const Value old = value_of(older), newest_value = value_of(*history_->newest);
+    const bool is_newest = !older.newer;
+    StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
+    const bool keeps = execution_.keeps_stores && !execution_.scheduler.is_alone();
+    tags.written =
+        &execution_.model.write(thread_.memory, *history_, older, value, order, is_update, keeps).tag;
+    if (is_newest) memory_.set(value);
+    const Effect effect = value == old ? Effect::none : is_update ? Effect::updates : Effect::stores;
+    const bool repeat =
+        execution_.spins.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
+    if constexpr (Reports)
+      execution_.report(
+          thread_,
+          [&] {
+            trace::Event event = describe(build(), repeat);
+            event.overwritten = !is_newest;
+            event.stale = is_update && !is_newest;
+            event.missed_value = newest_value;
+            return event;
+          },
+          tags);
+    check_races(true);
+  }
+
+  [[nodiscard]] trace::Event describe(trace::Event event, bool repeat) const {
+    event.address = memory_.address;
+    event.size = memory_.size;
+    event.repeat = repeat;
+    return event;
+  }
+
+  Execution& execution_;
+  Thread& thread_;
+  Memory memory_;
+  Site site_;
+  Visit& visit_;
+  Cell* cell_;
+  Atomic* atomic_;
+  StoreHistory* history_;
+};
+
+}  // namespace snag::sim

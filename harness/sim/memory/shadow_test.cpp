@@ -1,0 +1,57 @@
+// The shadow, which forgets redundant accesses, against a list of all of them.
+#include "harness/sim/memory/shadow.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "harness/core/random.hpp"
+
+namespace snag::sim {
+namespace {
+
+TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
+  constexpr int threads = 6;
+  constexpr Address address = heap_range.begin;
+  const PoolMemory pool_memory;
+  ShadowMemory shadow_memory;
+  Random random(1);
+  int races = 0, spills = 0;
+  for (int round = 0; round < 20'000; ++round) {
+    Pool pool(pool_memory);
+    Shadow shadow(shadow_memory, pool);
+    Cell& cell = shadow.cell(address);
+    ASSERT_FALSE(shadow.is_live(cell));
+    shadow.revive(cell, address);
+    std::array<std::array<Tick, threads>, threads> clocks{};
+    for (int lane = 0; lane < threads; ++lane) clocks[lane][lane] = 1;
+    std::vector<Access> all;
+    for (bool raced = false; !raced && all.size() < 30;) {
+      const auto lane = static_cast<std::uint16_t>(random.below(threads));
+      auto& clock = clocks[lane];
+      for (int other = 0; other < threads; ++other) {
+        if (other == lane || !random.one_in(2)) continue;
+        for (int i = 0; i < threads; ++i) clock[i] = std::max(clock[i], clocks[other][i]);
+        ++clocks[other][other];
+      }
+      const std::uint32_t offset = random.below(8);
+      const Access access{clock[lane], 0, lane, byte_mask(offset, 1 + random.below(8 - offset)),
+                          random.one_in(5)};
+      raced = std::ranges::any_of(all, [&](const Access& earlier) {
+        return earlier.time > clock[earlier.lane] && (earlier.bytes & access.bytes) &&
+               (earlier.writes || access.writes);
+      });
+      ASSERT_EQ(Shadow::record(cell, shadow.accesses_with_room(cell), clock.data(), access), raced) << round;
+      all.push_back(access);
+      races += raced;
+    }
+    spills += cell.capacity > Cell::inline_capacity;
+  }
+  EXPECT_GT(races, 1000);
+  EXPECT_GT(spills, 1000);
+}
+
+}  // namespace
+}  // namespace snag::sim

@@ -1,0 +1,283 @@
+#include "harness/sim/sched/scheduler.hpp"
+
+#include <algorithm>
+
+#include "harness/sim/liveness/rest.hpp"
+#include "harness/sim/machine.hpp"
+#include "harness/sim/process.hpp"
+
+namespace snag::sim {
+namespace {
+
+using trace::Event;
+using trace::Kind;
+
+void run_thread(Fiber& fiber) {
+  auto& thread = static_cast<Thread&>(fiber);
+  exit_thread(thread, thread.body(thread.argument));
+}
+
+}  // namespace
+
+Scheduler::Scheduler(Execution& execution, Strategy& strategy)
+    : strategy_(strategy),
+      hooks_(execution.hooks),
+      fibers_(execution.machine.fibers),
+      execution_(execution),
+      settings_(execution.settings),
+      threads_(execution.machine.threads.data()),
+      spurious_left_(settings_.spurious),
+      asks_always_(strategy.sees_every_step()),
+      is_observed_(execution.observer != nullptr) {}
+
+void Scheduler::add_watcher(Watcher& watcher) {
+  if (std::ranges::find(watchers_, &watcher) == watchers_.end()) watchers_.push_back(&watcher);
+  next_check_ = 0;
+}
+
+void Scheduler::plan_next_check() {
+  const bool every_step = asks_always_ || !watchers_.empty() || settings_.freezes ||
+                          execution_.suspected_hang || execution_.time.may_time_out_early();
+  next_check_ = every_step ? 0 : execution_.limits.next_check();
+}
+
+Thread& Scheduler::free_slot(Thread* parent) {
+  if (thread_count_ < max_threads) {
+    if (thread_count_ == execution_.model.clocks().seq_cst_lane()) execution_.end(Ending::too_narrow);
+    return threads_[thread_count_++];
+  }
+  // A lane can go on if all that its last thread did happens before its next.
+  for (Thread& old : threads()) {
+    if (old.id != 0 && old.joined && parent->memory.clock[old.id] >= old.memory.now()) return old;
+  }
+  execution_.give_up("it has more than 256 threads that have not been joined");
+}
+
+Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
+                         const Fibers::ThreadLocals* locals) {
+  Thread& thread = free_slot(parent);
+  if (thread_count_ == 2) first_spawn_step_ = steps_;
+  unjoined_ += parent != nullptr;
+  const int id = static_cast<int>(&thread - threads_);
+  static_cast<ThreadState&>(thread) = {};
+  thread.id = id;
+  thread.execution = &execution_;
+  thread.skips_next_step = parent && settings_.merged_starts;
+  thread.index = parent ? parent->index : 0;
+  thread.body = body;
+  thread.argument = argument;
+  execution_.spins.forget_visits(thread);
+  execution_.model.start(thread.memory, thread.id, parent ? &parent->memory : nullptr);
+  fibers_.prepare(thread, id, run_thread, locals);
+  queue.add(thread);
+  if (parent) {
+    made_a_choice_ = true;  // Even if its order is forced, its races are checked.
+    ++parent->effects;
+    execution_.spins.note_novelty();
+    execution_.report(*parent, [&] { return Event{.kind = Kind::spawn, .other_thread = thread.id}; });
+  }
+  return thread;
+}
+
+void Scheduler::complete_join(Thread& thread, Thread& other) {
+  execution_.model.acquire_from(thread.memory, other.memory.clock);
+  other.joined = true;
+  unjoined_ -= other.id != 0;
+  execution_.report(thread, [&] { return Event{.kind = Kind::join, .other_thread = other.id}; });
+}
+
+void Scheduler::join(Thread& thread, Thread& other) {
+  if (other.state != Thread::State::finished) {
+    block(thread, {"join", address_of(&other), no_deadline, &other.id});
+    thread.skips_next_step = settings_.merged_starts;
+  }
+  complete_join(thread, other);
+}
+
+void Scheduler::join_all(Thread& thread, std::span<Thread* const> others) {
+  for (Thread* other : others) other->awaited = true;
+  awaited_count_ = static_cast<int>(others.size());
+  if (!others.empty()) block(thread, {"join", address_of(&awaited_count_)});
+  for (Thread* other : others) complete_join(thread, *other);
+}
+
+void Scheduler::finish(Thread& thread) {
+  execution_.report(thread, [] { return Event{.kind = Kind::finish}; });
+  queue.remove(thread, Thread::State::finished);
+  execution_.spins.note_novelty();
+  if (!thread.awaited) {
+    wake(address_of(&thread));
+  } else if (--awaited_count_ == 0) {
+    wake(address_of(&awaited_count_));
+  }
+  hand_over(thread);
+  __builtin_unreachable();
+}
+
+void Scheduler::before_rare_switch(Thread& thread, Task* next) {
+  if (!next) execution_.end(Ending::abandoned);
+  execution_.observer->on_switch(thread, static_cast<Thread&>(*next));
+}
+
+void Scheduler::give_way(Thread& thread) {
+  if (queue.size() == 0) resolve_idleness();
+  // A strategy is never asked a question with one answer: a recorded run must put the same ones to it.
+  Task* next = queue.size() > 1 || asks_always_ ? strategy_.next(point(thread)) : queue.runnable()[0];
+  if (next != &thread) switch_to(thread, next);
+}
+
+void Scheduler::hand_over(Thread& thread) {
+  if (steps_ >= next_check_) attend(thread);
+  give_way(thread);
+}
+
+void Scheduler::attend(Thread& thread) {
+  if (execution_.suspected_hang && execution_.suspected_hang->thread == thread.id && !aside_) {
+    execution_.give_up(
+        "a thread waited for another, or computed for long, in code with no hooks (inline assembly or a "
+        "prebuilt library); try --engine native, or a longer --hang-time");
+  }
+  for (Watcher* watcher : watchers_) watcher->after_step(thread);
+  execution_.limits.check(thread);
+  if (execution_.time.may_time_out_early() && queue.size() > 0) execution_.time.offer_early_timeout();
+  plan_next_check();
+}
+
+void Scheduler::offer_to_run_alone(Thread& thread) {
+  if (queue.unfrozen_thread() || is_alone() || !thread.record || thread.may_rest ||
+      !choose(Choice::run_alone, 2))
+    return;
+  queue.freeze_all_but(thread, threads());
+  execution_.spins.seek_proofs(false);
+  execution_.report(thread, [] { return Event{.text = "every other thread is frozen from here"}; });
+}
+
+void Scheduler::careful_step(Thread& thread) {
+  attend(thread);
+  if (settings_.freezes) offer_to_run_alone(thread);
+  const bool skips = std::exchange(thread.skips_next_step, false);
+  if (std::exchange(thread.should_park, false)) {
+    park(thread);
+  } else if (skips) {
+    return;
+  }
+  give_way(thread);
+}
+
+bool Scheduler::block(Thread& thread, const Wait& wait) {
+  if (wait.deadline <= execution_.time.now()) return false;
+  // Time stands still in a cycle, and a sleeper that never woke would make every one unfair.
+  if (settings_.looping && wait.deadline != no_deadline && wait.address == 0) {
+    execution_.time.advance_to(wait.deadline);
+    step(thread);
+    execution_.report(thread, [] { return Event{.kind = Kind::wake, .name = "sleeps, and wakes"}; });
+    return false;
+  }
+  // A thread that finds a lock taken blocks with no step first.
+  if (settings_.freezes) offer_to_run_alone(thread);
+  thread.wait = wait;
+  thread.timed_out = thread.skips_next_step = thread.should_park = false;
+  ++thread.step;
+  ++steps_;
+  if (thread.waiting_since == 0) thread.waiting_since = steps_;
+  queue.remove(thread, Thread::State::blocked);
+  ++blocked_count_;
+  if (wait.deadline != no_deadline) {
+    execution_.time.add_timer(thread);
+    next_check_ = 0;
+    execution_.report_hidden(thread, 0, wait.deadline, false);
+  }
+  const Address shown = is_runtime_data(wait.address) ? 0 : wait.address;
+  execution_.report(thread, [&] {
+    return Event{.kind = Kind::block,
+                 .name = wait.name,
+                 .address = shown,
+                 .other_thread = wait.holder ? *wait.holder : -1};
+  });
+  hand_over(thread);
+  execution_.report(thread, [&] {
+    return Event{.kind = Kind::wake,
+                 .name = thread.timed_out ? "timed out" : "woken",
+                 .address = shown,
+                 .succeeded = !thread.timed_out};
+  });
+  return !thread.timed_out;
+}
+
+int Scheduler::wake(Address address, int most, std::uint32_t bits, Thread* views_from) {
+  if (blocked_count_ == 0) return 0;
+  Thread* waiters[max_threads];
+  int count = 0;
+  for (Thread& thread : threads()) {
+    if (thread.state == Thread::State::blocked && thread.wait.is_on(address) && (thread.wait.bits & bits)) {
+      waiters[count++] = &thread;
+    }
+  }
+  const int woken = std::min(count, most);
+  for (int i = 0; i < woken; ++i) {
+    if (woken < count) std::swap(waiters[i], waiters[i + choose(Choice::waiter, count - i)]);
+    Thread& thread = *waiters[i];
+    if (thread.wait.deadline != no_deadline) execution_.time.remove_timer(thread);
+    if (views_from) execution_.model.inherit_view(thread.memory, views_from->memory);
+    if (woken < count) execution_.report_hidden(*hooks_.current, 0, thread.id, false);
+    thread.woken_by = address;
+    unblock(thread);
+  }
+  return woken;
+}
+
+Address Scheduler::block_on_any(Thread& thread, const char* name, std::span<const Address> objects,
+                                Nanoseconds deadline) {
+  const Wait wait{
+      .name = name, .address = objects.front(), .deadline = deadline, .alternatives = objects.subspan(1)};
+  return block(thread, wait) ? thread.woken_by : 0;
+}
+
+void Scheduler::park(Thread& thread) {
+  if (!settings_.proves_spins) on_spin(thread, Spin::suspected);
+  queue.park(thread);
+  execution_.time.on_park();
+}
+
+void Scheduler::resolve_idleness() {
+  if (aside_) return queue.add(*std::exchange(aside_, nullptr));
+  while (queue.size() == 0 && queue.parked().empty()) {
+    if (!execution_.time.has_timers()) come_to_rest(execution_, "");
+    execution_.time.expire_first_timer();
+  }
+  if (queue.size() > 0) return;
+  if (!execution_.time.has_timers()) execution_.spins.judge_spinners();
+  queue.unpark_first();
+}
+
+void Scheduler::yield(Thread& thread, Site site) {
+  Visit& seen = execution_.spins.visit(thread, site, 0, 0);
+  step(thread);
+  const bool repeat = execution_.spins.note(thread, seen, 0, Effect::none);
+  execution_.report(thread, [&] { return Event{.kind = Kind::sync, .name = "yield", .repeat = repeat}; });
+}
+
+void Scheduler::begin_call(Thread& thread) {
+  execution_.spins.forget_visits(thread);
+  thread.waiting_since = 0;
+  thread.overtaken = 0;
+  ++thread.effects;
+  execution_.spins.note_novelty();
+}
+
+void Scheduler::end_call(Thread& thread) {
+  thread.skips_next_step = thread.should_park = false;
+  if (queue.unfrozen_thread() != &thread) [[likely]]
+    return;
+  queue.thaw(threads());
+  execution_.report(thread, [] { return Event{.text = "the other threads thaw"}; });
+}
+
+void Scheduler::stand_aside(Thread& thread) {
+  aside_ = &thread;
+  next_check_ = 0;
+  queue.remove(thread, Thread::State::frozen);
+  hand_over(thread);
+}
+
+}  // namespace snag::sim

@@ -1,0 +1,52 @@
+// What a thread is about to do at a scheduling point.
+#pragma once
+
+#include <cstdint>
+
+#include "harness/core/trace.hpp"
+#include "harness/platform/address_space.hpp"
+
+namespace snag::sim {
+
+using trace::Order;
+
+/// A program counter in a non-PIE program; 0 for one in a shared library, whose address varies.
+using Site = std::uint32_t;
+inline Site site_of(const void* pc) { return address_of(pc) >> 32 ? 0 : static_cast<Site>(address_of(pc)); }
+
+struct Step {
+  enum class Kind : std::uint8_t {
+    pause,  ///< It touches nothing that is known: a call's start, a yield, a reading of the clock.
+    load,
+    read,  ///< A plain or volatile access that has been made a step.
+    join,
+    // From here on they write.
+    store,
+    update,  ///< A read-modify-write, even one that will fail.
+    write,
+    fence,
+    sync,  ///< On a mutex, a condition variable or the like.
+  };
+
+  Kind kind = Kind::pause;
+  Order order = Order::seq_cst;
+  std::uint16_t size = 0;
+  Site site = 0;
+  Address object = 0;
+
+  [[nodiscard]] bool writes() const { return kind >= Kind::store; }
+  /// Whether the order of the two can matter.
+  [[nodiscard]] bool conflicts_with(const Step& other) const {
+    return object == other.object && object != 0 && (writes() || other.writes());
+  }
+
+  static Step on_memory(Kind kind, Address address, std::size_t size, Site site,
+                        Order order = Order::seq_cst) {
+    return {kind, order, static_cast<std::uint16_t>(size), site, address};
+  }
+  static Step on_primitive(Address address, Site site) {
+    return {.kind = Kind::sync, .site = site, .object = address};
+  }
+};
+
+}  // namespace snag::sim

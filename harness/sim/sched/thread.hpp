@@ -1,0 +1,137 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include <algorithm>
+#include <span>
+#include "harness/platform/fibers.hpp"
+#include "harness/sim/memory/shadow.hpp"
+#include "harness/sim/sched/strategy.hpp"
+
+namespace snag {
+struct Record;
+}
+
+namespace snag::sim {
+
+class Execution;
+
+using Nanoseconds = std::int64_t;
+inline constexpr Nanoseconds no_deadline = INT64_MAX;
+
+struct Cleanup {
+  void (*function)(void*) = nullptr;
+  void* argument = nullptr;
+};
+
+/// What a thread is asleep on.
+struct Wait {
+  const char* name = "";
+  Address address = 0;
+  Nanoseconds deadline = no_deadline;
+  const int* holder = nullptr;  ///< Whom it waits for, if that is known; -1 for nobody.
+  std::uint32_t bits = UINT32_MAX;
+  std::span<const Address> alternatives;  ///< A wake-up of any of these ends the wait too.
+
+  [[nodiscard]] bool is_on(Address object) const {
+    return object == address || std::ranges::find(alternatives, object) != alternatives.end();
+  }
+};
+
+/// The last time that a thread was at one site with one address.
+struct Visit {
+  std::uint32_t epoch = 0;
+  std::uint32_t key = 0;
+  std::uint64_t value = 0;
+  std::uint32_t changes = 0;  ///< How many the other threads had made.
+  std::uint16_t repeats = 0;
+  bool wants_fresh = false;  ///< Stale values here have gone on long enough.
+};
+struct VisitedState {
+  std::uint64_t own = 0;    ///< Registers, stack and effects.
+  std::uint64_t world = 0;  ///< Changes by anyone, and its own spurious events.
+  std::uint64_t registers = 0;
+};
+
+/// All of a thread that begins afresh when it is spawned.
+struct ThreadState : Task {
+  enum class State : std::uint8_t {
+    runnable,
+    parked,  ///< Spinning: left out until something changes, or nobody else can run.
+    blocked,
+    frozen,
+    finished,
+  };
+
+  Execution* execution = nullptr;
+  State state = State::finished;
+  bool skips_next_step = false;
+  bool should_park = false;
+  bool timed_out = false;
+  bool may_rest = false;  ///< Stuck for good is not yet a deadlock.
+  bool detached = false;
+  bool joined = false;
+  bool awaited = false;  ///< By join_all().
+  int slot = 0;          ///< In the list of runnable threads.
+
+  ThreadMemory memory;
+
+  std::uint32_t epoch = 0;  ///< Visits of an earlier call or execution do not count.
+  std::uint64_t own_changes = 0;
+  std::uint64_t effects = 0;          ///< Whatever it did that its registers and stack do not show.
+  std::uint64_t spurious_events = 0;  ///< Stale reads too. They must not last for ever.
+  std::uint64_t stuck_at = 0;         ///< The count of changes at which it was proven to spin, plus one.
+  std::uint64_t waiting_since = 0;
+  std::uint32_t overtaken = 0;
+  Site site = 0;  ///< Of its last Visit.
+
+  Record* record = nullptr;  ///< The call that it is in.
+  int index = 0;             ///< For snag::thread_index().
+  int ignored_races = 0;
+
+  void* (*body)(void*) = nullptr;
+  void* argument = nullptr;  ///< Then its result.
+  std::size_t wanted_stack = 0;
+  Wait wait;
+  Address woken_by = 0;              ///< Which of the things that it waited for.
+  std::vector<Cleanup> destructors;  ///< Of its thread-locals.
+  std::vector<void*> specifics;      ///< By pthread key.
+  std::vector<Address> caught;       ///< The exceptions that it is handling.
+
+  [[nodiscard]] bool is_blocked_for_good() const {
+    return state == State::blocked && wait.deadline == no_deadline;
+  }
+};
+
+/// Its stack and its tables of visits are too large to clear, so they outlast an execution.
+struct Thread : ThreadState, Fiber {
+  static constexpr int visit_slots = 64;
+
+  std::array<Visit, visit_slots> visits{};
+  std::array<VisitedState, visit_slots> states{};
+};
+
+/// What the simulator shares with the hooks that call it.
+struct HookState {
+  cpu::CallerState caller{};
+  /// The thread whose code is running. Null outside an execution, and whenever the simulator calls code on
+  /// its own behalf: every hook then passes straight through.
+  Thread* current = nullptr;
+};
+
+class Unwatched {
+ public:
+  explicit Unwatched(HookState& hooks) : hooks_(hooks), saved_(std::exchange(hooks.current, nullptr)) {}
+  Unwatched(const Unwatched&) = delete;
+  Unwatched& operator=(const Unwatched&) = delete;
+  ~Unwatched() { hooks_.current = saved_; }
+
+ private:
+  HookState& hooks_;
+  Thread* saved_;
+};
+
+}  // namespace snag::sim

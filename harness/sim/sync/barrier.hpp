@@ -1,0 +1,11 @@
+// POSIX barriers.
+#pragma once
+
+#include "harness/sim/sync/primitive.hpp"
+
+namespace snag::sim {
+
+/// True for one thread of each round.
+bool wait_at_barrier(Use use, unsigned parties);
+
+}  // namespace snag::sim

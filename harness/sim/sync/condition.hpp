@@ -1,0 +1,11 @@
+// Condition variables.
+#pragma once
+
+#include "harness/sim/sync/mutex.hpp"
+
+namespace snag::sim {
+
+int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadline);
+void notify_condition(Use use, bool all);
+
+}  // namespace snag::sim

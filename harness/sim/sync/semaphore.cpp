@@ -1,0 +1,28 @@
+#include "harness/sim/sync/semaphore.hpp"
+
+#include <cerrno>
+
+#include "harness/sim/sync/internals.hpp"
+
+namespace snag::sim {
+
+int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline) {
+  Execution& execution = use.execution();
+  const Primitive* semaphore =
+      await(use, "acquire", "try_acquire", deadline, false, [&](const Primitive&) { return count > 0; });
+  if (!semaphore) return deadline == no_waiting ? EAGAIN : ETIMEDOUT;
+  --count;
+  execution.model.acquire_from(use.thread.memory, semaphore->clock);
+  return 0;
+}
+
+void release_semaphore(Use use, unsigned& count) {
+  Execution& execution = use.execution();
+  const Primitive& semaphore = take_turn(use);
+  ++count;
+  execution.model.release_to(use.thread.memory, semaphore.clock);
+  wake_waiters(use, semaphore);
+  report_sync(use, "release", true, note_attempt(use, Effect::stores, count));
+}
+
+}  // namespace snag::sim

@@ -1,0 +1,12 @@
+snag_add_library(snag_toolchain EXCEPT wrapper.cpp USES snag_platform)
+target_compile_options(snag_toolchain PRIVATE -Og)
+
+add_library(snag_wrapper_main OBJECT wrapper.cpp)
+target_link_libraries(snag_wrapper_main PUBLIC snag_toolchain)
+target_compile_options(snag_wrapper_main PRIVATE -Og)
+foreach(wrapper snag-cc snag-c++)
+  add_executable(${wrapper})
+  add_executable(snag::${wrapper} ALIAS ${wrapper})
+  target_link_libraries(${wrapper} PRIVATE snag_wrapper_main)
+  set_target_properties(${wrapper} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")
+endforeach()

@@ -1,0 +1,30 @@
+// The one place that turns an ordinary compiler command into those that build for an engine. `snag build`,
+// snag_add_suite and the wrappers all come here.
+#pragma once
+
+#include "harness/toolchain/arguments.hpp"
+
+namespace snag::toolchain {
+
+struct Compiler {
+  /// Throws std::runtime_error if it has to be run to tell its family, and does not work.
+  explicit Compiler(Words words);
+  /// The one that an environment variable names, perhaps with a launcher or flags.
+  static Compiler named_by(const char* variable, const char* fallback);
+
+  Words words;
+  bool is_clang = false;
+};
+
+struct Instrumentation {
+  Engine engine = Engine::sim;
+  /// What is linked is a project's own program: run by itself it behaves as usual, and it knows which of its
+  /// parts were not instrumented.
+  bool runs_alone = false;
+};
+
+/// To be run in order. Any files between them go in `scratch`.
+std::vector<Words> commands_for(const Compiler& compiler, const Arguments& arguments,
+                                const Instrumentation& how, const Path& scratch);
+
+}  // namespace snag::toolchain
