@@ -70,28 +70,32 @@ SNAG_JSON(HistoryVerdict, spec, core, why, longest_order, states, windows)
 SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, scenario, threads, operations,
           preemptions, stale_reads, history, verdict, steps, stacks, waits, debugger_stops, notes,
           fails_under_sc, output, sources)
-SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock)
+SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock,
+          is_case, only_when_named)
 SNAG_JSON(Hello, protocol, engine, build, targets, options)
 
 void to_json(json& object, const SearchOptions& options) {
   object = json::object();
   for_each_option([&](const char* key, auto member) { put(object, key, options.*member); });
+  if (options.max_steps == 0) object.erase("max_steps");  // An older suite would take it for a limit.
 }
 void from_json(const json& object, SearchOptions& options) {
   require_object(object);
   for_each_option([&](const char* key, auto member) { take(object, key, options.*member); });
 }
 
-SNAG_JSON(SearchRequest, options, seed, first_block, blocks, stride, end_run, seconds, keep_going, announce)
+SNAG_JSON(SearchRequest, options, seed, first_block, blocks, stride, end_run, seconds, keep_going, announce,
+          most_seconds, most_steps)
 SNAG_JSON(Finding, kind, place, message, seed, first_run, count, doubt, explanation)
 SNAG_JSON(SearchSummary, runs, whole_blocks, steps, concurrent_runs, checked_histories, seconds, scenarios,
-          histories, outcomes, successes, findings, unknown, unknown_seed, notes, complete)
+          histories, outcomes, successes, findings, unknown, unknown_seed, notes, complete, skipped,
+          unfinished_steps)
 SNAG_JSON(StoredExecution, build, scenario, settings, tolerated, racy_sites, choices, texts)
 SNAG_JSON(ReplayRequest, seed, stored, options, shrink_seconds, shrink_effort, trap)
 SNAG_JSON(ReplayReply, other_build, scenario, options, explanation, stored)
 SNAG_JSON(Request, target, search, replay, command, payload)
 SNAG_JSON(Starting, run, seed)
-SNAG_JSON(Reply, error, hello, starting, search, replay, payload, exiting)
+SNAG_JSON(Reply, error, hello, starting, search, replay, payload, exiting, working)
 
 namespace {
 

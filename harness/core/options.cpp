@@ -64,6 +64,14 @@ Syntax duration() {
   return {"TIME", parse, 1, INT64_MAX};
 }
 
+Syntax duration_or_unbounded() {
+  const auto parse = [](const std::string& given) {
+    if (given == "unbounded") return StoredValue{std::llround(unbounded_seconds * nanoseconds_per_second)};
+    return given == "0" ? StoredValue{} : duration().parse(given);
+  };
+  return {"TIME|unbounded", parse, 0, INT64_MAX};
+}
+
 Syntax text(const char* value_name) {
   const auto parse = [](const std::string& given) {
     if (given.empty()) throw std::invalid_argument("it is empty");
@@ -76,6 +84,15 @@ Syntax texts(const char* value_name) {
   Syntax syntax = text(value_name);
   syntax.form = Option::Form::list;
   return syntax;
+}
+
+/// As texts(), but one may be empty.
+Syntax words(const char* value_name) {
+  return {value_name,
+          [](const std::string& given) {
+            return StoredValue{0, {given}};
+          },
+          0, 0, Option::Form::list};
 }
 
 template <class T>
@@ -205,7 +222,8 @@ void store_options(const SearchOptions& options, StoredExecution& stored) {
 
 SearchOptions stored_options(const StoredExecution& stored) {
   // Version 1 of repro files has a field of its own for one option, and sim had its own name for another.
-  SearchOptions options{.tolerated = stored.tolerated};
+  SearchOptions options{.tolerated = stored.tolerated,
+                        .any_timeout_too = !stored.settings.contains("stall_seconds")};
   if (const auto old = stored.settings.find("tolerate_all_races"); old != stored.settings.end())
     options.tolerate_races = old->second != 0;
   for (const Option& option : all_options()) {

@@ -18,6 +18,13 @@ struct StoredExecution;
 
 using Words = std::vector<std::string>;
 
+enum class Files { by_target, private_copy, real };
+
+/// As good as for ever, and still countable in nanoseconds.
+inline constexpr double unbounded_seconds = 1e9;
+/// For an object, and for engines that cannot tell progress, when there is no --max-steps.
+inline constexpr std::uint64_t usual_max_steps = 10'000'000;
+
 struct SearchOptions {
 #define SNAG_OPTION(Type, member, initial, ...) Type member = initial;
 #include "harness/core/options.inc"

@@ -17,8 +17,16 @@ SNAG_OPTION(bool, atomic_volatiles, false, execution, "--volatile", either("plai
             "What volatile accesses are")
 SNAG_OPTION(bool, leaks, false, execution, "--leaks", no_value(),
             "Fail if an execution leaks memory")
-SNAG_OPTION(std::uint64_t, max_steps, 10'000'000, execution, "--max-steps", count(1, INT64_MAX),
-            "Most steps in one execution (default: 10,000,000)")
+SNAG_OPTION(std::uint64_t, max_steps, 0, execution, "--max-steps", count(1, INT64_MAX),
+            "Most steps in one execution (default: as many as make progress within the time)")
+SNAG_OPTION(double, stall_seconds, 0.05, execution, "--stall", duration_or_unbounded(),
+            "The longest that a runnable thread is held up, in virtual time (default: 50ms)")
+SNAG_OPTION(Files, files, Files::by_target, execution, "--files", among({"", "private", "real"}),
+            "Whether an execution's changes to files are its own (default: private for test cases)")
+SNAG_OPTION(Words, arguments, {}, execution, "--arg", words("WORD"),
+            "An argument for the program; repeatable")
+SNAG_OPTION(std::string, input, {}, execution, "--stdin", text("FILE"),
+            "Every execution reads this from its start")
 SNAG_OPTION(double, hang_seconds, 2, search, "--hang-time", duration(),
             "CPU time with no step that counts as a hang (default: 2s)")
 // 0 leaves these two to the target.
@@ -32,7 +40,9 @@ SNAG_OPTION(std::string, scenario, {}, search, "--scenario", text("TEXT"),
             "Search only this, as in 'push(1) => pop | pop => pop'")
 SNAG_OPTION(bool, soak, false, search, "--soak", no_value(),
             "With --engine native: long histories in place of short scenarios")
-// With no flag, this is for snag's own tests.
+// These have no flag.
+SNAG_OPTION(bool, any_timeout_too, false, search, "", no_value(),
+            "Also search as if under --stall unbounded, the only rule that early repro files knew")
 SNAG_OPTION(bool, unreduced, false, search, "", no_value(),
             "Exhaustive search with no reduction: the oracle for the one with")
 // clang-format on

@@ -1,6 +1,8 @@
 // How `snag` drives a suite. A suite is a worker program: started with SNAG_WORKER_FD naming a socket, it
 // writes a Reply holding `hello`, then answers each Request with one Reply, as JSON, one message a line.
-// It exits when the socket closes.
+// It exits when the socket closes. Its arguments are those of --arg, which may select test cases.
+// SNAG_WORKER_SCRATCH names an empty folder for private files, and SNAG_WORKER_PRIVATE asks for those from
+// the start.
 #pragma once
 
 #include <cstdint>
@@ -33,6 +35,8 @@ struct TargetInfo {
   std::uint64_t runs = 0;  ///< The target's own default budget; 0 for the engine's.
   bool slow = false;
   bool is_lock = false;
+  bool is_case = false;          ///< Of a test framework. If it is skipped, that fails nothing.
+  bool only_when_named = false;  ///< The main() of a program whose cases are targets.
 };
 
 struct Hello {
@@ -61,6 +65,8 @@ struct SearchRequest {
   bool keep_going = false;
   /// Sends a Reply with `starting` before each execution: how the seed that kills a worker is found.
   bool announce = false;
+  double most_seconds = 0;       ///< If set, an execution that is still going then is dropped.
+  std::uint64_t most_steps = 0;  ///< If set, no execution begins after this many steps.
 };
 
 /// Failures of one kind and place.
@@ -75,6 +81,8 @@ struct Finding {
   /// From engines whose executions cannot be repeated: what was seen, scenario included.
   std::optional<Explanation> explanation;
 };
+
+inline constexpr std::string_view no_thread_reason = "it starts no thread";
 
 struct SearchSummary {
   std::uint64_t runs = 0;
@@ -91,8 +99,10 @@ struct SearchSummary {
   std::vector<Finding> findings;
   std::string unknown;  ///< Why some execution had no verdict. The search stops there.
   std::string unknown_seed;
-  std::vector<std::string> notes;  ///< What the engine could not see or did not check.
-  std::string complete;            ///< The bounds, if an exhaustive search finished.
+  std::vector<std::string> notes;      ///< What the engine could not see or did not check.
+  std::string complete;                ///< The bounds, if an exhaustive search finished.
+  std::string skipped;                 ///< Why a test case has nothing to explore.
+  std::uint64_t unfinished_steps = 0;  ///< Of the longest execution that was dropped for lack of time.
 };
 
 /// Adds a failure to a summary, or counts it with an earlier one of its kind and place.
@@ -154,6 +164,7 @@ struct Reply {
   std::optional<ReplayReply> replay;
   std::string payload;
   bool exiting = false;  ///< The target crashed or hung, so this worker is not to be trusted again.
+  bool working = false;  ///< No answer yet, but it is making progress.
 };
 
 std::string encode(const Request& request);

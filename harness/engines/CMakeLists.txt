@@ -27,7 +27,7 @@ if(SNAG_RELACY_INCLUDE AND CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
   set(bridge relacy/atomics.cpp relacy/conflicts.cpp relacy/execution.cpp relacy/executor.cpp relacy/layout.cpp
              relacy/plain.cpp relacy/heap.cpp)
   set(hooks relacy/lock_hooks.cpp relacy/memory_hooks.cpp relacy/thread_hooks.cpp relacy/wait_hooks.cpp)
-  snag_add_runtime(relacy PARTS snag_supervised SOURCES
+  snag_add_runtime(relacy STUBS PARTS snag_supervised SOURCES
     ${bridge} ${hooks} relacy/machine.cpp)
   set_target_properties(snag_relacy_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${bridge} PROPERTIES UNITY_GROUP bridge)

@@ -4,16 +4,21 @@
 # objects. So the runtime is linked with its own copy of the standard library, every symbol but its C
 # functions and snag's API is made local, and its statics move to sections that a suite can tell from its own.
 #
-# In: LINKER, NM, OBJCOPY, OBJECTS, ARCHIVES, WRAPS (a file, or empty), SCRATCH (a path prefix), OUTPUT.
+# With STUBS, each hook is reached through a stub, which goes elsewhere when the program runs alone: to
+# snag_alone_NAME if the runtime defines that, and else to the function that the hook wraps or hides.
+#
+# In: COMPILER, STUBS, LINKER, NM, OBJCOPY, OBJECTS, ARCHIVES, WRAPS (a file, or empty), SCRATCH (a path prefix), OUTPUT.
+
+cmake_policy(VERSION 3.25)
 
 function(run)
   execute_process(COMMAND ${ARGV} OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
   set(output "${output}" PARENT_SCOPE)
 endfunction()
 
-
 run("${NM}" --defined-only --extern-only --format=posix ${OBJECTS})
-string(REGEX MATCHALL "\n([A-Za-z0-9_]+ T|[a-z0-9]+ W) " functions "\n${output}")
+set(symbols "\n${output}")
+string(REGEX MATCHALL "\n([A-Za-z0-9_]+ T|[a-z0-9]+ W) " functions "${symbols}")
 list(TRANSFORM functions REPLACE "\n(.*) [TW] " "\\1")
 set(api "^_ZN4snag(6detail[0-9]+[a-z]|8Settings|14ObjectSettings|17OperationSettings)")
 set(exported ${functions})
@@ -21,7 +26,7 @@ list(FILTER exported EXCLUDE REGEX "^_Z")
 list(FILTER functions INCLUDE REGEX "${api}")
 list(JOIN exported "\n" c_names)
 list(JOIN functions "\n" api_names)
-file(WRITE "${SCRATCH}.keep" "${c_names}\n${api_names}\n")
+file(WRITE "${SCRATCH}.keep" "${c_names}\n${api_names}\nsnag_is_alone\n")
 
 # The runtime's own calls must reach the real function, not its wrapper.
 set(renames "")
@@ -46,6 +51,42 @@ list(JOIN unique "\n" unique)
 file(WRITE "${SCRATCH}.unique" "${unique}\n# end\n")
 run("${OBJCOPY}" "--weaken-symbols=${SCRATCH}.unique" "${SCRATCH}.whole.o")
 run("${OBJCOPY}" "--keep-global-symbols=${SCRATCH}.keep" "${SCRATCH}.whole.o")
+run("${OBJCOPY}" ${renames} "${SCRATCH}.whole.o")
+
+set(stubs ".section .note.GNU-stack,\"\",@progbits\n")
+set(table "")
+set(hidden "# hooks\n")
+# dlsym may allocate, so the allocator's own functions are looked up first.
+set(hooks malloc calloc realloc free ${exported})
+list(REMOVE_DUPLICATES hooks)
+foreach(name IN LISTS hooks)
+  # The linker knows __tls_get_addr by name. Both of these look for themselves at whether they run alone.
+  if(NOT STUBS OR name MATCHES "^(__wrap_main|__tls_get_addr)$")
+    continue()
+  elseif("snag_alone_${name}" IN_LIST exported)
+    set(alone "snag_alone_${name}")
+  elseif(name MATCHES "^__wrap_(.*)")
+    set(alone "__real_${CMAKE_MATCH_1}@PLT")
+  elseif(name MATCHES "^(snag_|__tsan_|__atomic_|__sanitizer_|Annotate|RunningOnValgrind)")
+    continue()
+  else()
+    set(alone "*.Lreal_${name}(%rip)")
+    string(APPEND table ".Lreal_${name}: .quad snag_hook_${name}, .Lname_${name}\n")
+    string(APPEND stubs ".section .rodata\n.Lname_${name}: .asciz \"${name}\"\n")
+  endif()
+  set(binding .globl)
+  if(symbols MATCHES "\n${name} W ")
+    set(binding .weak)
+  endif()
+  string(APPEND hidden "${name} snag_hook_${name}\n")
+  string(APPEND stubs ".section snag_text,\"ax\"\n${binding} ${name}\n.type ${name},@function\n.p2align 4\n${name}:\n"
+    ".cfi_startproc\ncmpb $0,snag_is_alone(%rip)\nje snag_hook_${name}\njmp ${alone}\n.cfi_endproc\n.size ${name},.-${name}\n")
+endforeach()
+file(WRITE "${SCRATCH}.stubs.s" "${stubs}.section snag_data,\"aw\"\n.p2align 3\n"
+  ".globl snag_real_functions, snag_real_functions_end\nsnag_real_functions:\n${table}snag_real_functions_end:\n")
+file(WRITE "${SCRATCH}.hidden" "${hidden}")
+run("${COMPILER}" -c "${SCRATCH}.stubs.s" -o "${SCRATCH}.stubs.o")
+run("${OBJCOPY}" "--redefine-syms=${SCRATCH}.hidden" "${SCRATCH}.whole.o")
+run("${LINKER}" -r "${SCRATCH}.whole.o" "${SCRATCH}.stubs.o" -o "${SCRATCH}.stubbed.o")
 # A suite may wrap one of these functions itself, to mock it.
-run("${OBJCOPY}" --wildcard "--weaken-symbol=__wrap_*" "${SCRATCH}.whole.o")
-run("${OBJCOPY}" ${renames} "${SCRATCH}.whole.o" "${OUTPUT}")
+run("${OBJCOPY}" --wildcard "--weaken-symbol=__wrap_*" "${SCRATCH}.stubbed.o" "${OUTPUT}")

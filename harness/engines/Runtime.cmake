@@ -1,4 +1,4 @@
-# snag_add_runtime(ENGINE SOURCES ... [PARTS object-libraries...] [LIBRARIES static-libraries...]
+# snag_add_runtime(ENGINE [STUBS] SOURCES ... [PARTS object-libraries...] [LIBRARIES static-libraries...]
 # [ARCHIVES files...]) makes the
 # target snag_runtime_ENGINE, which builds lib/snag/runtime-ENGINE.o. The object library snag_ENGINE_objects
 # takes further sources and flags. Symbols named in toolchain/flags/ENGINE.wraps (as --wrap=NAME) are wrapped for
@@ -8,8 +8,10 @@ execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
                 OUTPUT_VARIABLE standard_library OUTPUT_STRIP_TRAILING_WHITESPACE)
 set_property(GLOBAL PROPERTY SNAG_STANDARD_LIBRARY "${standard_library}")
 
+add_library(snag_real_atomics OBJECT common/real_atomics.cpp)
+
 function(snag_add_runtime engine)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;PARTS;LIBRARIES;ARCHIVES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "STUBS" "" "SOURCES;PARTS;LIBRARIES;ARCHIVES")
   set(here "${CMAKE_CURRENT_FUNCTION_LIST_DIR}")
   set(objects snag_${engine}_objects)
   add_library(${objects} OBJECT ${arg_SOURCES})
@@ -20,6 +22,9 @@ function(snag_add_runtime engine)
   get_property(standard_library GLOBAL PROPERTY SNAG_STANDARD_LIBRARY)
   list(APPEND archives ${arg_ARCHIVES} "${standard_library}")
   set(parts ${objects} ${arg_PARTS})
+  if(arg_STUBS)
+    list(APPEND parts snag_real_atomics)
+  endif()
   list(TRANSFORM parts REPLACE "^(.+)$" "$<TARGET_OBJECTS:\\1>" OUTPUT_VARIABLE inputs)
   # These hold the public API, which only a suite calls.
   list(APPEND parts snag_scenario snag_worker)
@@ -29,7 +34,8 @@ function(snag_add_runtime engine)
   file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
   add_custom_command(
     OUTPUT "${output}"
-    COMMAND "${CMAKE_COMMAND}" "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
+    COMMAND "${CMAKE_COMMAND}" "-DCOMPILER=${CMAKE_C_COMPILER}" "-DSTUBS=${arg_STUBS}"
+            "-DLINKER=${CMAKE_LINKER}" "-DNM=${CMAKE_NM}" "-DOBJCOPY=${CMAKE_OBJCOPY}"
             "-DOBJECTS=${inputs}" "-DARCHIVES=${archives}" "-DWRAPS=${wraps}" "-DOUTPUT=${output}"
             "-DSCRATCH=${CMAKE_CURRENT_BINARY_DIR}/runtime-${engine}" -P "${here}/Prelink.cmake"
     DEPENDS ${inputs} ${parts} ${libraries} ${wraps}

@@ -8,6 +8,7 @@ SECTIONS {
   .gcc_except_table 0 : { *(.gcc_except_table .gcc_except_table.*) }
   snag_data 0 : { *(.data .data.*) }
   snag_bss 0 : { *(.bss .bss.* COMMON) }
+  .preinit_array 0 : { KEEP(*(.preinit_array)) }
   /* The runtime's initialisers run before any of the suite's, and its entry point, if it has one, next. */
   .init_array.00001 0 : { KEEP(*(SORT_BY_INIT_PRIORITY(.init_array.*))) KEEP(*(.init_array)) KEEP(*(snag_entry)) }
 }

@@ -102,6 +102,7 @@ class Relevance {
 
   bool tells(int index) {
     const Event& event = trace_.events[index];
+    if (is_inside_framework(event.stack)) return false;
     if (event.kind == Kind::note || event.kind == Kind::choose || event.stale) return true;
     if (is_access(event) && !is_plain(event) && is_waiter_pool(event.address)) return false;
     if (event.kind == Kind::allocate || event.kind == Kind::free || outside_scenario(index)) return false;

@@ -107,8 +107,9 @@ bool CycleSearch::find_lap(std::uint64_t state) {
 Task* CycleSearch::follow_lap(const SchedulingPoint& at) {
   if (lap_->at == lap_->end) {
     if (state(at.current) != lap_->state) return nullptr;
+    const std::uint64_t most_steps = execution_.settings.options.max_steps;
     if (++lap_->done == laps_wanted() ||
-        execution_.scheduler.steps() > execution_.settings.options.max_steps / 3)
+        execution_.scheduler.steps() > (most_steps > 0 ? most_steps : usual_max_steps) / 3)
       report_lap();
     lap_->at = lap_->begin;
   }

@@ -23,6 +23,8 @@ class ExhaustiveSearch {
     settings.proves_spins = settings.waits_out_spins = true;
     settings.spins_before_parking = 100;
     settings.spurious = settings.timeouts = 1;
+    settings.keeps_pace = settings.ends_long_waits = true;
+    settings.any_timeout = request.options.any_timeout_too || !target_.expected.empty();
   }
 
   SearchSummary search() {

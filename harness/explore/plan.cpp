@@ -65,7 +65,10 @@ Script take_script(SeedReader& seed) {
 }  // namespace
 
 Settings base_settings(const Target& target, const SearchOptions& options) {
-  return {.options = options, .join_views = target.consistency != Consistency::sequential};
+  return {.options = options,
+          .join_views = target.consistency != Consistency::sequential,
+          .runs_on = !target.is_object(),
+          .has_long_loops = target.is_program && target.expected.empty()};
 }
 
 std::string seed_of(const Target& target, const Plan& plan) {
@@ -88,7 +91,7 @@ std::string seed_of(const Target& target, const Plan& plan) {
   } else {
     seed.put(static_cast<int>(plan.draw.staleness) + stalenesses * plan.draw.depth);
     seed.put(plan.draw.seed);
-    if (info_of(plan.draw.scheduling).needs_length) seed.put(plan.draw.steps);
+    seed.put(plan.draw.steps);
     if (info_of(plan.draw.scheduling).needs_profile) seed.put(plan.draw.profile_seed);
   }
   return seed.word(build_fingerprint());
@@ -115,7 +118,7 @@ Plan read_seed(const Target& target, SeedReader& seed) {
   plan.draw = {static_cast<Scheduling>(head / scenario_forms), static_cast<Staleness>(style % stalenesses),
                static_cast<std::uint32_t>(style / stalenesses)};
   plan.draw.seed = seed.take(UINT32_MAX);
-  if (info_of(plan.draw.scheduling).needs_length) plan.draw.steps = seed.take(UINT32_MAX);
+  plan.draw.steps = seed.take(UINT32_MAX);
   if (info_of(plan.draw.scheduling).needs_profile) plan.draw.profile_seed = seed.take(UINT32_MAX);
   return plan;
 }

@@ -92,7 +92,11 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   settings.merged_starts = !looks_ahead && !one_in(8, 16);
   settings.tight_calls = !looks_ahead && !(can_be_stale && one_in(16, 4));
   settings.join_views = target_.consistency != Consistency::sequential && !(can_be_stale && one_in(24, 4));
-  settings.waits_out_spins = false;
+  settings.waits_out_spins = settings.keeps_pace = false;
+  // A planted bug may have been written when any wait could end at any step.
+  settings.any_timeout = (settings.options.any_timeout_too || !target_.expected.empty()) && one_in(48, 2);
+  settings.ends_long_waits = !settings.any_timeout && one_in(56, 8);
+  settings.steps_before_timeout = random.one_of({256U, 256U, 900U, 900U, 900U, 4096U, 4096U, 25'000U});
   settings.spins_before_parking = draw_spins_before_parking(random);
   settings.spurious = random.one_of({0U, 0U, 0U, 1U, 1U, 3U});
   settings.timeouts = random.one_of({0U, 0U, 1U, 2U, 16U});
@@ -116,6 +120,8 @@ void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {
   settings.freezes = settings.looping = settings.waits_out_spins = settings.stale_reads = false;
   settings.spins_before_parking = 1;
   settings.spurious = settings.timeouts = 0;
+  settings.any_timeout = settings.ends_long_waits = settings.keeps_pace = false;
+  settings.steps_before_timeout = Settings{}.steps_before_timeout;
   plan.draw = {.seed = seed, .profile_seed = seed};
 }
 

@@ -117,6 +117,7 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
     run.plan = read_seed(target, seed);
   }
 
+  simulation.prepare(run.plan.settings.options);
   ReplayReply reply;
   Explanation& explanation = reply.explanation;
   const bool was_scripted = run.plan.script.has_value();
@@ -148,8 +149,10 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
   explain_run(simulation, run, request.trap, explain, explanation);
   if (run.verdict.kind && run.schedule.times_out_early) {
     explanation.notes.emplace_back(
-        "A sleep or time-out ends here while another thread could still have run, as on a loaded machine.");
+        "Time passes here while a thread could still have run, as on a loaded machine. --stall bounds how "
+        "much.");
   }
+  if (run.verdict.kind && run.verdict.changed_real_files) explanation.notes.emplace_back(real_files_note);
   reply.options = run.plan.settings.options;
   reply.stored = store(target, run.plan);
   return reply;

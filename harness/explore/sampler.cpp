@@ -18,6 +18,9 @@ void Sampler::start(const Draw& draw, const Profile& profile) {
   // Events have a budget. If they were always likely, it would be spent before the late steps.
   const std::uint64_t bits = random_.next();
   event_rarity_ = 2U << 2 * (bits % 3);
+  // In a long execution, half the time they are spread over the whole of it.
+  constexpr std::uint32_t long_execution = 2000, steps_for_each_chance = 16;
+  if (draw.steps > long_execution && (bits >> 16 & 1)) event_rarity_ = draw.steps / steps_for_each_chance;
   fresh_rarity_ = 3U << (bits >> 32) % 3;
   restart(draw, profile);
 }

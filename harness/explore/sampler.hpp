@@ -72,7 +72,7 @@ struct SamplerInfo {
 
   std::unique_ptr<Sampler> (*make)() = nullptr;
   std::uint32_t (*draw_depth)(Random&) = [](Random&) { return 0U; };
-  bool needs_length = false;   ///< It reads Draw::steps.
+  bool needs_length = false;   ///< It cannot do without Draw::steps.
   bool needs_profile = false;  ///< Where there is none, `pos` runs in its place.
   LookAhead look_ahead = LookAhead::never;
 };

@@ -13,10 +13,14 @@ namespace {
 
 class Profiler final : public Observer {
  public:
-  Profiler(Scheduler& scheduler, Profile& profile) : scheduler_(scheduler), locations_(profile.locations) {}
+  Profiler(Execution& execution, Profile& profile)
+      : execution_(execution), scheduler_(execution.scheduler), locations_(profile.locations) {}
 
   void on_event(trace::Event& event, const StoreTags&) override {
     constexpr std::size_t most_locations = 64;
+    // Watching is slow, and the start of a long execution will do.
+    constexpr std::uint64_t most_steps = 200'000;
+    if (scheduler_.concurrent_steps() > most_steps) execution_.observer = nullptr;
     const bool is_step = (event.kind >= trace::Kind::load && event.kind <= trace::Kind::compare_exchange) ||
                          event.kind == trace::Kind::sync;
     if (!is_step || event.address == 0 || scheduler_.is_alone()) return;
@@ -30,6 +34,7 @@ class Profiler final : public Observer {
   }
 
  private:
+  Execution& execution_;
   Scheduler& scheduler_;
   std::vector<Profile::Location>& locations_;
 };
@@ -39,7 +44,7 @@ std::string place_of(const Outcome& outcome) {
   if (!outcome.earlier) return symbols::place_of(outcome.stack);
   // Only its site is known of the earlier access. The same of the later makes the order of the two not
   // matter.
-  std::string one = symbols::place_of({{outcome.earlier->site - 1U}});
+  std::string one = symbols::place_of({{call_at(outcome.earlier->site)}});
   std::string other = outcome.stack.empty() ? "" : symbols::place_of({outcome.stack[0]});
   if (other < one) std::swap(one, other);
   return one == other ? one : one + " and " + other;
@@ -55,9 +60,10 @@ std::string brief_message(const Outcome& outcome, const std::string& place) {
 
 }  // namespace
 
-Simulation::Simulation(Machine& machine, const Target& target)
+Simulation::Simulation(Machine& machine, const Target& target, Prepare prepare)
     : machine_(machine),
       target_(target),
+      prepare_(prepare),
       program_(target),
       judge_(target,
              [&machine, &target](int threads, std::span<Record> calls) {
@@ -79,10 +85,35 @@ const Outcome& Simulation::execute_once(const Settings& settings, Strategy& stra
 }
 
 Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
+  const bool has_hurried = machine_.execution.time.has_hurried(),
+             has_cut_a_wait = machine_.execution.time.has_cut_a_wait();
+  Verdict verdict = judge_outcome(settings, outcome);
+  const bool holds_at_any_speed = verdict.kind == Failure::data_race ||
+                                  verdict.kind == Failure::use_after_free ||
+                                  verdict.kind == Failure::double_free;
+  if (holds_at_any_speed || (!verdict.kind && verdict.unknown.empty())) return verdict;
+  verdict.has_hurried = has_hurried && !has_cut_a_wait;
+  if (has_cut_a_wait) {
+    verdict.kind.reset();
+    verdict.unknown.clear();
+    verdict.ran_to_the_end = false;
+  }
+  return verdict;
+}
+
+Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outcome) {
+  const Execution& execution = machine_.execution;
   Verdict verdict;
   verdict.steps = machine_.execution.scheduler.steps();
   verdict.concurrent_steps = machine_.execution.scheduler.concurrent_steps();
   verdict.had_a_choice = machine_.execution.scheduler.made_a_choice();
+  if (target_.is_frameworks_case()) verdict.had_a_choice = execution.scheduler.has_had_threads();
+  verdict.may_differ = execution.scheduler.has_had_threads() || execution.scheduler.made_users_choice();
+  verdict.is_out_of_time = outcome.ending == Ending::out_of_time;
+  verdict.changed_real_files = execution.changed_real_files;
+  if (outcome.ending == Ending::skipped) verdict.skipped = outcome.message;
+  if (target_.test_case && outcome.ending == Ending::finished && !execution.case_has_started)
+    verdict.unknown = "its main() ended without starting this case";
   verdict.rested_on_a_guess = outcome.rest_is_a_guess;
   verdict.ran_to_the_end = outcome.ending != Ending::abandoned;
   outcomes.swap(machine_.execution.outcomes);
@@ -129,7 +160,7 @@ Strategy& Simulation::start(const Plan& plan) {
 }
 
 Verdict Simulation::run_for_profile(Plan& plan) {
-  Profiler profiler(machine_.execution.scheduler, profile_);
+  Profiler profiler(machine_.execution, profile_);
   const auto begin = [&]() -> Strategy& {
     profile_.locations.clear();
     return start(plan);

@@ -18,6 +18,11 @@ struct Verdict {
   std::string place;
   std::string message;
   std::string unknown;
+  std::string skipped;
+  bool is_out_of_time = false;
+  bool has_hurried = false;  ///< And its failure, or its lack of a verdict, may be due to that.
+  bool may_differ = false;   ///< Another execution might start a thread, or this one did.
+  bool changed_real_files = false;
   bool judged = false;  ///< Its history was held against the spec.
   bool ran_to_the_end = false;
   bool rested_on_a_guess = false;
@@ -31,9 +36,18 @@ struct Verdict {
   }
 };
 
+inline constexpr const char* real_files_note =
+    "It changes files, which other executions and other workers then see. If that may explain this, try "
+    "--files private.";
+
 class Simulation {
  public:
-  Simulation(Machine& machine, const Target& target);
+  /// Readies the machine for executions with these options.
+  using Prepare = void (*)(const Target&, const SearchOptions&);
+
+  Simulation(Machine& machine, const Target& target, Prepare prepare);
+
+  void prepare(const SearchOptions& options) { prepare_(target_, options); }
 
   Machine& machine() { return machine_; }
   [[nodiscard]] const Target& target() const { return target_; }
@@ -42,7 +56,8 @@ class Simulation {
   void set_scenario(const Scenario& scenario) { program_.set_scenario(scenario); }
 
   /// Runs the scenario last set. `start()` readies the strategy and observer, and returns the strategy; it
-  /// may be called more than once. Settings::waits_out_spins is turned on if the verdict needs it.
+  /// may be called more than once. Settings::waits_out_spins and keeps_pace are turned on if the verdict
+  /// needs them.
   template <class Start>
   Verdict run(Settings& settings, Start start, Observer* observer = nullptr) {
     for (bool seemed_stuck = false;;) {
@@ -52,6 +67,7 @@ class Simulation {
       if (seemed_stuck && !verdict.unknown.empty())
         verdict.unknown +=
             "; a call keeps polling though the spec lets it return, which may be a lost wake-up";
+      if (verdict.has_hurried && !std::exchange(settings.keeps_pace, true)) continue;
       if (!verdict.kind || !verdict.rested_on_a_guess) return verdict;
       settings.waits_out_spins = seemed_stuck = true;
     }
@@ -77,9 +93,11 @@ class Simulation {
 
  private:
   Verdict conclude(const Settings& settings, const Outcome& outcome);
+  Verdict judge_outcome(const Settings& settings, const Outcome& outcome);
 
   Machine& machine_;
   const Target& target_;
+  Prepare prepare_;
   TargetProgram program_;
   Judge judge_;
   CycleSearch cycles_;

@@ -15,8 +15,17 @@ Tally::Tally(Simulation& simulation, const SearchRequest& request)
   if (std::ranges::any_of(operations, may_do_nothing)) successes_.resize(operations.size());
 }
 
-void Tally::count(const Verdict& verdict) {
+bool Tally::count(const Verdict& verdict) {
   constexpr std::size_t most_outcomes = 1000;
+  if (verdict.is_out_of_time) summary.unfinished_steps = verdict.steps;
+  may_differ_ |= verdict.may_differ;
+  const bool is_sequential = simulation_.target().is_frameworks_case() && !may_differ_ &&
+                             verdict.ran_to_the_end && !verdict.kind && verdict.unknown.empty() &&
+                             !verdict.is_out_of_time;
+  if (is_sequential || !verdict.skipped.empty())
+    summary.skipped = verdict.skipped.empty() ? no_thread_reason : verdict.skipped;
+  done_ = verdict.is_out_of_time || !summary.skipped.empty();
+  if (done_) return false;
   ++summary.runs;
   summary.steps += verdict.steps;
   summary.concurrent_runs += verdict.had_a_choice;
@@ -31,7 +40,11 @@ void Tally::count(const Verdict& verdict) {
                            ? outcome
                            : "\"(others)\""];
   }
-  if (successes_.empty()) return;
+  if (!successes_.empty()) count_successes();
+  return true;
+}
+
+void Tally::count_successes() {
   // One more than the count, so that an operation which was never called is not blamed.
   for (const Record& record : simulation_.program().recording().records()) {
     const bool returned = record.state == Record::State::returned;
@@ -55,6 +68,7 @@ void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::st
     done_ = true;
     return;
   }
+  if (verdict.changed_real_files) add_note(summary, real_files_note);
   add_finding(summary, {*verdict.kind, verdict.place, verdict.message, seed, run});
   done_ = !request_.keep_going && (target.expected.empty() || target.expects(*verdict.kind));
 }
@@ -62,6 +76,7 @@ void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::st
 bool Tally::is_out_of_time() {
   // Reading the clock costs as much as a few steps.
   constexpr std::uint64_t steps_between_looks = 2000;
+  if (request_.most_steps > 0 && summary.steps >= request_.most_steps) return true;
   const std::uint64_t work = summary.steps + 20 * summary.runs;
   if (request_.seconds <= 0 ||
       (work - steps_at_last_look_ < steps_between_looks && !simulation_.machine().damaged))
@@ -71,6 +86,10 @@ bool Tally::is_out_of_time() {
 }
 
 SearchSummary Tally::finish() {
+  const bool has_problem = !summary.findings.empty() || !summary.unknown.empty();
+  if (simulation_.target().is_frameworks_case() && summary.runs >= block_size &&
+      summary.concurrent_runs == 0 && !has_problem)
+    summary.skipped = no_thread_reason;
   const std::vector<OperationInfo>& operations = simulation_.target().operations;
   for (std::size_t i = 0; i < successes_.size(); ++i) {
     if (may_do_nothing(operations[i]) && successes_[i] > 0)

@@ -13,7 +13,7 @@ class Tally {
   /// `seed()` is asked for only if it is needed.
   template <class Seed>
   void add(const Verdict& verdict, std::uint64_t run, Seed seed) {
-    count(verdict);
+    if (!count(verdict)) return;
     if (verdict.kind || !verdict.unknown.empty()) [[unlikely]] {
       add_problem(verdict, run, is_known(verdict) ? "" : seed());
     }
@@ -25,7 +25,9 @@ class Tally {
   SearchSummary summary;
 
  private:
-  void count(const Verdict& verdict);
+  /// False if it does not count, and ends the search.
+  bool count(const Verdict& verdict);
+  void count_successes();
   [[nodiscard]] bool is_known(const Verdict& verdict) const;
   void add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed);
 
@@ -35,6 +37,7 @@ class Tally {
   std::uint64_t steps_at_last_look_ = 0;
   std::vector<std::uint64_t> successes_;  ///< By operation; empty if none may fail.
   bool has_noted_a_guess_ = false;
+  bool may_differ_ = false;
   bool done_ = false;
 };
 

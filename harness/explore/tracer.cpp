@@ -154,7 +154,8 @@ void Tracer::blame(const Outcome& outcome) {
     };
     trace_.failing_event = last;
     trace_.earlier_event = last_before(last, [&](const Event& event) {
-      return is_other_side(event) && !event.stack.empty() && event.stack[0].pc + 1 == earlier.site;
+      return is_other_side(event) && !event.stack.empty() &&
+             static_cast<Site>(event.stack[0].pc + 1) == earlier.site;
     });
     if (trace_.earlier_event < 0) trace_.earlier_event = last_before(last, is_other_side);
   } else if (outcome.kind == Failure::use_after_free || outcome.kind == Failure::double_free) {

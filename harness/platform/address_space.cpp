@@ -25,4 +25,9 @@ void* reserve(std::size_t bytes, Address at) {
   return memory;
 }
 
+bool make_writable(Address address) {
+  constexpr Address page_mask = 4095;
+  return mprotect(&at<char>(address & ~page_mask), 1, PROT_READ | PROT_WRITE) == 0;
+}
+
 }  // namespace snag

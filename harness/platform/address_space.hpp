@@ -29,6 +29,9 @@ inline constexpr Address shadowed_end = stacks_range.end;
 /// Zeroed memory that costs nothing until it is touched. Ends the process if there is no room.
 void* reserve(std::size_t bytes, Address at = 0);
 
+/// Lets the page that holds this read-only data be written.
+bool make_writable(Address address);
+
 template <class T>
 T& at(Address address) {
   return *reinterpret_cast<T*>(address);

@@ -62,6 +62,11 @@ void Fibers::prepare(Fiber& fiber, int number, void (*entry)(Fiber&), const Thre
   fiber.context = boost::context::detail::make_fcontext(&at<char>(fiber.stack.end), stack_size, start_fiber);
 }
 
+void Fibers::suspend(Fiber& fiber) {
+  cpu::set_thread_pointer(image_.real_thread_pointer);
+  cpu::switch_context(&fiber.context, host_);
+}
+
 void Fibers::leave() {
   cpu::set_thread_pointer(image_.real_thread_pointer);
   void* abandoned = nullptr;

@@ -39,6 +39,8 @@ class Fibers {
   /// Returns once some fiber calls leave().
   void run(Fiber& first) { cpu::switch_context(&host_, enter(first)); }
   [[noreturn]] void leave();
+  /// As leave(), but the fiber can go on.
+  void suspend(Fiber& fiber);
 
  private:
   void* enter(Fiber& fiber) {

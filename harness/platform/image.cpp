@@ -54,9 +54,9 @@ int add_module(dl_phdr_info* module, std::size_t, void* argument) {
     image.library_statics = without({data}, read_only);
   }
   if (name.starts_with("libc.")) image.c_library = code;
-  if (!name.empty() &&
+  if (!name.empty() && !is_in_program(code.begin) &&
       std::ranges::none_of(expected_libraries, [&](auto known) { return name.starts_with(known); })) {
-    image.prebuilt.emplace_back(name);
+    image.prebuilt.emplace_back(path);
     image.prebuilt_code.push_back(code);
   }
   return 0;
@@ -65,9 +65,11 @@ int add_module(dl_phdr_info* module, std::size_t, void* argument) {
 }  // namespace
 
 std::vector<Range> static_storage() {
-  return without(without({{address_of(__data_start), address_of(_end)}},
-                         {address_of(__start_snag_data), address_of(__stop_snag_data)}),
-                 {address_of(__start_snag_bss), address_of(__stop_snag_bss)});
+  std::vector<Range> ranges = without(without({{address_of(__data_start), address_of(_end)}},
+                                              {address_of(__start_snag_data), address_of(__stop_snag_data)}),
+                                      {address_of(__start_snag_bss), address_of(__stop_snag_bss)});
+  for (const SharedLibrary& library : instrumented_libraries()) ranges.push_back(library.statics);
+  return ranges;
 }
 
 Range thread_local_storage() {
@@ -99,6 +101,7 @@ Image::Image(std::vector<Range> statics)
 }
 
 void run_initialisers(int argc, char** argv) {
+  run_library_initialisers(argc, argv);
   for (const Initialiser* each = __init_array_start; each < __init_array_end; ++each) {
     if (!is_runtime_code(reinterpret_cast<Address>(*each))) (*each)(argc, argv, environ);
   }

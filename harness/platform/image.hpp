@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "harness/platform/address_space.hpp"
+#include "harness/platform/shared_libraries.hpp"
 
 // The runtime's sections are absent from a program that links these classes by themselves, as a test does.
 extern "C" {
@@ -19,7 +20,8 @@ inline bool is_runtime_code(Address pc) {
   return Range{address_of(__start_snag_text), address_of(__stop_snag_text)}.contains(pc);
 }
 inline bool is_in_program(Address address) {
-  return Range{address_of(__executable_start), address_of(_end)}.contains(address);
+  return Range{address_of(__executable_start), address_of(_end)}.contains(address) ||
+         libraries_range.contains(address);
 }
 
 inline bool is_runtime_data(Address address) {
@@ -33,7 +35,7 @@ inline bool is_targets_memory(Address address) {
          (is_in_program(address) && !is_runtime_data(address));
 }
 
-/// The program's .data and .bss, less the runtime's.
+/// The .data and .bss of the program and its instrumented libraries, less the runtime's.
 std::vector<Range> static_storage();
 /// The executable's thread-locals, for the calling thread.
 Range thread_local_storage();
@@ -46,7 +48,8 @@ struct Image {
   Range standard_library;              ///< The shared libstdc++, which allocates on the target's behalf.
   std::vector<Range> library_statics;  ///< Its .data and .bss.
   Range c_library;
-  /// Shared libraries that the user linked. Their atomics have no hooks.
+  std::vector<SharedLibrary> libraries = instrumented_libraries();
+  /// The paths of other shared libraries that the user linked. Their atomics have no hooks.
   std::vector<std::string> prebuilt;
   std::vector<Range> prebuilt_code;
   std::vector<Range> streams;  ///< std::cout and its kin, which the standard lets threads share.

@@ -55,6 +55,21 @@ std::string OutputCapture::take() {
   return start > 0 ? "[" + std::to_string(start) + " earlier bytes left out]\n" + text : text;
 }
 
+std::string printed_by(const std::function<void()>& work) {
+  std::fflush(stdout);
+  const int file = memfd_create("snag-printed", MFD_CLOEXEC),
+            earlier = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 3);
+  dup2(file, STDOUT_FILENO);
+  work();
+  std::fflush(stdout);
+  dup2(earlier, STDOUT_FILENO);
+  std::string text(std::max<off_t>(0, lseek(file, 0, SEEK_END)), '\0');
+  text.resize(std::max<ssize_t>(0, pread(file, text.data(), text.size(), 0)));
+  close(earlier);
+  close(file);
+  return text;
+}
+
 void die(const std::string& message) {
   dprintf(real_error, "snag: %s\n", message.c_str());
   std::_Exit(2);

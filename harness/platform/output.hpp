@@ -1,6 +1,7 @@
 // Where the target's standard output and error go.
 #pragma once
 
+#include <functional>
 #include <string>
 
 namespace snag {
@@ -22,6 +23,9 @@ class OutputCapture {
  private:
   int file_ = -1;
 };
+
+/// All that `work`, or a child that it waits for, writes to standard output.
+std::string printed_by(const std::function<void()>& work);
 
 /// For a fault in snag itself: tells the real standard error, and ends the process.
 [[noreturn]] void die(const std::string& message);

@@ -49,6 +49,14 @@ struct ObjectInvariant {
   detail::Predicate holds;
 };
 
+/// One case of a test framework: the suite's main(), told to run only that.
+struct TestCase {
+  std::string name;  ///< As the framework has it.
+  Words selection;   ///< The arguments that pick it.
+  std::string skipped;
+  void (*hosted_body)() = nullptr;  ///< A SNAG_TEST whose framework's checks work only inside some case.
+};
+
 struct detail::Target {
   std::string name;
   std::string file;
@@ -65,6 +73,7 @@ struct detail::Target {
   void (*body)() = nullptr;  ///< Set for a free-form test.
   bool is_program = false;   ///< The suite's own main().
   int (*main)() = nullptr;   ///< Calls it, under an engine that runs it in-process.
+  std::optional<TestCase> test_case;
 
   Factory factory;
   Factory model;
@@ -86,6 +95,7 @@ struct detail::Target {
   Claims claims;  ///< Copied to each operation by finish_description.
 
   [[nodiscard]] bool is_object() const { return body == nullptr && !is_program; }
+  [[nodiscard]] bool is_frameworks_case() const { return test_case && !test_case->hosted_body; }
   [[nodiscard]] bool has_spec(std::string_view builtin) const { return spec && spec->name == builtin; }
   [[nodiscard]] int find_operation(std::string_view operation) const;
   [[nodiscard]] bool expects(Failure kind) const;
@@ -99,7 +109,8 @@ struct Registration {
   std::string name;
   std::string file;
   int line = 0;
-  void (*describe)(Target&) = nullptr;  ///< Null for the suite's own main().
+  void (*describe)(Target&) = nullptr;  ///< Null for the suite's own main(), and for a test case.
+  std::optional<TestCase> test_case;
 };
 
 /// What the suite's static initialisers have registered.

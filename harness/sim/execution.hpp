@@ -6,8 +6,10 @@
 #include <string_view>
 #include <vector>
 
+#include <memory>
 #include "harness/core/explanation.hpp"
 #include "harness/sim/io/open_files.hpp"
+#include "harness/sim/io/private_files.hpp"
 #include "harness/sim/liveness/claims.hpp"
 #include "harness/sim/liveness/limits.hpp"
 #include "harness/sim/liveness/spin_detector.hpp"
@@ -76,6 +78,9 @@ class Execution {
   Invariants invariants;
   ProcessState process;
   OpenFiles open_files;
+  std::unique_ptr<PrivateFiles> private_files;  ///< Made at the first use of a file.
+  bool changed_real_files = false;
+  bool case_has_started = false;
 
   std::optional<bool> reuses_blocks;
   bool seeded_rand = false;

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "harness/platform/input.hpp"
 #include "harness/sim/io/signal_masks.hpp"
 
 namespace snag::sim {
@@ -23,6 +24,12 @@ int wider(int clock_width) {
 
 Machine::Machine(HookState& hooks, std::vector<Range> statics) : hooks(hooks), image(std::move(statics)) {}
 
+void Machine::pause(Thread& main) {
+  execution.outcome.ending = Ending::paused;
+  hooks.current = nullptr;
+  fibers.suspend(main);
+}
+
 Checkpoint Machine::checkpoint() {
   Checkpoint state{Snapshot(image.statics), Snapshot(image.library_statics), heap.snapshot(),
                    execution.process};
@@ -31,6 +38,11 @@ Checkpoint Machine::checkpoint() {
     state.main_locals.assign(&at<std::byte>(locals.begin), &at<std::byte>(locals.end));
     state.main_destructors = main.destructors;
     state.main_specifics = main.specifics;
+    state.now = execution.time.now();
+    if (execution.outcome.ending == Ending::paused) {
+      state.main_stack = Snapshot({{address_of(main.context), main.stack.end}});
+      state.main_context = main.context;
+    }
   }
   return state;
 }
@@ -55,6 +67,7 @@ void Machine::restore() {
 const Outcome& Machine::execute(Program& program, const Settings& settings, Strategy& strategy,
                                 Observer* observer) {
   restore();
+  if (!settings.options.input.empty()) read_input_from(settings.options.input);
   std::destroy_at(&execution);
   std::construct_at(&execution, *this, settings, strategy, observer);
   ++executions;
@@ -62,6 +75,11 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
   Thread& main = execution.scheduler.spawn(nullptr, run_main, &argument, &start_->main_locals);
   if (!start_->main_destructors.empty()) main.destructors = start_->main_destructors;
   if (!start_->main_specifics.empty()) main.specifics = start_->main_specifics;
+
+  if (start_->main_context) {
+    start_->main_stack.restore();
+    main.context = start_->main_context;
+  }
 
   running = true;
   hooks.current = &main;

@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "harness/platform/clock.hpp"
 #include "harness/platform/snapshot.hpp"
 #include "harness/sim/execution.hpp"
 #include "harness/sim/memory/named_sites.hpp"
@@ -26,6 +27,10 @@ struct Checkpoint {
   Fibers::ThreadLocals main_locals;
   std::vector<Cleanup> main_destructors;
   std::vector<void*> main_specifics;
+  Nanoseconds now = VirtualTime::boot_time;
+  /// If main paused: its stack, and where it goes on from.
+  Snapshot main_stack;
+  void* main_context = nullptr;
   /// Main runs this before its program: whatever a snapshot could not hold.
   void (*prelude)() = nullptr;
 };
@@ -41,6 +46,9 @@ class Machine {
   const Outcome& execute(Program& program, const Settings& settings, Strategy& strategy,
                          Observer* observer = nullptr);
 
+  /// Ends the execution here. Each one that starts from its checkpoint returns from this call, in place of
+  /// running its program. Only main may exist.
+  void pause(Thread& main);
   /// The state that the last execution left.
   [[nodiscard]] Checkpoint checkpoint();
   /// It must outlive the executions that start from it.
@@ -66,6 +74,8 @@ class Machine {
   bool damaged = false;            ///< A crash or hang may have left anything behind.
   double hang_seconds = 0;         ///< See Watchdog.
   void (*on_hang_seconds_changed)() = nullptr;
+  double deadline = 0;  ///< See Deadline.
+  std::string scratch;  ///< An empty folder for private files.
 
  private:
   void restore();
@@ -99,6 +109,20 @@ class Watchdog {
 
   Machine& machine_;
   double outer_seconds_;
+};
+
+/// While it lives, a long execution is dropped once `seconds` have passed. With 0, none is.
+class Deadline {
+ public:
+  Deadline(Machine& machine, double seconds) : machine_(machine) {
+    machine.deadline = seconds != 0 ? now() + seconds : 0;
+  }
+  Deadline(const Deadline&) = delete;
+  Deadline& operator=(const Deadline&) = delete;
+  ~Deadline() { machine_.deadline = 0; }
+
+ private:
+  Machine& machine_;
 };
 
 }  // namespace snag::sim

@@ -15,7 +15,10 @@ enum class Ending {
   abandoned,  ///< By the strategy, or at the end of a looping execution.
   failed,
   unknown,
-  too_narrow,  ///< More threads than the clocks have lanes: widen them and run it again.
+  skipped,      ///< A test case that cannot be explored, or that skips itself.
+  out_of_time,  ///< Machine::deadline has passed.
+  paused,       ///< By Machine::pause.
+  too_narrow,   ///< More threads than the clocks have lanes: widen them and run it again.
 };
 
 struct Outcome {

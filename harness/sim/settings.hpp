@@ -20,11 +20,17 @@ struct Settings {
   bool looping = false;          ///< Threads repeat their calls, and a cycle is sought: tests starvation.
   bool proves_spins = false;     ///< Every loop is checked for Spin::proven.
   bool waits_out_spins = false;  ///< A spinning call that may block is given the whole step limit.
+  bool any_timeout = false;      ///< As under --stall unbounded.
+  bool ends_long_waits = false;  ///< A wait beyond --stall may end early, to reach the code that handles it.
+  bool keeps_pace = false;       ///< Time does not hurry: see VirtualTime.
+  bool runs_on = false;          ///< With no --max-steps, progress may take any number of steps.
+  bool has_long_loops = false;   ///< It was not written for snag, and may repeat itself millions of times.
   bool stale_reads = true;       ///< Without them no store need be kept, which is quicker.
 
   std::uint32_t spins_before_parking = 1;
-  std::uint32_t spurious = 0;  ///< The most spurious failures and wake-ups.
-  std::uint32_t timeouts = 0;  ///< The most time-outs while other threads could run.
+  std::uint32_t steps_before_timeout = 4096;  ///< What each thread gets before a long wait ends.
+  std::uint32_t spurious = 0;                 ///< The most spurious failures and wake-ups.
+  std::uint32_t timeouts = 0;                 ///< The most time-outs while other threads could run.
 
   std::vector<std::uint32_t> racy_sites;  ///< Sorted. Plain accesses here are steps.
 
@@ -39,12 +45,18 @@ struct Settings {
     visit("proves_spins", self.proves_spins);
     visit("patient", self.waits_out_spins);
     visit("stale_reads", self.stale_reads);
+    visit("any_timeout", self.any_timeout);
+    visit("ends_long_waits", self.ends_long_waits);
+    visit("keeps_pace", self.keeps_pace);
+    visit("runs_on", self.runs_on);
+    visit("has_long_loops", self.has_long_loops);
   }
   template <class Self, class Visit>
   static void for_each_number(Self& self, Visit visit) {
     visit("patience", self.spins_before_parking);
     visit("spurious", self.spurious);
     visit("timeouts", self.timeouts);
+    visit("steps_before_timeout", self.steps_before_timeout);
   }
 };
 

@@ -4,8 +4,12 @@
 
 #include <algorithm>
 
+#include "harness/core/link_record.hpp"
+#include "harness/core/random.hpp"
+#include "harness/platform/files.hpp"
 #include "harness/platform/process.hpp"
 #include "harness/toolchain/installation.hpp"
+#include "harness/toolchain/survey.hpp"
 
 namespace snag::toolchain {
 namespace {
@@ -52,6 +56,78 @@ Words plain_command(const Compiler& compiler, const Arguments& arguments) {
   return words;
 }
 
+/// These would leave a library's hooks unresolved, hide what the runtime looks up, or drop the wrapping.
+void drop_conflicting_link_flags(Words& link) {
+  constexpr std::string_view unwanted[] = {",--no-undefined,",
+                                           ",-no-undefined,",
+                                           ",-z,defs,",
+                                           ",--no-allow-shlib-undefined,",
+                                           ",--gc-sections,",
+                                           ",-s,",
+                                           ",--strip-all,",
+                                           ",-S,",
+                                           ",--strip-debug,",
+                                           ",-x,",
+                                           ",-pie,"};
+  for (std::string& word : link) {
+    if (!word.starts_with("-Wl,")) continue;
+    word += ',';
+    for (const std::string_view flag : unwanted) {
+      for (std::size_t at = 0; (at = word.find(flag)) != std::string::npos;) word.erase(at, flag.size() - 1);
+    }
+    word.pop_back();
+  }
+  std::erase_if(link, [](const std::string& word) {
+    return word == "-Wl" || word == "-s" || word == "-pie" || word.starts_with("-fuse-ld") ||
+           word.starts_with("--ld-path");
+  });
+}
+
+/// Each library gets a place of its own from its name, with no register of them to keep.
+std::uint64_t base_of(const Path& library) {
+  constexpr std::uint64_t site_space = std::uint64_t{1} << 32, largest = 1 << 29, alignment = 1 << 16;
+  Random random(hash_text(library.filename().native()));
+  return link_record::libraries_begin +
+         random.below((link_record::libraries_end - link_record::libraries_begin) / site_space) * site_space +
+         link_record::lowest_library_site +
+         random.below((site_space - largest - link_record::lowest_library_site) / alignment) * alignment;
+}
+
+/// An assembly file that marks a program as a project's own, or adds a shared library's parts to its record.
+Path write_link_record(const Arguments& arguments, Engine engine, const Path& scratch) {
+  Words strings = {fmt::format("{}{}", link_record::engine_mark, name_of(engine)),
+                   installation_prefix() / "bin" / "snag"};
+  for (const ForeignPart& part : foreign_parts(arguments, flavour_of(engine)))
+    append(strings, Words{part.symbol, part.name});
+  std::string text = fmt::format(".section .note.GNU-stack,\"\",@progbits\n.section {},\"\",@progbits\n",
+                                 link_record::section);
+  for (const std::string& string : strings) {
+    text += ".byte ";
+    for (const unsigned char c : string) text += fmt::format("{},", c);
+    text += "0\n";
+  }
+  if (arguments.goal == Goal::program)
+    text += ".section .rodata\n.globl snag_runs_alone\nsnag_runs_alone: .byte 1\n";
+  write_atomically(scratch / "link.s", text);
+  return scratch / "link.s";
+}
+
+void finish_link(Words& link, const Arguments& arguments, const Instrumentation& how, const Path& scratch) {
+  drop_conflicting_link_flags(link);
+  if (how.runs_alone) link.push_back(write_link_record(arguments, how.engine, scratch));
+  if (arguments.goal == Goal::shared_library) {
+    append(link, engine_flags(how.engine, "shared"));
+    link.push_back(fmt::format("-Wl,-z,now,-z,relro,-Ttext-segment={:#x}", base_of(arguments.output())));
+    return;
+  }
+  if (arguments.has("-static") || arguments.has("-static-pie"))
+    throw std::runtime_error(
+        "a program cannot be linked with -static, since snag's runtime needs the shared C library");
+  append(link, engine_flags(how.engine, "link"));
+  // The runtime's defaults need the C++ library, even in a C program. Shared libraries need its hooks.
+  append(link, Words{"-lstdc++", "-Wl,--dynamic-list=" + (library_folder() / "hooks.list").string()});
+}
+
 /// Compiles each source by itself, since the flag that instruments would also link ThreadSanitizer.
 std::vector<Words> compile_and_link(const Compiler& compiler, const Arguments& arguments,
                                     const Instrumentation& how, const Path& scratch) {
@@ -74,7 +150,7 @@ std::vector<Words> compile_and_link(const Compiler& compiler, const Arguments& a
       append(link, argument.words);
     }
   }
-  if (arguments.goal == Goal::program) append(link, engine_flags(how.engine, "link"));
+  if (arguments.goal != Goal::partial_link) finish_link(link, arguments, how, scratch);
   commands.push_back(link);
   return commands;
 }

@@ -52,6 +52,9 @@ void Result::add(SearchSummary summary) {
     covered.unknown = summary.unknown;
     covered.unknown_seed = summary.unknown_seed;
   }
+  covered.unfinished_steps = std::max(covered.unfinished_steps, summary.unfinished_steps);
+  if (target.skipped.empty() && (covered.concurrent_runs == 0 || summary.skipped != no_thread_reason))
+    target.skipped = summary.skipped;
   if (covered.complete.empty()) covered.complete = summary.complete;
   for (std::string& note : summary.notes) {
     if (std::ranges::count(covered.notes, note) == 0) covered.notes.push_back(std::move(note));

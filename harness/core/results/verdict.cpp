@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "harness/core/text.hpp"
 
 namespace snag::campaign {
 namespace {
@@ -77,20 +78,32 @@ std::optional<Judgement> judge_coverage(const Result& result, const Report& repo
   return std::nullopt;
 }
 
+std::string thinness_of(const Result& result) {
+  constexpr std::uint64_t handful = 50;
+  const SearchSummary& covered = result.covered;
+  if (result.replayed || !covered.complete.empty() || covered.runs >= handful) return "";
+  return fmt::format("thin evidence: only {}, of about {} each", counted(covered.runs, "execution"),
+                     counted(covered.steps / covered.runs, "step"));
+}
+
 Judgement judge_unfailed(const Result& result, const Report& report) {
   if (!result.target.skipped.empty()) {
-    return {Verdict::unknown, report.all_engines ? Standing::excused : Standing::undecided,
+    return {Verdict::unknown,
+            report.all_engines || result.target.is_case ? Standing::excused : Standing::undecided,
             result.target.skipped};
   }
   if (result.unshared) return absent(undecided("it has no executions"), report);
   if (!result.covered.unknown.empty()) return undecided(result.covered.unknown);
   if (!result.finished) return undecided("the run stopped before this target was finished");
+  if (result.covered.runs == 0 && result.covered.unfinished_steps > 0)
+    return undecided(fmt::format("no execution ended in time: one was dropped after {}; give it more --time",
+                                 counted(result.covered.unfinished_steps, "step")));
   if (result.covered.runs == 0) return undecided("no execution ran within the budget");
   if (result.planted() && (!result.exhaustive || !result.covered.complete.empty()))
     return judge_missed(result, report);
   if (auto lacking = judge_coverage(result, report)) return *lacking;
   if (!report.missing_shards.empty()) return undecided("shards are missing");
-  return {};
+  return {.reason = thinness_of(result)};
 }
 
 }  // namespace
@@ -113,7 +126,14 @@ Judgement judge(const Result& result, const Report& report) {
   return judgement;
 }
 
+bool is_all_skipped(const Report& report) {
+  return !report.results.empty() && std::ranges::all_of(report.results, [](const Result& result) {
+    return !result.target.skipped.empty() && result.groups.empty();
+  });
+}
+
 int exit_code(const Report& report) {
+  if (is_all_skipped(report) && report.results.front().target.is_case) return 3;
   Standing worst =
       report.finished && report.missing_shards.empty() ? Standing::expected : Standing::undecided;
   for (const Result& result : report.results) worst = std::max(worst, judge(result, report).standing);

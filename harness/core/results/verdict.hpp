@@ -21,6 +21,7 @@ struct Judgement {
 };
 
 Judgement judge(const Result& result, const Report& report);
+bool is_all_skipped(const Report& report);
 int exit_code(const Report& report);
 
 std::string_view word_for(Verdict verdict);

@@ -79,11 +79,19 @@ std::string gist_of(const Result& result, const Report& report) {
 
 std::string tally_of(const Report& report) {
   std::map<Standing, int> counts;
-  for (const Result& result : report.results) ++counts[judge(result, report).standing];
+  int skipped_cases = 0;
+  for (const Result& result : report.results) {
+    const Standing standing = judge(result, report).standing;
+    ++(standing == Standing::excused && result.target.is_case && !result.target.skipped.empty()
+           ? skipped_cases
+           : counts[standing]);
+  }
   std::string text = fmt::format("{} as expected", counts[Standing::expected]);
   for (const Standing standing : {Standing::unexpected, Standing::undecided, Standing::excused}) {
     if (counts[standing] > 0) text += fmt::format(", {} {}", counts[standing], word_for(standing));
   }
+  if (skipped_cases > 0) text += fmt::format(", {} skipped", skipped_cases);
+  if (skipped_cases == std::ssize(report.results) && skipped_cases > 0) text += ", so nothing was tested";
   if (!report.missing_shards.empty()) {
     text += report.missing_shards.size() == 1 ? "; missing shard" : "; missing shards";
     for (const std::uint64_t index : report.missing_shards) text += fmt::format(" {}", index);

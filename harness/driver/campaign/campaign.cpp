@@ -168,7 +168,12 @@ class Campaign {
   void search(WorkerPool& workers, Lock& lock, Entry& entry) {
     const Result& result = entry.search.result();
     const double slice = plan_.time > 0 ? std::min(longest_slice, share_ / 8) : longest_slice;
-    const SearchRequest request = entry.search.next(slice, time_limit(entry));
+    SearchRequest request = entry.search.next(slice, time_limit(entry));
+    // A long execution may overrun its target's share. Each try doubles what it has had, so the others still
+    // get theirs.
+    if (plan_.time > 0)
+      request.most_seconds =
+          std::clamp(deadline_ - now(), 0.001, std::max({share_, 2 * entry.search.seconds_taken(), 0.001}));
     lock.unlock();
     const double start = now();
     SearchSummary summary = workers.search(result.engine, result.target.name, request);

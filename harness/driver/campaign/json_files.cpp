@@ -85,6 +85,7 @@ json target_json(const TargetInfo& target) {
   put_if_any(object, "expected_kinds", target.expected);
   put_if_any(object, "expected_outcomes", target.expected_outcomes);
   put_if_any(object, "skipped", target.skipped);
+  if (target.is_case) object["test_case"] = true;
   return object;
 }
 
@@ -184,6 +185,7 @@ Result result_from(const json& object) {
   take(object, "expected_kinds", result.target.expected);
   take(object, "expected_outcomes", result.target.expected_outcomes);
   take(object, "skipped", result.target.skipped);
+  take(object, "test_case", result.target.is_case);
   take(object, "steps", covered.steps);
   take(object, "seconds", covered.seconds);
   take(object, "unknown_seed", covered.unknown_seed);
@@ -281,9 +283,8 @@ Report read_report(const Path& file) {
 }
 
 std::optional<std::string> differing_option(const SearchOptions& one, const SearchOptions& other) {
-  const json first = one, second = other;
-  for (const auto& item : first.items()) {
-    if (item.value() != second[item.key()]) return item.key();
+  for (const Option& option : all_options()) {
+    if (option.get(one) != option.get(other)) return option.key;
   }
   return std::nullopt;
 }

@@ -81,6 +81,7 @@ void join(Report& whole, Result part) {
   if (same == whole.results.end()) return whole.results.push_back(std::move(part));
   same->finished &= part.finished;
   same->unshared &= part.unshared;
+  part.covered.skipped = part.target.skipped;
   same->add(std::move(part.covered));
   for (FailureGroup& group : part.groups) same->add(std::move(group));
 }

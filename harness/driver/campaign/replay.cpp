@@ -34,6 +34,11 @@ void add_failure(Result& result, Diagnosis diagnosis, Failure kind) {
 
 }  // namespace
 
+SearchOptions starting_options(const Repro& repro) {
+  const SearchOptions stored = repro.execution ? stored_options(*repro.execution) : SearchOptions{};
+  return {.files = stored.files, .arguments = stored.arguments, .hang_seconds = repro.hang_seconds};
+}
+
 ReplayRequest replay_request(const Repro& repro) {
   ReplayRequest request{.stored = repro.execution, .options = {.hang_seconds = repro.hang_seconds}};
   if (!repro.execution) request.seed = repro.seed;
@@ -41,10 +46,12 @@ ReplayRequest replay_request(const Repro& repro) {
 }
 
 Result replay(Plan plan, const Repro& repro, bool must_have_scenario) {
-  plan.options.hang_seconds = repro.hang_seconds;
+  const bool had_arguments = !plan.options.arguments.empty();
+  plan.options = starting_options(repro);
   plan.shard = {};
   plan.keep_going = false;
-  if (!plan.engines.contains(repro.engine)) plan.engines[repro.engine] = plan.suite.describe(repro.engine);
+  if (!plan.engines.contains(repro.engine) || had_arguments)
+    plan.engines[repro.engine] = plan.suite.describe(repro.engine, plan.options);
   Result result{.target = find_target(plan.engines.at(repro.engine), repro.target), .engine = repro.engine};
   if (!result.target.error.empty()) throw std::runtime_error(repro.target + ": " + result.target.error);
 

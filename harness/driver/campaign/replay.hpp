@@ -9,6 +9,8 @@ namespace snag::campaign {
 /// build whose scenario is not known is an error.
 Result replay(Plan plan, const Repro& repro, bool must_have_scenario = false);
 
+/// What a worker is started with to replay it.
+SearchOptions starting_options(const Repro& repro);
 ReplayRequest replay_request(const Repro& repro);
 
 /// The repro files in a folder, in order of name.

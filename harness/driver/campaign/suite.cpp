@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "harness/core/link_record.hpp"
 #include "harness/core/results/wording.hpp"
 #include "harness/driver/campaign/worker.hpp"
 
@@ -37,28 +38,40 @@ namespace fs = std::filesystem;
 }
 
 bool matches(const TargetInfo& target, const std::string& pattern) {
-  return ::fnmatch(pattern.c_str(), target.name.c_str(), 0) == 0;
+  return !target.only_when_named && ::fnmatch(pattern.c_str(), target.name.c_str(), 0) == 0;
 }
 
-bool holds_worker(const Path& path) {
+/// Whether the file is a program with this string in it, up to its terminator.
+bool holds_string(const Path& path, const std::string& mark) {
   const int file = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (file < 0) throw std::system_error(errno, std::generic_category(), "cannot read " + path.string());
   const std::size_t size = fs::file_size(path);
   void* bytes = ::mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file, 0);
   ::close(file);
   if (bytes == MAP_FAILED) return false;
-  // With its terminator, which tells a program that reads the variable from snag itself, which sets it.
-  const std::string mark = fmt::format("SNAG_WORKER_{}{}", "FD", '\0');
-  const bool found = std::memcmp(bytes, "\177ELF", 4) == 0 && ::memmem(bytes, size, mark.data(), mark.size());
+  const bool found =
+      std::memcmp(bytes, "\177ELF", 4) == 0 && ::memmem(bytes, size, mark.c_str(), mark.size() + 1);
   ::munmap(bytes, size);
   return found;
 }
 
+// snag itself only sets the variable, and so has "=" after its name.
+bool holds_worker(const Path& path) { return holds_string(path, fmt::format("SNAG_WORKER_{}", "FD")); }
+
 }  // namespace
+
+Suite::Suite(Path path) : path_(std::move(path)) {
+  if (!fs::is_regular_file(path_) || ::access(path_.c_str(), R_OK) != 0) return;
+  for (const Engine engine : all_engines) {
+    if (!linked_engine_ &&
+        holds_string(path_, fmt::format("{}{}", link_record::engine_mark, name_of(engine))))
+      linked_engine_ = engine;
+  }
+}
 
 Path Suite::file(Engine engine) const {
   Path file = path_.empty() ? toolchain::library_folder() / "catalogue" : path_;
-  if (engine != Engine::sim) file += fmt::format(".{}", name_of(engine));
+  if (engine != first_engine()) file += fmt::format(".{}", name_of(engine));
   return file;
 }
 
@@ -71,13 +84,20 @@ Path Suite::executable(Engine engine) const {
         fmt::format("the bundled catalogue was not built for {} ({} is missing); --suite picks your own",
                     name_of(engine), file(engine).string()));
   }
+  if (linked_engine_) {
+    throw std::runtime_error(
+        fmt::format("{} was linked for {}: build it again, in another folder, with SNAG_ENGINE={}",
+                    path_.string(), name_of(*linked_engine_), name_of(engine)));
+  }
   if (!has(Engine::sim)) throw std::runtime_error("there is no suite " + path_.string());
   throw std::runtime_error(fmt::format("{0} was not built for {1}: use `snag build --engine {1}`",
                                        path_.string(), name_of(engine)));
 }
 
-Hello Suite::describe(Engine engine) const {
-  Hello hello = Worker(executable(engine)).hello();
+Hello Suite::describe(Engine engine, const SearchOptions& options) const {
+  Worker worker(executable(engine));
+  worker.start_with(options);
+  Hello hello = worker.hello();
   if (hello.engine != engine) {
     throw std::runtime_error(
         fmt::format("{0} is built for {1}: name the suite without its ending, and add --engine {1}",
@@ -87,10 +107,14 @@ Hello Suite::describe(Engine engine) const {
 }
 
 void require_suite(const Path& executable) {
-  if (!fs::is_regular_file(executable) || !holds_worker(executable)) {
-    throw std::runtime_error(executable.string() +
-                             " is not a suite: make one with `snag build SOURCE -o SUITE`");
-  }
+  if (fs::is_regular_file(executable) && holds_worker(executable)) return;
+  if (const Path real = executable.parent_path() / ".libs" / executable.filename(); fs::is_regular_file(real))
+    throw std::runtime_error(
+        fmt::format("{} is libtool's script for {}: run the script with SNAG_OPTIONS set",
+                    executable.string(), real.string()));
+  throw std::runtime_error(executable.string() +
+                           " is not a suite: build its project again with CC=snag-cc CXX=snag-c++, or make "
+                           "one with `snag build SOURCE -o SUITE`");
 }
 
 void require_options(const Suite& suite, const Hello& hello, const SearchOptions& options) {
@@ -103,7 +127,9 @@ void require_options(const Suite& suite, const Hello& hello, const SearchOptions
 
 std::vector<TargetInfo> select_targets(const Hello& hello, const std::vector<std::string>& patterns) {
   if (hello.targets.empty()) no_such_target(hello, "*");
-  std::vector<bool> chosen(hello.targets.size(), patterns.empty());
+  std::vector<bool> chosen;
+  for (const TargetInfo& target : hello.targets)
+    chosen.push_back(patterns.empty() && !target.only_when_named);
   for (const std::string& pattern : patterns) {
     // A name that holds * or [ means only itself.
     const bool exact = std::ranges::count(hello.targets, pattern, &TargetInfo::name) > 0;
@@ -118,6 +144,7 @@ std::vector<TargetInfo> select_targets(const Hello& hello, const std::vector<std
   for (std::size_t i = 0; i < chosen.size(); ++i) {
     if (chosen[i]) selected.push_back(hello.targets[i]);
   }
+  if (selected.empty()) throw std::runtime_error("the program's arguments select no test case");
   std::ranges::sort(selected, {}, &TargetInfo::name);
   return selected;
 }

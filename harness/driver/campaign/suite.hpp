@@ -17,18 +17,21 @@ class Suite {
  public:
   /// The bundled catalogue, as is an empty path.
   Suite() = default;
-  explicit Suite(Path path) : path_(std::move(path)) {}
+  explicit Suite(Path path);
 
   [[nodiscard]] const Path& path() const { return path_; }
+  /// The wrappers link a program for one engine, under its own name.
+  [[nodiscard]] Engine first_engine() const { return linked_engine_.value_or(Engine::sim); }
   [[nodiscard]] Path file(Engine engine) const;
   [[nodiscard]] bool has(Engine engine) const;
   /// As file(), but says how to build one that is missing.
   [[nodiscard]] Path executable(Engine engine) const;
   /// Asks a worker for the suite's fingerprint and targets.
-  [[nodiscard]] Hello describe(Engine engine) const;
+  [[nodiscard]] Hello describe(Engine engine, const SearchOptions& options = {}) const;
 
  private:
   Path path_;
+  std::optional<Engine> linked_engine_;
 };
 
 /// Throws unless the file looks like a worker: no other program is ever started as one.

@@ -64,6 +64,7 @@ SearchRequest TargetSearch::next(double slice, double limit) {
     if (request.blocks < range.mapped()) given_back_[turn + request.blocks] = range.mapped() - request.blocks;
   }
   request.first_block = first_block_ + turn * stride_;
+  if (turn == 0) request.most_steps = budget_.steps;
   request.seconds = budget_.seconds > 0 ? budget_.seconds - seconds_taken_ : limit;
   ++outstanding_;
   return request;
@@ -71,7 +72,7 @@ SearchRequest TargetSearch::next(double slice, double limit) {
 
 bool TargetSearch::ends_search(const SearchSummary& summary) const {
   const auto decisive = [&](const Finding& finding) { return result_.decisive(finding); };
-  return !summary.unknown.empty() ||
+  return !summary.unknown.empty() || (!summary.skipped.empty() && result_.covered.concurrent_runs == 0) ||
          (!pattern_.keep_going && std::ranges::any_of(summary.findings, decisive));
 }
 
@@ -81,7 +82,8 @@ bool TargetSearch::satisfied() const {
     if (group.finding.kind == Failure::crash || group.finding.kind == Failure::hang)
       lost += group.finding.count;
   }
-  if (!result_.covered.unknown.empty() || (budget_.lost_workers > 0 && lost >= budget_.lost_workers))
+  if (!result_.covered.unknown.empty() || !result_.target.skipped.empty() ||
+      (budget_.lost_workers > 0 && lost >= budget_.lost_workers))
     return true;
   return !keep_going_ && result_.has_decisive() && !(awaits_outcomes_ && result_.unseen_outcome());
 }

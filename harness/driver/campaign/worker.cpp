@@ -23,6 +23,7 @@ struct Worker::Running {
 
   Channel channel;
   Capture output;
+  TemporaryFolder scratch;  ///< It is ours to remove, since the worker may be killed.
   std::optional<Process> process;
   bool idle = false;
 };
@@ -53,10 +54,18 @@ void Worker::start() {
   }
   try {
     running_ = std::make_unique<Running>(ends[0]);
-    running_->process.emplace(Launch{.words = {std::filesystem::absolute(executable_)},
-                                     .environment = {fmt::format("SNAG_WORKER_FD={}", ends[1])},
-                                     .output = running_->output.descriptor(),
-                                     .inherited = ends[1]});
+    Words words = options_.arguments;
+    words.insert(words.begin(), std::filesystem::absolute(executable_));
+    const char* is_private = options_.files == Files::by_target ? ""
+                             : options_.files == Files::real    ? "0"
+                                                                : "1";
+    running_->process.emplace(
+        Launch{.words = words,
+               .environment = {fmt::format("SNAG_WORKER_FD={}", ends[1]),
+                               "SNAG_WORKER_SCRATCH=" + canonical(running_->scratch.path()).string(),
+                               std::string("SNAG_WORKER_PRIVATE=") + is_private, "SNAG_OPTIONS="},
+               .output = running_->output.descriptor(),
+               .inherited = ends[1]});
     ::close(std::exchange(ends[1], -1));
 
     Reply reply = receive(60);
@@ -84,8 +93,8 @@ Reply Worker::ask(const Request& request, double patience,
   running_->idle = false;
   if (!running_->channel.send(encode(request))) lose(false, patience);
   Reply reply = receive(patience);
-  while (reply.starting) {
-    if (on_starting) on_starting(*reply.starting);
+  while (reply.starting || reply.working) {
+    if (on_starting && reply.starting) on_starting(*reply.starting);
     reply = receive(patience);
   }
   running_->idle = true;

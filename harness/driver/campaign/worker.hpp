@@ -37,6 +37,8 @@ class Worker {
   Reply ask(const Request& request, double patience,
             const std::function<void(const Starting&)>& on_starting = {});
 
+  /// What a worker must know before it can name its targets.
+  void start_with(const SearchOptions& options) { options_ = options; }
   /// Refuses to work with any other build, as when the suite is rebuilt during a run.
   void require_build(std::string build) { build_ = std::move(build); }
 
@@ -49,6 +51,7 @@ class Worker {
 
   Path executable_;
   std::function<bool()> cancelled_;
+  SearchOptions options_;
   std::string build_;
   Hello hello_;
   std::unique_ptr<Running> running_;

@@ -10,6 +10,7 @@ constexpr int most_attempts = 5;
 Worker& WorkerPool::worker(Engine engine) {
   if (!workers_.contains(engine)) {
     Worker& added = workers_.try_emplace(engine, plan_.suite.executable(engine), cancelled_).first->second;
+    added.start_with(plan_.options);
     added.require_build(plan_.engines.at(engine).build);
   }
   return workers_.at(engine);

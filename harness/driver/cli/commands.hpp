@@ -21,9 +21,12 @@ struct CommonOptions {
   std::string engine;  ///< Empty if not given.
   Path out;            ///< Likewise.
   bool json = false;
+  bool is_for_program = false;  ///< A test program has handed itself over, for SNAG_OPTIONS.
 
   [[nodiscard]] Path out_or_default() const { return out.empty() ? "snag-out" : out; }
-  [[nodiscard]] Engine one_engine() const { return named<Engine>(engine).value_or(Engine::sim); }
+  [[nodiscard]] Engine one_engine() const {
+    return named<Engine>(engine).value_or(plan.suite.first_engine());
+  }
 };
 
 int list(const CommonOptions& common, const std::vector<std::string>& patterns);

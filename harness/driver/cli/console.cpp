@@ -99,7 +99,7 @@ std::string Console::seed_command(const Result& result, Engine engine, const std
   if (!like_a_flag) command += ' ' + words;
   const campaign::Plan& plan = common_.plan;
   if (!plan.suite.path().empty()) command += " --suite " + shell_quote(plan.suite.path().string());
-  if (engine != Engine::sim) command += fmt::format(" --engine {}", name_of(engine));
+  if (engine != plan.suite.first_engine()) command += fmt::format(" --engine {}", name_of(engine));
   if (plan.options.hang_seconds != SearchOptions{}.hang_seconds)
     command += fmt::format(" --hang-time {}s", plan.options.hang_seconds);
   return printable(like_a_flag ? command + " -- " + words : command);
@@ -144,7 +144,8 @@ void Console::print_result(const Result& result, const Report& report) const {
                     printable(title_of(result)), name_width(report), engine,
                     printable(gist.substr(0, first_line))));
   if (first_line < gist.size()) print_indented(gist.substr(first_line + 1));
-  if (!judgement.reason.empty() && result.covered.runs > 0 && is_small(report))
+  if (judgement.standing != Standing::expected && !judgement.reason.empty() && result.covered.runs > 0 &&
+      is_small(report))
     print_indented(coverage_of(result));
   print_details(result, is_small(report));
 }

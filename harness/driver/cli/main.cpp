@@ -8,6 +8,7 @@
 #include "harness/driver/cli/console.hpp"
 #include "harness/driver/cli/flags.hpp"
 #include "harness/platform/process.hpp"
+#include "harness/toolchain/arguments.hpp"
 
 namespace snag::cli {
 namespace {
@@ -126,6 +127,13 @@ class CommandLine {
     flags.words("PATTERN|SOURCE", run_.words,
                 "Globs such as 'lock/*' (default: all), and source files to build first");
     add_suite(flags);
+    flags
+        .value("--self", "PROGRAM", "",
+               [this](const std::string& path) {
+                 common_.plan.suite = campaign::Suite(path);
+                 common_.is_for_program = true;
+               })
+        ->group("");
     add_engine(flags, true, "What runs the code");
     flags.count("--runs", plan.runs, 1, INT64_MAX, "Executions for each target");
     flags.time("--time", plan.time, "Time for all targets together: 90s, 10m, 8h");
@@ -225,6 +233,13 @@ class CommandLine {
 
 int dispatch(const std::string& program, Words words) {
   const std::string command = words.empty() ? "" : words.front();
+  // A program that hands itself over: see worker/start.cpp.
+  if (const char* options = std::getenv("SNAG_OPTIONS");
+      options && words.size() > 1 && words[1] == "--self") {
+    std::ranges::copy(toolchain::split_words(options), std::back_inserter(words));
+    catch_interrupts();
+    return CommandLine(program, {}).execute(std::move(words));
+  }
   Words compiler_flags;
   if (const auto dashes = std::ranges::find(words, "--");
       dashes != words.end() && (command == "build" || command == "run")) {

@@ -64,16 +64,20 @@ void debug(const Suite& suite, const Diagnosis& diagnosis) {
   const bool interactive = ::isatty(STDIN_FILENO) != 0;
   std::vector<std::string> words = {"gdb", "-q"};
   if (!interactive) words.emplace_back("-batch");
-  for (const char* command : {"handle SIGVTALRM nostop noprint pass", "run", "backtrace"})
+  for (const char* command : {"handle SIGVTALRM SIGSYS nostop noprint pass", "run", "backtrace"})
     words.insert(words.end(), {"-ex", command});
   // It stops once in each thread that is stuck, and at a terminal the user goes on at their own pace.
   for (std::size_t i = 1; !interactive && i < diagnosis.explanation.debugger_stops; ++i)
     words.insert(words.end(), {"-ex", "continue", "-ex", "backtrace"});
   words.insert(words.end(), {"--args", fs::absolute(suite.file(repro.engine))});
+  for (const std::string& word : starting_options(repro).arguments) words.push_back(word);
+  const TemporaryFolder scratch;
 
   std::fflush(stdout);
-  Process gdb(
-      {.words = words, .environment = {"SNAG_WORKER_REQUEST=" + encode(request)}, .interactive = true});
+  Process gdb({.words = words,
+               .environment = {"SNAG_WORKER_REQUEST=" + encode(request),
+                               "SNAG_WORKER_SCRATCH=" + canonical(scratch.path()).string()},
+               .interactive = true});
   // At a terminal, Ctrl-C is meant for gdb.
   while (interactive && !gdb.ended(60)) {
   }
@@ -89,7 +93,7 @@ int replay(CommonOptions common, const ReplayOptions& options) {
   Plan& plan = common.plan;
   plan.suite = Suite(repro.suite);
   plan.options.hang_seconds = repro.hang_seconds;
-  plan.engines[repro.engine] = plan.suite.describe(repro.engine);
+  plan.engines[repro.engine] = plan.suite.describe(repro.engine, starting_options(repro));
   if (!options.shrink) plan.shrink_seconds = 0;
 
   const bool from_file = options.seed.empty();

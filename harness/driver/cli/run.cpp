@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <random>
 
+#include <unistd.h>
 #include "harness/core/results/verdict.hpp"
 #include "harness/core/results/wording.hpp"
 #include "harness/core/text.hpp"
@@ -55,7 +56,7 @@ std::vector<Engine> choose_engines(const CommonOptions& common) {
   if (common.engine != "all") return {common.one_engine()};
   std::vector<Engine> engines;
   for (const Engine engine : all_engines) {
-    if (engine == Engine::sim || common.plan.suite.has(engine)) {
+    if (engine == common.plan.suite.first_engine() || common.plan.suite.has(engine)) {
       engines.push_back(engine);
     } else {
       warn(fmt::format("the suite was not built for {}, which is left out", name_of(engine)));
@@ -66,11 +67,12 @@ std::vector<Engine> choose_engines(const CommonOptions& common) {
 
 Suite keep_copy(const Suite& suite, const Output& output) {
   make_folder(output.suite_folder());
-  Suite copy(output.suite_folder() / suite.executable(Engine::sim).filename());
+  const Path copy(output.suite_folder() / suite.executable(suite.first_engine()).filename());
   for (const Engine engine : all_engines) {
-    if (suite.has(engine)) copy_atomically(suite.file(engine), copy.file(engine));
+    if (suite.has(engine))
+      copy_atomically(suite.file(engine), output.suite_folder() / suite.file(engine).filename());
   }
-  return copy;
+  return Suite(copy);
 }
 
 std::vector<Result> choose_targets(const Plan& plan, const std::vector<Engine>& engines,
@@ -94,6 +96,15 @@ std::vector<Result> choose_targets(const Plan& plan, const std::vector<Engine>& 
   if (chosen.empty()) throw std::runtime_error(message);
   warn(message);
   return chosen;
+}
+
+std::string checked_input(const Path& file) {
+  if (::access(file.c_str(), R_OK) != 0)
+    throw std::system_error(errno, std::generic_category(), "--stdin: cannot read " + file.string());
+  if (!is_regular_file(file))
+    throw std::runtime_error("--stdin: " + file.string() +
+                             " is not a regular file, so it cannot be read again");
+  return canonical(file);
 }
 
 struct Regression {
@@ -185,12 +196,13 @@ int list(const CommonOptions& common, const std::vector<std::string>& patterns) 
 int run(CommonOptions common, RunOptions options) {
   Plan& plan = common.plan;
   choose_shard_and_seed(common, options);
+  if (!plan.options.input.empty()) plan.options.input = checked_input(plan.options.input);
   Output output(common.out_or_default(), common.program);
   build_sources(common, options, output);
   const std::vector<Engine> engines = choose_engines(common);
-  for (const Engine engine : engines) plan.engines[engine] = plan.suite.describe(engine);
+  for (const Engine engine : engines) plan.engines[engine] = plan.suite.describe(engine, plan.options);
   if (!plan.engines.contains(Engine::sim) && plan.suite.has(Engine::sim))
-    plan.engines[Engine::sim] = plan.suite.describe(Engine::sim);
+    plan.engines[Engine::sim] = plan.suite.describe(Engine::sim, plan.options);
   for (const Engine engine : engines) require_options(plan.suite, plan.engines.at(engine), plan.options);
   const std::vector<Result> targets = choose_targets(plan, engines, options.words);
   const std::vector<Regression> regressions = choose_regressions(plan, options, targets);
@@ -224,7 +236,11 @@ int run(CommonOptions common, RunOptions options) {
     publisher.update(report);
   }));
   report.finished = std::ranges::all_of(report.results, &Result::finished);
-  return publisher.end(report);
+  const int status = publisher.end(report);
+  // By these words, CTest's gtest_discover_tests knows a skipped test from a failed one.
+  if (common.is_for_program && !common.json && is_all_skipped(report))
+    std::puts("[  SKIPPED ] snag had nothing to explore");
+  return status;
 }
 
 int merge(const CommonOptions& common, const std::vector<Path>& folders, const Path& baseline) {

@@ -76,6 +76,6 @@ const Backend& backend();
 bool expects_only(const Target& target, std::initializer_list<Failure> kinds);
 
 /// Calls the suite's own main().
-int run_program();
+int run_program(const Job& job);
 
 }  // namespace snag::engines

@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "harness/core/random.hpp"
+#include "harness/platform/input.hpp"
 #include "harness/scenario/judge.hpp"
 
 // A sanitizer puts off the signals of handlers that it knows of; this name gets past it.
@@ -95,6 +96,7 @@ class Child {
       if (shared_record->runs > 0 &&
           (worn || shared_record->runs >= job_.most_runs || now() >= job_.deadline))
         stop();
+      if (!job_.options.input.empty()) read_input_from(job_.options.input);
       recording_.clear();
       shared_record->clear_calls(recording_);
       shared_record->batch = number;

@@ -4,9 +4,13 @@
 
 #include <chrono>
 
+#include <sys/wait.h>
 #include "harness/core/random.hpp"
+#include "harness/engines/common/child.hpp"
 #include "harness/engines/common/scenarios.hpp"
 #include "harness/engines/common/trials.hpp"
+#include "harness/worker/frameworks/framework.hpp"
+#include "harness/worker/start.hpp"
 #include "harness/worker/worker.hpp"
 
 extern "C" [[gnu::weak]] int __real_main(int count, char** words, char** environment);
@@ -16,6 +20,9 @@ namespace {
 
 constexpr std::uint64_t most_blocks_at_once = 16;
 constexpr int most_hangs = 2;  // In one request: each takes seconds.
+/// Begins the reason with which a test case's process gives up, if that is a skip.
+constexpr std::string_view skip_mark = "skipped: ";
+char* program_name = nullptr;
 constexpr int shortest_soak_bits = 12, longest_soak_bits = 21;
 
 std::string why_not_run(const Target& target, const SearchOptions& options) {
@@ -27,6 +34,7 @@ std::string why_not_run(const Target& target, const SearchOptions& options) {
     return "only sim checks invariants";
   if (options.strategy == StrategyKind::exhaustive && !backend().repeats_exactly())
     return "real threads cannot be searched exhaustively";
+  if (options.files == Files::private_copy) return "only sim has private files";
   if (options.soak && backend().engine != Engine::native) return "only native soaks";
   return options.soak ? ScenarioSource::why_no_soak(target) : ScenarioSource::why_none(target);
 }
@@ -177,7 +185,31 @@ class ForkingRunner : public Runner {
 
   SearchSummary search(const Target& target, const SearchRequest& request, const Announce&) override {
     if (has_early_threads_) return {.unknown = why_not(target)};
-    return Search(target, request).run();
+    SearchSummary summary = Search(target, request).run();
+    if (summary.unknown.starts_with(skip_mark))
+      summary.skipped = std::exchange(summary.unknown, "").substr(skip_mark.size());
+    if (target.is_frameworks_case() && summary.runs > 0 && summary.concurrent_runs == 0 &&
+        summary.findings.empty() && summary.unknown.empty() && summary.skipped.empty())
+      summary.skipped = no_thread_reason;
+    return summary;
+  }
+
+  void ask_main(const MainCall& call) override {
+    const pid_t child = fork();
+    if (child == 0) {
+      is_asking_ = true;
+      call(__real_main, program_name);
+      std::fflush(nullptr);
+      _exit(0);
+    }
+    waitpid(child, nullptr, 0);
+  }
+  void on_failed_check(Failure kind, std::string_view message, std::string_view place) override {
+    fail_execution(kind, message, place);
+  }
+  void on_skip(std::string_view reason) override {
+    if (is_asking_) _exit(0);
+    give_up(std::string(skip_mark).append(reason));
   }
 
   ReplayReply replay(const Target& target, const ReplayRequest& request) override {
@@ -185,10 +217,9 @@ class ForkingRunner : public Runner {
   }
 
  private:
+  bool is_asking_ = false;
   bool has_early_threads_ = sample_process(getpid()).threads.size() > 1;
 };
-
-char* program_name = nullptr;
 
 }  // namespace
 
@@ -198,15 +229,16 @@ bool expects_only(const Target& target, std::initializer_list<Failure> kinds) {
   });
 }
 
-int run_program() {
-  std::array<char*, 2> words{program_name, nullptr};
-  return __real_main(1, words.data(), environ);
-}
+int run_program(const Job& job) { return main_call_for(*job.target, job.options)(__real_main, program_name); }
 
 }  // namespace snag::engines
 
-extern "C" int __wrap_main(int, char** words) {
+snag::Engine snag::linked_engine() { return engines::backend().engine; }
+
+extern "C" int __wrap_main(int count, char** words, char** environment) {
   using namespace snag::engines;
+  if (snag::is_running_alone()) return &__real_main != nullptr ? __real_main(count, words, environment) : 2;
+  snag::find_framework();
   program_name = words[0];
   if (backend().prepare != nullptr) backend().prepare();
   ForkingRunner runner;

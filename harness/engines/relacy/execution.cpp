@@ -214,8 +214,9 @@ void count_step() {
         Failure::livelock,
         fmt::format("threads spin for {} steps of a fair schedule, and nothing changes", most_idle_steps));
   }
-  if (execution.steps > job.options.max_steps) {
-    give_up(fmt::format("an execution took more than {} steps (see --max-steps)", job.options.max_steps));
+  if (const std::uint64_t most = job.options.max_steps > 0 ? job.options.max_steps : usual_max_steps;
+      execution.steps > most) {
+    give_up(fmt::format("an execution took more than {} steps (see --max-steps)", most));
   }
 }
 

@@ -70,7 +70,7 @@ void run_threads() {
 void* run_target(void*) {
   const Target& target = *execution.job->target;
   if (target.is_program) {
-    const int status = run_program();
+    const int status = run_program(*execution.job);
     if (status != 0)
       fail_execution(Failure::assertion, fmt::format("the target exited with status {}", status),
                      "exit status");

@@ -1,6 +1,6 @@
 file(GLOB engine CONFIGURE_DEPENDS *.cpp)
 file(GLOB hooks CONFIGURE_DEPENDS hooks/*.cpp)
-snag_add_runtime(sim SOURCES ${engine} ${hooks} LIBRARIES snag_explore snag_sim ARCHIVES "${SNAG_BOOST_CONTEXT}")
+snag_add_runtime(sim STUBS SOURCES ${engine} ${hooks} LIBRARIES snag_explore snag_sim ARCHIVES "${SNAG_BOOST_CONTEXT}")
 set_target_properties(snag_sim_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${engine} PROPERTIES UNITY_GROUP engine)
 set_source_files_properties(${hooks} PROPERTIES UNITY_GROUP hooks)

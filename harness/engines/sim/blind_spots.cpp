@@ -7,7 +7,8 @@ namespace snag::sim {
 std::vector<std::string> blind_spots() {
   std::vector<std::string> notes;
   for (const std::string& library : machine.image.prebuilt) {
-    notes.push_back(library + " is prebuilt, so its atomics, races and statics are not seen");
+    notes.push_back(library.substr(library.rfind('/') + 1) +
+                    " is prebuilt, so its atomics, races and statics are not seen");
   }
   return notes;
 }

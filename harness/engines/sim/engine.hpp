@@ -7,7 +7,15 @@
 namespace snag::sim {
 
 extern "C" HookState snag_hook_state;
-extern Machine machine;
+/// Built only if the program is to be simulated, since it takes much of the address space.
+union MachineStorage {
+  constexpr MachineStorage() : unbuilt() {}
+  ~MachineStorage() {}
+  char unbuilt;
+  Machine built;
+};
+extern MachineStorage machine_storage;
+inline constexpr Machine& machine = machine_storage.built;
 inline constexpr Thread*& current = snag_hook_state.current;
 /// The running execution, or else the last.
 inline constexpr Execution& execution = machine.execution;

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 #include "harness/engines/sim/engine.hpp"
+#include "harness/engines/sim/files.hpp"
+#include "harness/worker/frameworks/framework.hpp"
 
 extern "C" int snag_suite_main(int, char**, char**) __asm__("main");
 
@@ -12,9 +14,13 @@ namespace {
 char program_name[] = "main";
 char* program_arguments[] = {program_name, nullptr};
 
-Checkpoint initialised, described;
-
+Checkpoint initialised, described, at_case;
+const Checkpoint* targets_start = &initialised;
 void (*describe_again)(Target&) = nullptr;
+MainCall main_call;
+/// Those for which `main_call` and `at_case` were made.
+std::optional<SearchOptions> prepared_options;
+bool pauses_at_case = false;
 
 void initialise_again() {
   run_initialisers(1, program_arguments);
@@ -22,10 +28,11 @@ void initialise_again() {
   if (describe_again) describe_again(unused = {});
 }
 
-int call_main() { return snag_suite_main(1, program_arguments, environ); }
+int call_main() { return main_call(snag_suite_main, program_name); }
 
+/// What comes before any execution's own work is run once, on a schedule with no surprises.
 template <class Work>
-const Outcome& execute_once(Work work) {
+const Outcome& execute_once(const SearchOptions& options, bool reuses_blocks, Work work) {
   struct Once : Program {
     explicit Once(Work& given) : work(given) {}
     void run(Thread&) override {
@@ -34,44 +41,94 @@ const Outcome& execute_once(Work work) {
     }
     Work& work;
   } program(work);
-  static const Settings settings;
-  Uneventful strategy;
+  struct Thrifty : Uneventful {
+    std::uint32_t choose(Choice kind, std::uint32_t, const Task&) override {
+      return kind == Choice::reuse && reuses;
+    }
+    bool reuses = false;
+  } strategy;
+  strategy.reuses = reuses_blocks;
+  static Settings settings;
+  settings = {.options = options, .runs_on = true, .has_long_loops = true};
   const Watchdog watchdog(machine, 10);
   while (machine.execute(program, settings, strategy).ending == Ending::too_narrow) {
   }
   return execution.outcome;
 }
 
+/// A checkpoint cannot hold a thread, a held lock, an open file or a private one.
+bool can_be_checkpointed() {
+  return execution.scheduler.threads().size() == 1 && execution.held_locks == 0 &&
+         execution.open_files.empty() && !(execution.private_files && execution.private_files->is_changed());
+}
+
+/// Before any request has said what it wants.
+SearchOptions starting_options() {
+  const char* asked = std::getenv("SNAG_WORKER_PRIVATE");
+  const bool is_private =
+      (asked && *asked ? *asked == '1' : linked_framework() != nullptr) && prepare_private_files();
+  return {.files = is_private ? Files::private_copy : Files::real};
+}
+
 }  // namespace
 
 void start_up() {
   machine.start_from(initialised = machine.checkpoint());
-  const Outcome& outcome = execute_once([] { run_initialisers(1, program_arguments); });
-  // A checkpoint cannot hold a thread, a held lock or an open file, nor is it true after a failure. If the
-  // initialisers leave any of those, every execution runs them, and the description, again.
-  if (outcome.ending != Ending::finished || execution.scheduler.threads().size() > 1 ||
-      execution.held_locks > 0 || !execution.open_files.empty()) {
-    initialised.prelude = initialise_again;
-  } else {
+  const Outcome& outcome = execute_once(starting_options(), linked_framework() != nullptr,
+                                        [] { run_initialisers(1, program_arguments); });
+  // Otherwise every execution runs the initialisers, and the description, again.
+  if (outcome.ending == Ending::finished && can_be_checkpointed()) {
     initialised = machine.checkpoint();
+  } else {
+    initialised.prelude = initialise_again;
   }
   machine.damaged = false;
 }
 
-void load_target(const Registration& registration, Target& target) {
+void ask_main(const MainCall& call) {
   machine.start_from(initialised);
+  prepared_options.reset();
+  main_call = call;
+  execute_once(starting_options(), true, [] { exit_program(*current, (call_main(), 0), true); });
+  machine.damaged = false;
+}
+
+void load_target(const Registration& registration, Target& target) {
+  machine.start_from(*(targets_start = &initialised));
   machine.clock_width = Clocks::narrowest;
   describe_again = nullptr;
+  prepared_options.reset();
   target.main = call_main;
+  if (target.test_case) target.options.files = Files::private_copy;
   if (target.is_program) return;
-  const Outcome& outcome = execute_once([&] { registration.describe(target); });
+  const Outcome& outcome = execute_once({}, false, [&] { registration.describe(target); });
   if (outcome.ending != Ending::finished) target.error = "it failed before it could run: " + outcome.message;
   if (initialised.prelude) {
     describe_again = registration.describe;
   } else {
     execution.open_files = {};  // What a description opens stays open.
-    machine.start_from(described = machine.checkpoint());
+    targets_start = &(described = machine.checkpoint());
   }
+}
+
+void prepare_target(const Target& target, const SearchOptions& options) {
+  if (prepared_options == options) return;
+  if (options.files == Files::private_copy && !prepare_private_files())
+    throw BadInput("--files private needs seccomp filters, which this kernel refuses; use --files real");
+  prepared_options = options;
+  machine.start_from(*targets_start);
+  main_call = main_call_for(target, options);
+  if (!target.test_case || initialised.prelude || !options.input.empty()) return;
+  // The framework's start-up is run once. If it cannot be kept, each execution runs it.
+  pauses_at_case = true;
+  const Outcome& outcome = execute_once(options, true, [] { exit_program(*current, call_main(), true); });
+  pauses_at_case = machine.damaged = false;
+  if (outcome.ending == Ending::paused) machine.start_from(at_case = machine.checkpoint());
+}
+
+void begin_case() {
+  if (pauses_at_case) can_be_checkpointed() ? machine.pause(*current) : execution.end(Ending::abandoned);
+  execution.case_has_started = true;
 }
 
 }  // namespace snag::sim

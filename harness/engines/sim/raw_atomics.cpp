@@ -1,14 +1,14 @@
 #include "harness/engines/sim/raw_atomics.hpp"
 
-#include <elf.h>
 #include <fmt/format.h>
 #include <sys/mman.h>
 
 #include <map>
 
 #include "harness/engines/sim/engine.hpp"
-#include "harness/platform/program_file.hpp"
+#include "harness/platform/elf_file.hpp"
 #include "harness/platform/symbols/symbols.hpp"
+#include "harness/worker/frameworks/framework.hpp"
 
 namespace snag::sim {
 namespace {
@@ -27,17 +27,12 @@ void plant_in(Range function) {
 }  // namespace
 
 void plant_breakpoints() {
-  const ProgramFile file;
-  const auto* sections = file.at<Elf64_Shdr>(file.header().e_shoff);
-  for (const Elf64_Shdr& section : std::span(sections, file.header().e_shnum)) {
-    if (section.sh_type != SHT_SYMTAB) continue;
-    for (const Elf64_Sym& symbol :
-         std::span(file.at<Elf64_Sym>(section.sh_offset), section.sh_size / sizeof(Elf64_Sym))) {
-      if (ELF64_ST_TYPE(symbol.st_info) != STT_FUNC || symbol.st_shndx == SHN_UNDEF ||
-          is_runtime_code(symbol.st_value))
-        continue;
-      plant_in({symbol.st_value, symbol.st_value + symbol.st_size});
-    }
+  for (const ElfFile& file : program_files()) {
+    file.for_each_symbol([](const ElfSymbol& symbol) {
+      // A prebuilt framework counts references to its own objects, which orders nothing of the user's.
+      if (symbol.is_function && !is_runtime_code(symbol.range.begin) && !is_frameworks_symbol(symbol.name))
+        plant_in(symbol.range);
+    });
   }
   // Only now, since functions may share their code.
   for (const auto& [pc, byte] : covered_bytes) at<std::uint8_t>(pc) = cpu::breakpoint_byte;

@@ -1,4 +1,5 @@
-// The sim engine's entry point. It runs before the suite's static initialisers, and never returns.
+// The sim engine's entry point. It runs before the suite's static initialisers, and returns only if the
+// program is to run alone.
 #include <sys/single_threaded.h>
 
 #include "harness/engines/sim/blind_spots.hpp"
@@ -10,18 +11,21 @@
 #include "harness/explore/replay.hpp"
 #include "harness/explore/searches.hpp"
 #include "harness/platform/output.hpp"
+#include "harness/worker/frameworks/framework.hpp"
+#include "harness/worker/start.hpp"
 #include "harness/worker/worker.hpp"
 
 extern "C" {
 extern const bool snag_has_no_main __attribute__((weak));
 void snag_prepare_library();
+void snag_before_initialisers() { snag::defer_library_initialisers(); }
 }
 
 namespace snag::sim {
 
 HookState snag_hook_state;
 SNAG_DEFINE_SAVE_CALLER_STATE()
-Machine machine(snag_hook_state, static_storage());
+MachineStorage machine_storage;
 
 namespace {
 
@@ -43,6 +47,8 @@ class SimRunner final : public Runner {
     const Watchdog watchdog(machine, request.options.hang_seconds);
     const auto method =
         request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
+    simulation(target).prepare(request.options);
+    const Deadline deadline(machine, request.most_seconds);
     SearchSummary summary = method(simulation(target), request, announce);
     for (const std::string& note : blind_spots()) add_note(summary, note);
     return summary;
@@ -57,19 +63,39 @@ class SimRunner final : public Runner {
 
   [[nodiscard]] bool damaged() const override { return machine.damaged; }
 
+  void ask_main(const MainCall& call) override { sim::ask_main(call); }
+  void on_case_start() override { begin_case(); }
+  void on_case_end() override { finish_test(*current); }
+  void on_failed_check(Failure kind, std::string_view message, std::string_view place) override {
+    execution.outcome.place = place;
+    execution.fail(kind, message);
+  }
+  void on_skip(std::string_view reason) override {
+    execution.outcome.message = reason;
+    execution.end(Ending::skipped);
+  }
+  void run_unwatched(const std::function<void()>& work) override {
+    const Unwatched unwatched(snag_hook_state);
+    work();
+  }
+
  private:
   Simulation& simulation(const Target& target) {
-    return simulation_ ? *simulation_ : simulation_.emplace(machine, target);
+    return simulation_ ? *simulation_ : simulation_.emplace(machine, target, prepare_target);
   }
 
   std::optional<Simulation> simulation_;
 };
 
 void take_over() {
+  if (is_running_alone()) return;
+  std::construct_at(&machine, snag_hook_state, static_storage());
+  if (const char* scratch = std::getenv("SNAG_WORKER_SCRATCH")) machine.scratch = scratch;
   // Or libstdc++ would count references with plain arithmetic.
   __libc_single_threaded = 0;
   silence_target();
   catch_crashes();
+  find_framework();
   plant_breakpoints();
   snag_prepare_library();
   start_up();
@@ -83,10 +109,11 @@ void take_over() {
 
 std::string observe(const Target& target, const Scenario& scenario, std::uint64_t seed, Observer& observer) {
   const Watchdog watchdog(machine, SearchOptions{}.hang_seconds);
-  Simulation simulation(machine, target);
+  Simulation simulation(machine, target, prepare_target);
   simulation.set_scenario(scenario);
   Plan plan{.settings = base_settings(target, merged(target.options, {.sequential_memory = true})),
             .draw = {.seed = static_cast<std::uint32_t>(seed)}};
+  simulation.prepare(plan.settings.options);
   // Unobserved until the clocks are wide enough, so that the observer sees one whole execution.
   while (simulation.execute_once(plan.settings, simulation.start(plan), nullptr).ending ==
          Ending::too_narrow) {
@@ -99,3 +126,5 @@ std::string observe(const Target& target, const Scenario& scenario, std::uint64_
 }
 
 }  // namespace snag::sim
+
+snag::Engine snag::linked_engine() { return Engine::sim; }

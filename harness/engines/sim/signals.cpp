@@ -10,6 +10,7 @@
 
 #include "harness/engines/sim/engine.hpp"
 #include "harness/engines/sim/raw_atomics.hpp"
+#include "harness/worker/worker.hpp"
 
 namespace snag::sim {
 namespace {
@@ -102,6 +103,9 @@ void on_tick(int, siginfo_t*, void* context) {
       hash_pair(machine.executions, execution.scheduler.steps()),
       execution.plain_countdown + 8192 * execution.plain_until_step + (current ? current->effects << 32 : 0));
   if (std::exchange(last_progress, progress) != progress) {
+    constexpr unsigned ticks_between_words = 100;
+    static unsigned busy_ticks = 0;
+    if (++busy_ticks % ticks_between_words == 0) say_still_working();
     stalled_since = cpu_seconds();
     ticks_in_call = 0;
     return;

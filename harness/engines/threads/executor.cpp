@@ -75,7 +75,7 @@ class ThreadExecutor : public Executor {
     current.preempts = native_ && (current.job->options.soak || hash_pair(seed, 0) % 4 == 0);
     restart_draws();
     begin_execution();
-    if (target_.is_program) std::exit(run_program());
+    if (target_.is_program) std::exit(run_program(*current.job));
     if (!target_.is_object()) return run_test();
 
     if (uses_thread_locals_) {

@@ -73,6 +73,8 @@ void Attempts::draw(Plan& plan) {
   settings.freezes = original.freezes;
   settings.looping = original.looping;
   settings.join_views = original.join_views;
+  settings.any_timeout = original.any_timeout;
+  settings.ends_long_waits = original.ends_long_waits;
   settings.stale_reads &= original.stale_reads;
   if (original.spurious + original.timeouts == 0) settings.spurious = settings.timeouts = 0;
   settings.spins_before_parking =

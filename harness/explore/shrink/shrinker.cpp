@@ -25,6 +25,7 @@ class SkipConfirmation {
 };
 
 std::optional<Recorded> find_under_sc(Simulation& simulation, const Recorded& failure, double seconds) {
+  const Deadline deadline(simulation.machine(), seconds);
   Attempts attempts(simulation, failure, seconds, 1);
   attempts.ignore_place();
   Plan plan = failure.plan;
@@ -33,6 +34,7 @@ std::optional<Recorded> find_under_sc(Simulation& simulation, const Recorded& fa
 }
 
 Recorded run_stages(Simulation& simulation, const Recorded& failure, double seconds, std::uint64_t effort) {
+  const Deadline deadline(simulation.machine(), seconds);
   Attempts attempts(simulation, failure, seconds, effort);
   const auto run_all = [&] {
     shrink_scenario(attempts);

@@ -7,7 +7,7 @@
 #include "snag/detail/probes.hpp"
 
 /// A free-form test. Settings may follow the name: SNAG_TEST("x", detect_leaks().runs(500)) { ... }
-#define SNAG_TEST(name, ...) SNAG_DETAIL_TEST(__COUNTER__, name, __VA_ARGS__)
+#define SNAG_TEST(...) SNAG_DETAIL_TEST(__COUNTER__, __VA_ARGS__)
 
 /// SNAG_OBJECT("name", Type, t) { t.op(...); }: scenarios are generated and their histories checked.
 #define SNAG_OBJECT(name, ...) SNAG_DETAIL_DESCRIBE(__COUNTER__, Object, name, __VA_ARGS__)

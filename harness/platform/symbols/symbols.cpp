@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "harness/core/libraries.hpp"
 #include "harness/platform/symbols/debug_info.hpp"
 #include "harness/platform/symbols/types.hpp"
 
@@ -59,6 +60,13 @@ void find_line(Die unit, std::uintptr_t address, Frame& frame) {
   }
 }
 
+bool is_frameworks(const Frame& frame) {
+  const std::string& name = frame.function;
+  return is_test_framework(frame.file) ||
+         (frame.line == 0 &&
+          (name.starts_with("testing::") || name.starts_with("Catch::") || name.starts_with("doctest::")));
+}
+
 std::vector<Frame> look_up(std::uintptr_t pc) {
   const Code code = code_at(pc);
   std::vector<Frame> frames;
@@ -90,9 +98,21 @@ const std::vector<Frame>& frames_at(std::uintptr_t pc) {
 
 bool is_users(const Frame& frame) {
   const auto has = [&](std::string_view part) { return frame.file.find(part) != std::string::npos; };
-  if (frame.line == 0 || has("include/snag/") || has("/lib/gcc/") || has("/lib/clang/")) return false;
+  if (frame.line == 0 || has("include/snag/") || has("/lib/gcc/") || has("/lib/clang/") ||
+      is_test_framework(frame.file))
+    return false;
   if (has("/include/c++/") || has("-linux-gnu/c++/") || has("-linux-gnu/bits/")) return false;
   return !has("/libstdc++-v3/");
+}
+
+bool is_inside_framework(const trace::Stack& stack) {
+  for (const trace::RawFrame& raw : stack) {
+    for (const Frame& frame : frames_at(raw.pc)) {
+      if (is_users(frame)) return false;
+      if (is_frameworks(frame)) return true;
+    }
+  }
+  return false;
 }
 
 bool is_waiter_pool(std::uintptr_t address) {
@@ -144,7 +164,8 @@ void add_stack(std::string title, const trace::Stack& stack, Explanation& explan
   for (std::size_t i = 0; i < all.size(); ++i) {
     if (is_users(all[i])) {
       shown.push_back(all[i]);
-    } else if (i + 1 < all.size() && is_users(all[i + 1]) && !all[i].function.starts_with("snag::")) {
+    } else if (i + 1 < all.size() && is_users(all[i + 1]) && !all[i].function.starts_with("snag::") &&
+               !is_frameworks(all[i])) {
       shown.push_back({all[i].function});
     }
   }

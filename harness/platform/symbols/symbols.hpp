@@ -14,8 +14,12 @@ namespace snag::symbols {
 /// One frame, or several where calls were inlined, innermost first. Never empty.
 const std::vector<Frame>& frames_at(std::uintptr_t pc);
 
-/// False for the standard library, the compiler's headers, snag's headers and code with no line table.
+/// False for the standard library, the compiler's headers, snag's headers, test frameworks and code with no
+/// line table.
 bool is_users(const Frame& frame);
+
+/// Whether a test framework is doing this for itself.
+bool is_inside_framework(const trace::Stack& stack);
 
 /// Whether this is in the table by which libstdc++ counts and wakes those who wait on an atomic.
 bool is_waiter_pool(std::uintptr_t address);

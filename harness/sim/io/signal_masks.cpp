@@ -10,13 +10,15 @@ namespace snag::sim {
 namespace {
 
 /// The simulator must hear of crashes and hangs, so these are blocked only on paper.
-constexpr std::array own_signals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGVTALRM};
+constexpr std::array own_signals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGTRAP, SIGVTALRM, SIGSYS};
 
 void set_member(sigset_t& set, int signal, bool is_member) {
   (is_member ? sigaddset : sigdelset)(&set, signal);
 }
 
 }  // namespace
+
+bool is_simulators_signal(int signal) { return std::ranges::count(own_signals, signal) > 0; }
 
 int change_signal_mask(Thread& thread, int how, const sigset_t* given, sigset_t* old) {
   Execution& execution = *thread.execution;

@@ -6,6 +6,8 @@
 
 namespace snag::sim {
 
+/// Whether the simulator must hear of it.
+bool is_simulators_signal(int signal);
 /// As pthread_sigmask, for a thread.
 int change_signal_mask(Thread& thread, int how, const sigset_t* given, sigset_t* old);
 /// Before a thread sends a signal.

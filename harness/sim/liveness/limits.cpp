@@ -4,9 +4,11 @@
 
 #include <algorithm>
 
+#include "harness/core/text.hpp"
+#include "harness/platform/clock.hpp"
 #include "harness/scenario/recording.hpp"
-#include "harness/sim/execution.hpp"
 #include "harness/sim/liveness/rest.hpp"
+#include "harness/sim/machine.hpp"
 
 namespace snag::sim {
 namespace {
@@ -16,16 +18,27 @@ constexpr std::uint64_t quantum = 32768;
 /// Each quantum begins with this many steps in which no read is stale.
 constexpr std::uint64_t fresh_steps = quantum / 16;
 constexpr std::uint64_t steps_of_plain_stretch = 64;
+/// A thread's clock counts in 31 bits.
+constexpr std::uint64_t most_steps_of_all = 1'000'000'000;
+/// A loop that shows nothing new for this long is taken to be endless.
+constexpr std::uint64_t stagnant_steps = usual_max_steps / 2, stagnant_steps_of_long_loops = 50'000'000;
 
 }  // namespace
 
 Limits::Limits(Execution& execution)
-    : execution_(execution), scheduler_(execution.scheduler), settings_(execution.settings) {}
+    : execution_(execution),
+      scheduler_(execution.scheduler),
+      settings_(execution.settings),
+      max_steps_(settings_.options.max_steps > 0 ? settings_.options.max_steps
+                 : settings_.runs_on             ? most_steps_of_all
+                                                 : usual_max_steps),
+      window_(
+          std::max<std::uint64_t>((settings_.options.max_steps > 0 ? max_steps_ : usual_max_steps) / 2, 1)),
+      window_ends_(window_) {}
 
 // Limits fall on the same steps however often they are checked, or watching would change the execution.
 std::uint64_t Limits::next_check() const {
-  const std::uint64_t limit = settings_.options.max_steps / (past_half_ ? 1 : 2);
-  return std::min({quantum_began_ + quantum, limit, next_poll_check_});
+  return std::min({quantum_began_ + quantum, window_ends_, max_steps_, next_poll_check_});
 }
 
 void Limits::step_for_plain_accesses(Thread& thread) {
@@ -73,28 +86,33 @@ void Limits::check(Thread& thread) {
     quantum_began_ = scheduler_.steps();
     execution_.spins.forbid_stale_reads_until(scheduler_.steps() + fresh_steps);
     thread.should_park |= thread.runnable && !settings_.looping;
+    if (is_past_deadline()) execution_.end(Ending::out_of_time);
   }
-  if (scheduler_.steps() < settings_.options.max_steps / 2 ||
-      (past_half_ && scheduler_.steps() < settings_.options.max_steps))
-    return;
-
-  const std::uint64_t effects = total_effects();
-  if (!std::exchange(past_half_, true)) {
-    changes_at_half_ = execution_.spins.changes();
-    effects_at_half_ = effects;
-    return;
-  }
-  const bool no_changes = execution_.spins.changes() == changes_at_half_,
-             no_effects = effects == effects_at_half_;
-  const bool nothing_new = execution_.spins.last_news() <= settings_.options.max_steps / 2;
-  // A low limit is no evidence of anything.
-  if (settings_.options.max_steps >= SearchOptions{}.max_steps &&
-      (nothing_new ? no_changes || no_effects : no_changes && no_effects)) {
-    come_to_rest(execution_, "nothing new was seen in five million steps");
-  }
+  if (scheduler_.steps() >= window_ends_) check_progress();
+  if (scheduler_.steps() < max_steps_) return;
   execution_.give_up(
-      fmt::format("an execution was still going after {} steps; raise --max-steps if it would end",
-                  settings_.options.max_steps));
+      fmt::format("an execution was still going after {}{}", counted(max_steps_, "step"),
+                  max_steps_ == most_steps_of_all ? "" : "; raise --max-steps if it would end"));
+}
+
+bool Limits::is_past_deadline() const {
+  const Unwatched unwatched(execution_.hooks);
+  return execution_.machine.deadline > 0 && now() > execution_.machine.deadline;
+}
+
+void Limits::check_progress() {
+  const std::uint64_t began = std::exchange(window_ends_, window_ends_ + window_) - window_;
+  const std::uint64_t changes = execution_.spins.changes(), effects = total_effects();
+  const bool no_changes = std::exchange(changes_at_window_, changes) == changes;
+  const bool no_effects = std::exchange(effects_at_window_, effects) == effects;
+  const bool nothing_new = execution_.spins.last_news() <= began;
+  const bool is_stagnant = began > 0 && (nothing_new ? no_changes || no_effects : no_changes && no_effects);
+  stagnant_steps_ = is_stagnant ? stagnant_steps_ + window_ : 0;
+  const bool is_long =
+      settings_.has_long_loops && settings_.options.max_steps == 0 && !execution_.machine.skip_confirmation;
+  if (stagnant_steps_ >= (is_long ? stagnant_steps_of_long_loops : stagnant_steps))
+    come_to_rest(execution_, is_long ? "nothing new was seen in fifty million steps"
+                                     : "nothing new was seen in five million steps");
 }
 
 std::uint64_t Limits::total_effects() {

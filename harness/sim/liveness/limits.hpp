@@ -16,11 +16,14 @@ class Limits {
   /// A long stretch of plain accesses counts as a step, or a loop over a plain flag would never let go.
   void step_for_plain_accesses(Thread& thread);
 
+  [[nodiscard]] std::uint64_t total_effects();
+
  private:
   static constexpr std::uint64_t check_interval = 4096;
 
-  [[nodiscard]] std::uint64_t total_effects();
   void check_polling();
+  void check_progress();
+  [[nodiscard]] bool is_past_deadline() const;
 
   Execution& execution_;
   Scheduler& scheduler_;
@@ -28,8 +31,11 @@ class Limits {
   std::uint64_t quantum_began_ = 0;
   std::uint64_t next_poll_check_ = check_interval, changes_at_poll_check_ = 0;
   std::uint64_t work_at_plain_step_ = 0, effects_at_plain_step_ = 0, steps_at_plain_step_ = 0;
-  std::uint64_t changes_at_half_ = 0, effects_at_half_ = 0;
-  bool past_half_ = false;
+  std::uint64_t max_steps_;
+  /// Progress is judged over windows of this many steps.
+  std::uint64_t window_, window_ends_;
+  std::uint64_t changes_at_window_ = 0, effects_at_window_ = 0;
+  std::uint64_t stagnant_steps_ = 0;
 };
 
 }  // namespace snag::sim

@@ -103,11 +103,15 @@ void SpinDetector::unpark_all() {
   seek_proofs(false);
 }
 
+bool SpinDetector::are_all_proven() const {
+  return std::ranges::all_of(scheduler_.queue.parked(),
+                             [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
+}
+
 void SpinDetector::judge_spinners() {
   if (std::exchange(news_at_first_turn_, last_news()) != last_news()) turns_ = 0;
   ++turns_;
-  const bool proven = std::ranges::all_of(scheduler_.queue.parked(),
-                                          [&](Thread* thread) { return thread->stuck_at == changes_ + 1; });
+  const bool proven = are_all_proven();
   seek_proofs(!proven && turns_ < turns_seeking_proof * scheduler_.queue.parked().size());
   if (proven) {
     if (stuck_since_ <= last_news()) stuck_since_ = scheduler_.steps();

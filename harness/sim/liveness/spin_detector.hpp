@@ -75,6 +75,8 @@ class SpinDetector {
   [[nodiscard]] std::uint64_t last_news() const { return std::max(last_novelty_, last_stir_); }
   [[nodiscard]] std::uint64_t changes() const { return changes_; }
 
+  /// Whether each parked thread is known to spin until something changes.
+  [[nodiscard]] bool are_all_proven() const;
   void seek_proofs(bool for_a_while);
   /// When only parked threads are left. Ends the execution if there is evidence that they spin for ever.
   void judge_spinners();

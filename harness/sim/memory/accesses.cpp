@@ -46,7 +46,7 @@ bool is_librarys_own(Execution& execution, Access earlier) {
       if (symbols::is_users(frame)) return false;
       if (name == "std::ctype::narrow" || name == "std::ctype::widen") return true;
       if (name.starts_with("std::_Sp_atomic::") && !earlier.writes &&
-          mentions(earlier.site - 1, {"std::_Sp_atomic::"}))
+          mentions(call_at(earlier.site), {"std::_Sp_atomic::"}))
         return true;
     }
   }
@@ -120,11 +120,25 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
       if (!atomic.history->merged) execution.model.forget(*atomic.history);
       atomic.dead = true;
     }
-    atomic.dead ? void(*link = entry.next) : void(link = &entry.next);
+    if (!atomic.dead) {
+      link = &entry.next;
+      continue;
+    }
+    *link = entry.next;
+    // Other records may point to one that spans cells or shares a history.
+    if (!atomic.history->merged && atomic.address % 8 + atomic.size <= 8)
+      execution.pool.give_back(&atomic, sizeof(Atomic) + 2 * execution.model.clocks().clock_bytes());
   }
   for (Pool::Handle* link = &cell.primitives; writes && *link != 0;) {
     Primitive& primitive = *execution.pool.get<Primitive>(*link);
-    range.contains(primitive.address) ? void(*link = primitive.next) : void(link = &primitive.next);
+    if (!range.contains(primitive.address)) {
+      link = &primitive.next;
+      continue;
+    }
+    *link = primitive.next;
+    if (primitive.waiters > 0) continue;
+    execution.pool.give_back(primitive.clock, execution.model.clocks().clock_bytes());
+    execution.pool.give_back(&primitive, sizeof primitive);
   }
 }
 
@@ -175,8 +189,8 @@ void retire_range(Thread& thread, Range range, Site site, bool checks) {
     if (checks)
       execution.shadow.check(cell, thread.memory.clock, 0xff, true,
                              [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
-    if (cell.atomics) touch_attachments(thread, cell, {address, address + 8}, true, site);
-    Shadow::kill(cell);
+    if (cell.atomics | cell.primitives) touch_attachments(thread, cell, {address, address + 8}, true, site);
+    execution.shadow.release(cell);
   });
   thread.ignored_races -= !checks;
 }

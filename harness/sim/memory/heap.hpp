@@ -63,7 +63,7 @@ class Heap {
   }
   /// So much is used that freed blocks must be reused, whatever the seed chose.
   [[nodiscard]] bool is_tight() const {
-    return low_top_ - heap_range.begin + heap_range.end - high_bottom_ > (1U << 27);
+    return low_top_ - heap_range.begin + heap_range.end - high_bottom_ > (1U << 25);
   }
 
   /// The first live block of this execution that no chain of pointers from `roots` reaches.

@@ -76,7 +76,15 @@ void MemoryModel::fence(ThreadMemory& thread, Order order) {
 }
 
 // Whoever had seen the forgotten store is taken to have seen the next: that loses behaviours, and adds none.
-void MemoryModel::trim(StoreHistory& history) {
+void MemoryModel::trim(StoreHistory& history, const Store& written) {
+  if (pool_.used() > crowded_pool) {
+    for (; history.length > crowded_history && history.oldest != &written; --history.length) {
+      Store& dropped = *std::exchange(history.oldest, history.oldest->newer);
+      history.oldest->older = history.middle = nullptr;
+      dropped.older = std::exchange(spare_, &dropped);
+    }
+    return;
+  }
   if (!history.middle) {
     history.middle = history.oldest;
     for (std::uint32_t i = 0; i < longest_history / 2; ++i) history.middle = history.middle->newer;

@@ -59,6 +59,10 @@ class MemoryModel {
   /// A location remembers this many stores: the oldest half, and the newest.
   static constexpr std::uint32_t longest_history = 4096;
 
+  /// Once the pool is this large, it remembers only the newest few.
+  static constexpr std::size_t crowded_pool = std::size_t{64} << 20;
+  static constexpr std::uint32_t crowded_history = 8;
+
   MemoryModel(Pool& pool, int width)
       : pool_(pool), clocks_(width), fence_view_(new_clock()), returned_view_(clocks_.view(fence_view_)) {}
 
@@ -66,6 +70,8 @@ class MemoryModel {
   Tick* new_clock();
 
   void start(ThreadMemory& thread, int lane, ThreadMemory* parent);
+  /// When its lane is about to be used again.
+  void finish(ThreadMemory& thread) { pool_.give_back(thread.clock, 3 * clocks_.clock_bytes()); }
   /// Gives the location one store, which everybody has seen.
   void restart(StoreHistory& history, Word value, std::uint64_t tag);
   void forget(StoreHistory& history);
@@ -153,7 +159,7 @@ class MemoryModel {
     spare_ = store->older;
     return *store;
   }
-  void trim(StoreHistory& history);
+  void trim(StoreHistory& history, const Store& written);
 
   Pool& pool_;
   Clocks clocks_;
@@ -183,8 +189,9 @@ inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, St
     older.newer = &store;
     clocks_.fill_vector(store.seen(), never);
     mark_seen(thread, store, order);
-    if (++history.length > longest_history) [[unlikely]]
-      trim(history);
+    if (++history.length > crowded_history &&
+        (history.length > longest_history || pool_.used() > crowded_pool)) [[unlikely]]
+      trim(history, store);
   }
   tick(thread);
   return store;

@@ -24,7 +24,7 @@ bool mentions(Address pc, const Words& texts) {
 bool NamedSites::has(Site site, const Words& texts) {
   if (texts_ != texts) *this = {}, texts_ = texts;
   const auto [found, is_new] = answers_.emplace(site, false);
-  if (is_new) found->second = site != 0 && mentions(site - 1, texts);
+  if (is_new) found->second = site != 0 && mentions(call_at(site), texts);
   return found->second;
 }
 

@@ -4,6 +4,9 @@
 #include <cstdint>
 #include <new>
 
+#include <algorithm>
+#include <utility>
+#include <vector>
 #include "harness/platform/address_space.hpp"
 
 namespace snag::sim {
@@ -22,10 +25,21 @@ class Pool {
   explicit Pool(const PoolMemory& memory) : base_(memory.base) {}
 
   void* take(std::size_t bytes) {
+    if (!spare_.empty()) [[unlikely]] {
+      if (void* memory = take_spare(bytes)) return memory;
+    }
     void* memory = base_ + used_;
-    used_ += (bytes + unit - 1) / unit * unit;
+    used_ += units(bytes) * unit;
     return memory;
   }
+  /// A short execution does not bother to reuse it.
+  void give_back(void* memory, std::size_t bytes) {
+    constexpr std::size_t small = 1 << 20;
+    if (used_ < small) return;
+    spare_.resize(std::max(spare_.size(), units(bytes) + 1));
+    *static_cast<void**>(memory) = std::exchange(spare_[units(bytes)], memory);
+  }
+  [[nodiscard]] std::size_t used() const { return used_; }
   /// Checked between steps, not in take(): the reservation has ample room beyond this.
   [[nodiscard]] bool is_full() const { return used_ > (std::size_t{2} << 30); }
 
@@ -37,8 +51,17 @@ class Pool {
 
  private:
   static constexpr std::size_t unit = 16;
+
+  static std::size_t units(std::size_t bytes) { return (bytes + unit - 1) / unit; }
+  [[gnu::noinline]] void* take_spare(std::size_t bytes) {
+    void* memory = units(bytes) < spare_.size() ? spare_[units(bytes)] : nullptr;
+    if (memory) spare_[units(bytes)] = *static_cast<void**>(memory);
+    return memory;
+  }
+
   std::byte* base_;
   std::size_t used_ = unit;
+  std::vector<void*> spare_;  ///< A list for each size.
 };
 
 }  // namespace snag::sim

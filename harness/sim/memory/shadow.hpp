@@ -66,6 +66,12 @@ class Shadow {
     if (address < shadowed_end) pages_[address / page] = generation_;
   }
   static void kill(Cell& cell) { cell.generation = 0; }
+  /// As kill(), and its list of accesses may be used again.
+  void release(Cell& cell) {
+    if (cell.capacity != Cell::inline_capacity)
+      pool_.give_back(accesses(cell), sizeof(Access) * cell.capacity);
+    kill(cell);
+  }
 
   /// Calls `visit(cell, its address)` for the live cells of a range, skipping pages that have none.
   template <class Visit>

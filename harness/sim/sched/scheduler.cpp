@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <memory>
 #include "harness/sim/liveness/rest.hpp"
 #include "harness/sim/machine.hpp"
 #include "harness/sim/process.hpp"
@@ -38,19 +39,24 @@ void Scheduler::add_watcher(Watcher& watcher) {
 void Scheduler::plan_next_check() {
   const bool every_step = asks_always_ || !watchers_.empty() || settings_.freezes ||
                           execution_.suspected_hang || execution_.time.may_time_out_early();
-  next_check_ = every_step ? 0 : execution_.limits.next_check();
+  next_check_ = every_step ? 0 : std::min(execution_.limits.next_check(), execution_.time.next_check());
 }
 
 Thread& Scheduler::free_slot(Thread* parent) {
-  if (thread_count_ < max_threads) {
-    if (thread_count_ == execution_.model.clocks().seq_cst_lane()) execution_.end(Ending::too_narrow);
-    return threads_[thread_count_++];
+  // Up to this many, each thread has a name of its own. More would widen every clock.
+  constexpr int few_threads = 31;
+  if (thread_count_ >= few_threads) {
+    // A lane can go on if all that its last thread did happens before its next.
+    for (Thread& old : threads()) {
+      if (old.id == 0 || !old.joined || parent->memory.clock[old.id] < old.memory.now()) continue;
+      execution_.model.finish(old.memory);
+      return old;
+    }
   }
-  // A lane can go on if all that its last thread did happens before its next.
-  for (Thread& old : threads()) {
-    if (old.id != 0 && old.joined && parent->memory.clock[old.id] >= old.memory.now()) return old;
-  }
-  execution_.give_up("it has more than 256 threads that have not been joined");
+  if (thread_count_ == max_threads)
+    execution_.give_up("it has more than 256 threads that have not been joined");
+  if (thread_count_ == execution_.model.clocks().seq_cst_lane()) execution_.end(Ending::too_narrow);
+  return threads_[thread_count_++];
 }
 
 Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
@@ -59,7 +65,10 @@ Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
   if (thread_count_ == 2) first_spawn_step_ = steps_;
   unjoined_ += parent != nullptr;
   const int id = static_cast<int>(&thread - threads_);
-  static_cast<ThreadState&>(thread) = {};
+  // In place: assigning a new one takes a twentieth of a short execution.
+  ThreadState* state = &thread;
+  std::destroy_at(state);
+  new (state) ThreadState;
   thread.id = id;
   thread.execution = &execution_;
   thread.skips_next_step = parent && settings_.merged_starts;
@@ -116,7 +125,7 @@ void Scheduler::finish(Thread& thread) {
 
 void Scheduler::before_rare_switch(Thread& thread, Task* next) {
   if (!next) execution_.end(Ending::abandoned);
-  execution_.observer->on_switch(thread, static_cast<Thread&>(*next));
+  if (execution_.observer) execution_.observer->on_switch(thread, static_cast<Thread&>(*next));
 }
 
 void Scheduler::give_way(Thread& thread) {
@@ -139,6 +148,7 @@ void Scheduler::attend(Thread& thread) {
   }
   for (Watcher* watcher : watchers_) watcher->after_step(thread);
   execution_.limits.check(thread);
+  if (steps_ >= execution_.time.next_check()) execution_.time.check(thread);
   if (execution_.time.may_time_out_early() && queue.size() > 0) execution_.time.offer_early_timeout();
   plan_next_check();
 }

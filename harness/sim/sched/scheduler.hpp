@@ -28,12 +28,14 @@ class Scheduler {
   Thread& thread(int id) { return threads_[id]; }
   /// Only main is left, and everything so far happens before it.
   [[nodiscard]] bool is_alone() const { return unjoined_ == 0; }
+  [[nodiscard]] bool has_had_threads() const { return thread_count_ > 1; }
   [[nodiscard]] std::uint64_t steps() const { return steps_; }
   [[nodiscard]] std::uint64_t concurrent_steps() const {
     return thread_count_ > 1 ? steps_ - first_spawn_step_ : 0;
   }
   /// Counts work that had no scheduling point in it.
   void add_steps(std::uint64_t count) { steps_ += count; }
+  [[nodiscard]] bool made_users_choice() const { return made_users_choice_; }
   [[nodiscard]] bool made_a_choice() const { return made_a_choice_; }
 
   Thread& spawn(Thread* parent, void* (*body)(void*), void* argument,
@@ -61,6 +63,7 @@ class Scheduler {
   }
   std::uint32_t choose(Choice kind, std::uint32_t count) {
     made_a_choice_ = true;
+    made_users_choice_ |= kind == Choice::user;
     return strategy_.choose(kind, count, *hooks_.current);
   }
   /// Whether a weak_cas or wake_up happens here. There are only so many in an execution.
@@ -131,6 +134,7 @@ class Scheduler {
   int awaited_count_ = 0;
   std::uint32_t spurious_left_;
   bool made_a_choice_ = false;
+  bool made_users_choice_ = false;
   bool asks_always_;
   bool is_observed_;
   std::vector<Watcher*> watchers_;

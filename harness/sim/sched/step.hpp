@@ -4,15 +4,28 @@
 #include <cstdint>
 
 #include "harness/core/trace.hpp"
-#include "harness/platform/address_space.hpp"
+#include "harness/platform/shared_libraries.hpp"
 
 namespace snag::sim {
 
 using trace::Order;
 
-/// A program counter in a non-PIE program; 0 for one in a shared library, whose address varies.
+/// A program counter in 32 bits: see link_record.hpp. It is 0 in a prebuilt library, whose address varies.
 using Site = std::uint32_t;
-inline Site site_of(const void* pc) { return address_of(pc) >> 32 ? 0 : static_cast<Site>(address_of(pc)); }
+inline Site site_of(const void* pc) {
+  return address_of(pc) >> 32 == 0 || libraries_range.contains(address_of(pc))
+             ? static_cast<Site>(address_of(pc))
+             : 0;
+}
+/// An address inside the call that was made there. Slow.
+inline Address call_at(Site site) {
+  for (const SharedLibrary& library :
+       site < link_record::lowest_library_site ? std::vector<SharedLibrary>{} : instrumented_libraries()) {
+    if (const Address pc = library.extent.begin >> 32 << 32 | site; library.extent.contains(pc))
+      return pc - 1;
+  }
+  return site - Address{1};
+}
 
 struct Step {
   enum class Kind : std::uint8_t {

@@ -85,6 +85,7 @@ struct ThreadState : Task {
   std::uint64_t spurious_events = 0;  ///< Stale reads too. They must not last for ever.
   std::uint64_t stuck_at = 0;         ///< The count of changes at which it was proven to spin, plus one.
   std::uint64_t waiting_since = 0;
+  std::uint32_t step_at_timeout = 0;  ///< Its `step` when time last passed.
   std::uint32_t overtaken = 0;
   Site site = 0;  ///< Of its last Visit.
 

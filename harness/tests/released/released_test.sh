@@ -24,7 +24,7 @@ holds_all_of() {
     | getpath($path) == ($new[0] | getpath($path))] | length > 50 and all' >/dev/null
 }
 
-expect 0 '' build api.cpp -o suite --engine native -- -O1 -Wall -Wextra -Werror
+"$snag" build api.cpp -o suite --engine native -- -O1 -Wall -Wextra -Werror
 expect 1 '12 as expected, 1 unexpected' run --suite suite --seed 1 --runs 2000 '*' leak
 
 expect 1 'fail' check history.jsonl

@@ -24,7 +24,7 @@ function(snag_register_targets snag name suite engines out options)
       string(MAKE_C_IDENTIFIER "${test}-${index}" folder)
       add_test("${test}" "${snag}" run "${target}" --suite "${suite}" --engine ${engine} --seed 1 --jobs 1
                --out "${out}/${folder}" ${options})
-      set_tests_properties("${test}" PROPERTIES LABELS "snag;${engine}")
+      set_tests_properties("${test}" PROPERTIES LABELS "snag;${engine}" SKIP_REGULAR_EXPRESSION "(^|\n)skipped  ")
       if(NOT runnable OR (slow AND NOT "--time" IN_LIST options))
         set_tests_properties("${test}" PROPERTIES DISABLED ON)
       endif()

@@ -8,6 +8,7 @@
 #define SNAG_CALLER __builtin_return_address(0)
 
 extern "C" {
+extern bool snag_is_alone;
 void snag_terminated(const char* type, const char* what);
 void snag_exception_released(const void* exception);
 void snag_catch_began(const void* exception);

@@ -10,6 +10,7 @@
 extern "C" {
 void* __real___cxa_begin_catch(void*);
 void __real___cxa_end_catch();
+unsigned __real__ZNSt13random_device9_M_getvalEv(void* self);
 void __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self);
 
 SNAG_RUNTIME_CODE static void on_terminate() {
@@ -45,5 +46,7 @@ SNAG_RUNTIME_CODE void __wrap__ZNSt15__exception_ptr13exception_ptr10_M_releaseE
   __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(self);
 }
 // std::random_device::_M_getval
-SNAG_RUNTIME_CODE unsigned __wrap__ZNSt13random_device9_M_getvalEv(void*) { return snag_entropy(); }
+SNAG_RUNTIME_CODE unsigned __wrap__ZNSt13random_device9_M_getvalEv(void* self) {
+  return snag_is_alone ? __real__ZNSt13random_device9_M_getvalEv(self) : snag_entropy();
+}
 }

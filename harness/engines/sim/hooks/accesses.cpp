@@ -95,7 +95,19 @@ void snag_library_access(const void* address, std::size_t size, bool writes, con
   sized_access(address, size, writes, caller);
 }
 bool snag_has_company() { return current && !execution.scheduler.is_alone(); }
-void snag_library_changed() { machine.library_is_changed = true; }
+void snag_library_changed() {
+  if (!snag_is_alone) machine.library_is_changed = true;
+}
+// From version 16, clang calls these in place of the C library's.
+void* __tsan_memcpy(void* to, const void* from, std::size_t size) {
+  read_and_write(from, to, size, SNAG_CALLER);
+  return std::memmove(to, from, size);
+}
+[[gnu::alias("__tsan_memcpy")]] void* __tsan_memmove(void*, const void*, std::size_t);
+void* __tsan_memset(void* to, int byte, std::size_t size) {
+  sized_access(to, size, true, SNAG_CALLER);
+  return std::memset(to, byte, size);
+}
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}
 void __tsan_func_exit() {}

@@ -6,6 +6,8 @@
 #include <cstdarg>
 #include <cstdio>
 
+#include <cstring>
+#include "harness/engines/sim/files.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/memory/allocator.hpp"
 #include "harness/sim/sync/mutex.hpp"
@@ -18,6 +20,15 @@ std::FILE* opened(std::FILE* file, const void* caller) {
   // A prebuilt library is not reset, and may keep what it opens.
   if (file && is_for_target(caller)) execution.open_files.add(fileno(file), file);
   return file;
+}
+
+FileUse use_of(const char* mode) { return std::strpbrk(mode, "wa+") ? FileUse::both : FileUse::looks; }
+FileUse use_of(int flags) {
+  return (flags & (O_ACCMODE | O_CREAT)) != O_RDONLY ? FileUse::both : FileUse::looks;
+}
+
+void use_descriptor(int descriptor, const char* name, FileUse use, const void* caller) {
+  if (descriptor > STDERR_FILENO) use_files(name, use, caller);
 }
 
 bool is_suites_code(const void* pc) {
@@ -34,9 +45,11 @@ extern "C" {
 
 // Not wrapped but replaced, since libstdc++ opens an fstream's file through these.
 std::FILE* fopen(const char* path, const char* mode) {
+  use_files("open a file", use_of(mode), SNAG_CALLER);
   return opened(SNAG_REAL(fopen)(path, mode), SNAG_CALLER);
 }
 std::FILE* fopen64(const char* path, const char* mode) {
+  use_files("open a file", use_of(mode), SNAG_CALLER);
   return opened(SNAG_REAL(fopen64)(path, mode), SNAG_CALLER);
 }
 std::FILE* tmpfile() { return opened(SNAG_REAL(tmpfile)(), SNAG_CALLER); }
@@ -45,6 +58,7 @@ std::FILE* fdopen(int descriptor, const char* mode) noexcept {
   return file && execution.open_files.remove(descriptor) ? opened(file, SNAG_CALLER) : file;
 }
 int fclose(std::FILE* file) {
+  use_files("close a file", FileUse::writes, SNAG_CALLER);
   if (!execution.open_files.empty()) {
     const int error = errno;  // A stream in memory has no descriptor.
     execution.open_files.remove(fileno(file));
@@ -55,6 +69,7 @@ int fclose(std::FILE* file) {
 
 // Weak rather than wrapped, since ISO C lets a program use these names for its own.
 [[gnu::weak]] int open(const char* path, int flags, ...) {
+  use_files("open a file", use_of(flags), SNAG_CALLER);
   va_list list;
   va_start(list, flags);
   const int descriptor = SNAG_REAL(open)(path, flags, va_arg(list, mode_t));
@@ -64,19 +79,96 @@ int fclose(std::FILE* file) {
 }
 [[gnu::weak, gnu::alias("open")]] int open64(const char*, int, ...);
 [[gnu::weak]] int close(int descriptor) {
+  use_descriptor(descriptor, "close a file", FileUse::writes, SNAG_CALLER);
   execution.open_files.remove(descriptor);
   return SNAG_REAL(close)(descriptor);
 }
 [[gnu::weak]] ssize_t read(int descriptor, void* to, std::size_t size) {
+  use_descriptor(descriptor, "read a file", FileUse::looks, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(read)(descriptor, to, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(to, count, true, SNAG_CALLER);
   return count;
 }
 [[gnu::weak]] ssize_t write(int descriptor, const void* from, std::size_t size) {
+  use_descriptor(descriptor, "write a file", FileUse::writes, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(write)(descriptor, from, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(from, count, false, SNAG_CALLER);
   return count;
 }
+
+// These take only integers and pointers, so one signature passes on the arguments and the result of any.
+#define SNAG_FILE_HOOK(name, before)                                                          \
+  [[gnu::weak]] long snag_file_##name(long, long, long, long, long, long) __asm__(#name);     \
+  long snag_file_##name(long a, long b, long c, long d, long e, long f) {                     \
+    static const auto real = reinterpret_cast<decltype(&snag_file_##name)>(find_real(#name)); \
+    before;                                                                                   \
+    return real(a, b, c, d, e, f);                                                            \
+  }
+#define SNAG_ON_PATH(name, words, use) SNAG_FILE_HOOK(name, use_files(words, use, SNAG_CALLER))
+#define SNAG_ON_DESCRIPTOR(name, words, use) \
+  SNAG_FILE_HOOK(name, use_descriptor(static_cast<int>(a), words, use, SNAG_CALLER))
+// clang-format off
+SNAG_ON_PATH(stat, "look up a file", FileUse::looks)
+SNAG_ON_PATH(stat64, "look up a file", FileUse::looks)
+SNAG_ON_PATH(lstat, "look up a file", FileUse::looks)
+SNAG_ON_PATH(lstat64, "look up a file", FileUse::looks)
+SNAG_ON_PATH(fstatat, "look up a file", FileUse::looks)
+SNAG_ON_PATH(fstatat64, "look up a file", FileUse::looks)
+SNAG_ON_PATH(access, "look up a file", FileUse::looks)
+SNAG_ON_PATH(faccessat, "look up a file", FileUse::looks)
+SNAG_ON_PATH(readlink, "look up a file", FileUse::looks)
+SNAG_ON_PATH(opendir, "list a folder", FileUse::looks)
+SNAG_ON_PATH(fdopendir, "list a folder", FileUse::looks)
+SNAG_ON_PATH(openat, "open a file", use_of(static_cast<int>(c)))
+SNAG_ON_PATH(openat64, "open a file", use_of(static_cast<int>(c)))
+SNAG_ON_PATH(creat, "make a file", FileUse::both)
+SNAG_ON_PATH(creat64, "make a file", FileUse::both)
+SNAG_ON_PATH(mkstemp, "make a file", FileUse::both)
+SNAG_ON_PATH(mkstemp64, "make a file", FileUse::both)
+SNAG_ON_PATH(link, "make a file", FileUse::both)
+SNAG_ON_PATH(linkat, "make a file", FileUse::both)
+SNAG_ON_PATH(symlink, "make a file", FileUse::both)
+SNAG_ON_PATH(symlinkat, "make a file", FileUse::both)
+SNAG_ON_PATH(mkdir, "make a folder", FileUse::both)
+SNAG_ON_PATH(mkdirat, "make a folder", FileUse::both)
+SNAG_ON_PATH(mkdtemp, "make a folder", FileUse::both)
+SNAG_ON_PATH(rename, "rename a file", FileUse::both)
+SNAG_ON_PATH(renameat, "rename a file", FileUse::both)
+SNAG_ON_PATH(renameat2, "rename a file", FileUse::both)
+SNAG_ON_PATH(unlink, "remove a file", FileUse::both)
+SNAG_ON_PATH(unlinkat, "remove a file", FileUse::both)
+SNAG_ON_PATH(remove, "remove a file", FileUse::both)
+SNAG_ON_PATH(rmdir, "remove a file", FileUse::both)
+SNAG_ON_PATH(truncate, "truncate a file", FileUse::changes)
+SNAG_ON_PATH(truncate64, "truncate a file", FileUse::changes)
+SNAG_ON_DESCRIPTOR(pread, "read a file", FileUse::looks)
+SNAG_ON_DESCRIPTOR(pread64, "read a file", FileUse::looks)
+SNAG_ON_DESCRIPTOR(readv, "read a file", FileUse::looks)
+SNAG_ON_DESCRIPTOR(pwrite, "write a file", FileUse::writes)
+SNAG_ON_DESCRIPTOR(pwrite64, "write a file", FileUse::writes)
+SNAG_ON_DESCRIPTOR(writev, "write a file", FileUse::writes)
+SNAG_ON_DESCRIPTOR(ftruncate, "truncate a file", FileUse::writes)
+SNAG_ON_DESCRIPTOR(ftruncate64, "truncate a file", FileUse::writes)
+// clang-format on
+
+int __wrap_fflush(std::FILE* file) {
+  if (file != stdout && file != stderr) use_files("write a file", FileUse::writes, SNAG_CALLER);
+  return std::fflush(file);
+}
+
+// Another process would see, and change, the real files.
+#define SNAG_STARTS_A_PROGRAM(name)                                                            \
+  long __real_##name(long, long, long, long, long, long);                                      \
+  long __wrap_##name(long a, long b, long c, long d, long e, long f) {                         \
+    if (has_private_files())                                                                   \
+      execution.give_up("it calls " #name                                                      \
+                        ", and another program cannot share private files; try --files real"); \
+    return __real_##name(a, b, c, d, e, f);                                                    \
+  }
+SNAG_STARTS_A_PROGRAM(system)
+SNAG_STARTS_A_PROGRAM(popen)
+SNAG_STARTS_A_PROGRAM(posix_spawn)
+SNAG_STARTS_A_PROGRAM(posix_spawnp)
 
 void __wrap_flockfile(std::FILE* file) { lock_file(file, no_deadline, SNAG_SITE); }
 int __wrap_ftrylockfile(std::FILE* file) { return lock_file(file, no_waiting, SNAG_SITE); }

@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <ctime>
 
+#include "harness/engines/sim/files.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/process.hpp"
 #include "harness/sim/sync/annotations.hpp"
@@ -86,8 +87,9 @@ long syscall(long number, ...) noexcept {
   if (current && number == SYS_sched_yield) return sched_yield();
   if (current && (number == SYS_membarrier || number == SYS_rseq))
     not_modelled(number == SYS_rseq ? "rseq" : "membarrier");
-  const long result =
-      current && number == SYS_futex ? futex(arguments, SNAG_CALLER) : cpu::system_call(number, arguments);
+  const std::optional<long> modelled =
+      current && number == SYS_futex ? futex(arguments, SNAG_CALLER) : call_private_files(number, arguments);
+  const long result = modelled ? *modelled : cpu::system_call(number, arguments);
   if (result >= 0 || result < -4095) return result;
   errno = static_cast<int>(-result);
   return -1;
@@ -215,6 +217,16 @@ void snag_catch_ends() {
   if (!current || current->caught.empty()) return;
   snag_exception_released(&at<char>(current->caught.back()));
   current->caught.pop_back();
+}
+
+void* __wrap_dlopen(const char* path, int flags) {
+  void* library = dlopen(path, flags);
+  if (current && instrumented_libraries().size() > machine.image.libraries.size()) {
+    machine.damaged = true;
+    execution.give_up(
+        fmt::format("it loads {} with dlopen, too late for its statics to be reset; link it instead", path));
+  }
+  return library;
 }
 
 #define SNAG_NOT_MODELLED(name) \

@@ -8,6 +8,7 @@
 
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/io/signal_masks.hpp"
+#include "harness/worker/frameworks/framework.hpp"
 
 namespace snag::sim {
 
@@ -23,6 +24,18 @@ int __wrap_pthread_sigmask(int how, const sigset_t* given, sigset_t* old) {
 int __wrap_sigprocmask(int how, const sigset_t* given, sigset_t* old) {
   const int error = __wrap_pthread_sigmask(how, given, old);
   return error == 0 ? 0 : (errno = error, -1);
+}
+
+// A test framework would take over the signals by which the simulator learns of a crash.
+int __wrap_sigaction(int signal, const struct sigaction* action, struct sigaction* old) {
+  if (!current || !linked_framework() || !is_simulators_signal(signal)) return sigaction(signal, action, old);
+  if (old) *old = {};
+  return 0;
+}
+int __wrap_sigaltstack(const stack_t* stack, stack_t* old) {
+  if (!current || !linked_framework()) return sigaltstack(stack, old);
+  if (old) *old = {.ss_flags = SS_DISABLE};
+  return 0;
 }
 
 // Weak rather than wrapped, since a program may use these names for its own.

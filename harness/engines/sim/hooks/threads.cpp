@@ -165,6 +165,7 @@ int* __errno_location() noexcept {
 
 // Shared libraries ask here, and libstdc++ keeps the current exception and call_once's state this way.
 void* __tls_get_addr(ModuleOffset* index) {
+  if (snag_is_alone) return SNAG_REAL(__tls_get_addr)(index);
   const std::vector<std::ptrdiff_t>& offsets = machine.image.module_offsets;
   if (index->module < offsets.size() && offsets[index->module] != 0) {
     return &at<char>(cpu::thread_pointer() + offsets[index->module] + index->offset);

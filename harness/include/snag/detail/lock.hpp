@@ -8,19 +8,20 @@ namespace snag {
 namespace detail {
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name.
-#define SNAG_DETAIL_LOCK_MEMBER(member)                      \
-  template <class L>                                         \
-  concept has_##member = requires(L & lock) {                \
-    lock.member();                                           \
-  }                                                          \
-  || requires(L & lock) { lock.member(0); };                 \
-  template <class L>                                         \
-  auto call_##member(L& lock, [[maybe_unused]] int thread) { \
-    if constexpr (requires { lock.member(); }) {             \
-      return lock.member();                                  \
-    } else {                                                 \
-      return lock.member(thread);                            \
-    }                                                        \
+#define SNAG_DETAIL_LOCK_MEMBER(member)                                                           \
+  template <class L>                                                                              \
+  using plain_##member = decltype(std::declval<L&>().member());                                   \
+  template <class L>                                                                              \
+  using numbered_##member = decltype(std::declval<L&>().member(0));                               \
+  template <class L>                                                                              \
+  inline constexpr bool has_##member = allows<plain_##member, L> || allows<numbered_##member, L>; \
+  template <class L>                                                                              \
+  auto call_##member(L& lock, [[maybe_unused]] int thread) {                                      \
+    if constexpr (allows<plain_##member, L>) {                                                    \
+      return lock.member();                                                                       \
+    } else {                                                                                      \
+      return lock.member(thread);                                                                 \
+    }                                                                                             \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 SNAG_DETAIL_LOCK_MEMBER(lock)
@@ -30,6 +31,9 @@ SNAG_DETAIL_LOCK_MEMBER(lock_shared)
 SNAG_DETAIL_LOCK_MEMBER(try_lock_shared)
 SNAG_DETAIL_LOCK_MEMBER(unlock_shared)
 #undef SNAG_DETAIL_LOCK_MEMBER
+
+template <class L>
+using MaxThreads = decltype(L::max_threads);
 
 template <class L>
 L make_lock([[maybe_unused]] int threads) {
@@ -129,7 +133,7 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
 
  private:
   static constexpr int max_threads() {
-    if constexpr (requires { L::max_threads; }) {
+    if constexpr (detail::allows<detail::MaxThreads, L>) {
       return L::max_threads;
     } else {
       return 0;

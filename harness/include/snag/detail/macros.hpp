@@ -26,16 +26,29 @@
   [[maybe_unused]] const bool SNAG_DETAIL_JOIN(snag_registered_, n) = \
       ::snag::detail::register_target(name, __FILE__, __LINE__, &SNAG_DETAIL_ID(n)::snag_describe);
 
-#define SNAG_DETAIL_TEST(n, name, ...)                          \
+// Before C++20 a macro's "..." cannot be left out, and there is no __VA_OPT__. So the name is part of the
+// "...", and the settings, which may be absent, are applied only if the count shows that they are there.
+#define SNAG_DETAIL_FIRST(first, ...) first
+#define SNAG_DETAIL_SETTINGS_1(name)
+#define SNAG_DETAIL_SETTINGS_2(name, ...) ::snag::Settings(target).__VA_ARGS__;
+#define SNAG_DETAIL_ONE_OR_MORE(...) SNAG_DETAIL_NINTH(__VA_ARGS__, 2, 2, 2, 2, 2, 2, 2, 1, 0)
+#if __cplusplus > 201703L
+#define SNAG_DETAIL_SETTINGS(name, ...) __VA_OPT__(::snag::Settings(target).__VA_ARGS__;)
+#else
+#define SNAG_DETAIL_SETTINGS(...) \
+  SNAG_DETAIL_JOIN(SNAG_DETAIL_SETTINGS_, SNAG_DETAIL_ONE_OR_MORE(__VA_ARGS__))(__VA_ARGS__)
+#endif
+
+#define SNAG_DETAIL_TEST(n, ...)                                \
   namespace {                                                   \
   struct SNAG_DETAIL_ID(n) {                                    \
     static void snag_body();                                    \
     static void snag_describe(::snag::detail::Target& target) { \
       ::snag::detail::set_body(target, &snag_body);             \
-      __VA_OPT__(::snag::Settings(target).__VA_ARGS__;)         \
+      SNAG_DETAIL_SETTINGS(__VA_ARGS__)                         \
     }                                                           \
   };                                                            \
-  SNAG_DETAIL_REGISTER(n, name)                                 \
+  SNAG_DETAIL_REGISTER(n, SNAG_DETAIL_FIRST(__VA_ARGS__, 0))    \
   }                                                             \
   void SNAG_DETAIL_ID(n)::snag_body()
 

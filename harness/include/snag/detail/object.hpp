@@ -35,14 +35,18 @@ void call(const void* captures, void* instance, const int* arguments, Result* re
   }
 }
 
+template <class F, class T, int... I>
+Call bind_each(const void* captures, std::integer_sequence<int, I...>) {
+  return {&call<F, T, I...>, captures};
+}
+
 template <class F, class T>
 Call bind(const void* captures) {
   constexpr int arity = arity_of<F, T>();
   if constexpr (arity < 0) {
     return {};
   } else {
-    return [&]<int... I>(std::integer_sequence<int, I...>) { return Call{&call<F, T, I...>, captures}; }
-    (std::make_integer_sequence<int, arity>());
+    return bind_each<F, T>(captures, std::make_integer_sequence<int, arity>());
   }
 }
 
@@ -67,13 +71,18 @@ struct FillModelSlot {
 };
 #pragma GCC diagnostic pop
 
+template <class F, class Tag,
+          class Model = decltype(model_of(ModelSlot<std::conditional_t<sizeof(F) != 0, Tag, F>>{}))>
+Call bind_if_modelled(const void* captures, int) {
+  return bind<F, std::remove_pointer_t<Model>>(captures);
+}
+template <class F, class Tag>
+Call bind_if_modelled(const void*, long) {
+  return {};
+}
 template <class F, class Tag>
 Call bind_model(const void* captures) {
-  if constexpr (requires { model_of(ModelSlot<std::conditional_t<sizeof(F) != 0, Tag, F>>{}); }) {
-    return bind<F, std::remove_pointer_t<decltype(model_of(ModelSlot<Tag>{}))>>(captures);
-  } else {
-    return {};
-  }
+  return bind_if_modelled<F, Tag>(captures, 0);
 }
 
 // The type is a template argument here so that the debug information of the target's object can be found.

@@ -1,0 +1,17 @@
+// Which parts of a program were not compiled for the engine.
+#pragma once
+
+#include "harness/toolchain/arguments.hpp"
+
+namespace snag::toolchain {
+
+struct ForeignPart {
+  std::string symbol;  ///< The program has it only if the linker took the part.
+  std::string name;    ///< "db.cc in libdb.a"
+};
+
+/// Looks through the objects and archives that a command links. It leaves out the system's libraries, test
+/// frameworks and assembly, none of which a project can be asked to rebuild.
+std::vector<ForeignPart> foreign_parts(const Arguments& link, Engine flavour);
+
+}  // namespace snag::toolchain
