@@ -25,6 +25,8 @@ void* reserve(std::size_t bytes, Address at) {
   return memory;
 }
 
+void prefer_huge_pages(void* memory, std::size_t bytes) { madvise(memory, bytes, MADV_HUGEPAGE); }
+
 bool make_writable(Address address) {
   constexpr Address page_mask = 4095;
   return mprotect(&at<char>(address & ~page_mask), 1, PROT_READ | PROT_WRITE) == 0;

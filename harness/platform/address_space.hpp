@@ -29,6 +29,8 @@ inline constexpr Address shadowed_end = stacks_range.end;
 /// Zeroed memory that costs nothing until it is touched. Ends the process if there is no room.
 void* reserve(std::size_t bytes, Address at = 0);
 
+/// For reserved memory that fills from one end: misses in the TLB would otherwise take most of the time.
+void prefer_huge_pages(void* memory, std::size_t bytes);
 /// Lets the page that holds this read-only data be written.
 bool make_writable(Address address);
 

@@ -1,5 +1,6 @@
 add_subdirectory(benchmarks)
 add_subdirectory(engines)
+add_subdirectory(projects)
 
 set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
 snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp

@@ -125,7 +125,7 @@ void finish_link(Words& link, const Arguments& arguments, const Instrumentation&
         "a program cannot be linked with -static, since snag's runtime needs the shared C library");
   append(link, engine_flags(how.engine, "link"));
   // The runtime's defaults need the C++ library, even in a C program. Shared libraries need its hooks.
-  append(link, Words{"-lstdc++", "-Wl,--dynamic-list=" + (library_folder() / "hooks.list").string()});
+  append(link, Words{"-lstdc++", "-lm", "-Wl,--dynamic-list=" + (library_folder() / "hooks.list").string()});
 }
 
 /// Compiles each source by itself, since the flag that instruments would also link ThreadSanitizer.
@@ -155,6 +155,14 @@ std::vector<Words> compile_and_link(const Compiler& compiler, const Arguments& a
   return commands;
 }
 
+Words words_in(const char* variable, const char* fallback) {
+  const char* chosen = std::getenv(variable);
+  const Words words = chosen == nullptr                          ? Words{}
+                      : std::filesystem::is_regular_file(chosen) ? Words{chosen}
+                                                                 : split_words(chosen);
+  return words.empty() ? Words{fallback} : words;
+}
+
 bool says_clang(const Words& words) {
   Words query = words;
   query.emplace_back("--version");
@@ -167,7 +175,14 @@ bool says_clang(const Words& words) {
 
 }  // namespace
 
-Compiler::Compiler(Words given) : words(std::move(given)) {
+Compiler::Compiler(const Words& given) {
+  // With CXX=snag-c++ in the environment, everything would be added twice.
+  for (const std::string& word : given) {
+    const Path name = Path(word).filename();
+    append(words, name == "snag-c++"  ? words_in("SNAG_CXX", "c++")
+                  : name == "snag-cc" ? words_in("SNAG_CC", "cc")
+                                      : Words{word});
+  }
   // Most names tell, which saves a process.
   for (const std::string& word : words) {
     if (word.starts_with('-')) break;
@@ -179,12 +194,8 @@ Compiler::Compiler(Words given) : words(std::move(given)) {
 }
 
 Compiler Compiler::named_by(const char* variable, const char* fallback) {
-  const char* chosen = std::getenv(variable);
-  Words words = chosen == nullptr                          ? Words{}
-                : std::filesystem::is_regular_file(chosen) ? Words{chosen}
-                                                           : split_words(chosen);
   try {
-    return Compiler(words.empty() ? Words{fallback} : words);
+    return Compiler(words_in(variable, fallback));
   } catch (const std::runtime_error& error) {
     throw std::runtime_error(fmt::format("{}; set {}", error.what(), variable));
   }

@@ -8,7 +8,7 @@ namespace snag::toolchain {
 
 struct Compiler {
   /// Throws std::runtime_error if it has to be run to tell its family, and does not work.
-  explicit Compiler(Words words);
+  explicit Compiler(const Words& given);
   /// The one that an environment variable names, perhaps with a launcher or flags.
   static Compiler named_by(const char* variable, const char* fallback);
 

@@ -9,12 +9,12 @@ namespace snag::sim {
 /// read it and wrote it, and the sites of those.
 struct alignas(16) Atomic {
   Address address;
-  std::uint32_t size;
+  std::uint32_t size : 31;
+  bool dead : 1;
   Pool::Handle next;
   Atomic* primary;  ///< Itself, except in the later cells of a wide one.
   StoreHistory* history;
   StoreHistory own_history;
-  bool dead;
 
   Tick* times(bool writes, int width) { return reinterpret_cast<Tick*>(this + 1) + (writes ? width : 0); }
   Site* sites(bool writes, int width) { return reinterpret_cast<Site*>(times(writes, width) + 2 * width); }

@@ -12,11 +12,11 @@ Atomic& attach(Execution& execution, Cell& cell, Address address, std::size_t si
       static_cast<Atomic*>(execution.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
   *atomic = {address,
              static_cast<std::uint32_t>(size),
+             false,
              cell.atomics,
              primary ? primary : atomic,
              &atomic->own_history,
-             {},
-             false};
+             {}};
   if (!primary) clocks.clear(atomic->times(false, clocks.width()));
   cell.atomics = execution.pool.handle(atomic);
   return *atomic;

@@ -41,6 +41,19 @@ void fence(Thread& thread, Order order, Site site);
 /// Under --volatile atomic. The hook comes before the real access, so it orders but cannot be stale.
 void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
 
+/// A thread that is alone has seen every store, and nothing can come between, so its load needs no record.
+template <class Memory>
+[[gnu::noinline]] typename Memory::Value load_alone(Thread& thread, Memory memory, Site site, Order order) {
+  Execution& execution = *thread.execution;
+  Visit& visit = execution.spins.visit(thread, site, memory.address, 0);
+  execution.scheduler.step(thread,
+                           Step::on_memory(Step::Kind::load, memory.address, memory.size, site, order));
+  if (execution.heap.is_freed(memory.address)) on_use_after_free(thread, memory.address, memory.size, false);
+  const typename Memory::Value value = memory.get();
+  execution.spins.note(thread, visit, value, Effect::none);
+  return value;
+}
+
 /// Without `Reports`, the code for observers is left out, and with it all that keeps values out of registers.
 template <class Memory, bool Reports = true>
 class AtomicStep {

@@ -13,6 +13,10 @@ namespace snag::sim {
 
 struct PoolMemory {
   static constexpr std::size_t capacity = std::size_t{8} << 30;
+  static constexpr std::size_t usual_use = std::size_t{2} << 20;
+
+  PoolMemory() { prefer_huge_pages(base + usual_use, capacity - usual_use); }
+
   std::byte* base = static_cast<std::byte*>(reserve(capacity));
 };
 

@@ -40,6 +40,10 @@ template <class Memory, class Act>
 template <class Memory>
 [[gnu::always_inline]] inline typename Memory::Value load(Memory memory, int order, Site site) {
   if (!current) return memory.get();
+  if constexpr (sizeof(typename Memory::Value) <= 8) {
+    if (execution.scheduler.is_alone() && !execution.observer)
+      return load_alone(*current, memory, site, order_of(order));
+  }
   return with_step(memory, site, Step::Kind::load, order, 0,
                    [=](auto&& step) SNAG_INLINE { return step.load(order_of(order)); });
 }
