@@ -8,6 +8,8 @@ execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -print-file-name=libstdc++.a
                 OUTPUT_VARIABLE standard_library OUTPUT_STRIP_TRAILING_WHITESPACE)
 set_property(GLOBAL PROPERTY SNAG_STANDARD_LIBRARY "${standard_library}")
 
+add_library(snag_no_main STATIC common/no_main.cpp)
+set_target_properties(snag_no_main PROPERTIES OUTPUT_NAME snag-no-main ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
 add_library(snag_real_atomics OBJECT common/real_atomics.cpp)
 
 function(snag_add_runtime engine)
@@ -43,4 +45,5 @@ function(snag_add_runtime engine)
     COMMENT "Prelinking the ${engine} runtime"
     VERBATIM)
   add_custom_target(snag_runtime_${engine} ALL DEPENDS "${output}")
+  add_dependencies(snag_runtime_${engine} snag_no_main)
 endfunction()

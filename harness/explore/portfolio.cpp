@@ -96,7 +96,8 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   // A planted bug may have been written when any wait could end at any step.
   settings.any_timeout = (settings.options.any_timeout_too || !target_.expected.empty()) && one_in(48, 2);
   settings.ends_long_waits = !settings.any_timeout && one_in(56, 8);
-  settings.steps_before_timeout = random.one_of({256U, 256U, 900U, 900U, 900U, 4096U, 4096U, 25'000U});
+  constexpr std::uint32_t allowances[] = {256, 256, 900, 900, 900, 4096, 4096, 25'000};
+  settings.steps_before_timeout = allowances[draw.seed % std::size(allowances)];
   settings.spins_before_parking = draw_spins_before_parking(random);
   settings.spurious = random.one_of({0U, 0U, 0U, 1U, 1U, 3U});
   settings.timeouts = random.one_of({0U, 0U, 1U, 2U, 16U});

@@ -152,7 +152,7 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
         "Time passes here while a thread could still have run, as on a loaded machine. --stall bounds how "
         "much.");
   }
-  if (run.verdict.kind && run.verdict.changed_real_files) explanation.notes.emplace_back(real_files_note);
+  if (run.verdict.kind && run.verdict.used_real_files) explanation.notes.emplace_back(real_files_note);
   reply.options = run.plan.settings.options;
   reply.stored = store(target, run.plan);
   return reply;

@@ -100,7 +100,8 @@ std::uint32_t Recorder::choose(Choice kind, std::uint32_t count, const Task& by)
     schedule_.guide.answers.push_back({Position(by), kind, ordinal, value});
   schedule_.stale_reads += kind == Choice::read;
   schedule_.is_weak |= kind == Choice::read || kind == Choice::placement;
-  schedule_.is_unlucky |= kind == Choice::weak_cas || kind == Choice::wake_up || kind == Choice::timeout;
+  schedule_.has_spurious_event |=
+      kind == Choice::weak_cas || kind == Choice::wake_up || kind == Choice::timeout;
   schedule_.times_out_early |= kind == Choice::timeout;
   schedule_.oddities += kind != Choice::user && kind != Choice::waiter;
   return value;

@@ -85,8 +85,8 @@ struct Schedule {
   int stale_reads = 0;
   int oddities = 0;  ///< Stale reads, spurious events and the like.
   int switches = 0;
-  bool is_weak = false;     ///< Some read or write was not at the newest store.
-  bool is_unlucky = false;  ///< Some event was spurious, or some time-out early.
+  bool is_weak = false;             ///< Some read or write was not at the newest store.
+  bool has_spurious_event = false;  ///< Some event was spurious, or some time-out early.
   bool times_out_early = false;
   std::vector<int> turns;  ///< Who was picked, wherever there was a choice; as far as the guide goes.
 };

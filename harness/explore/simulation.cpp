@@ -110,7 +110,7 @@ Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outco
   if (target_.is_frameworks_case()) verdict.had_a_choice = execution.scheduler.has_had_threads();
   verdict.may_differ = execution.scheduler.has_had_threads() || execution.scheduler.made_users_choice();
   verdict.is_out_of_time = outcome.ending == Ending::out_of_time;
-  verdict.changed_real_files = execution.changed_real_files;
+  verdict.used_real_files = execution.used_real_files && outcome.kind != Failure::data_race;
   if (outcome.ending == Ending::skipped) verdict.skipped = outcome.message;
   if (target_.test_case && outcome.ending == Ending::finished && !execution.case_has_started)
     verdict.unknown = "its main() ended without starting this case";

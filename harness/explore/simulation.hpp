@@ -22,7 +22,7 @@ struct Verdict {
   bool is_out_of_time = false;
   bool has_hurried = false;  ///< And its failure, or its lack of a verdict, may be due to that.
   bool may_differ = false;   ///< Another execution might start a thread, or this one did.
-  bool changed_real_files = false;
+  bool used_real_files = false;
   bool judged = false;  ///< Its history was held against the spec.
   bool ran_to_the_end = false;
   bool rested_on_a_guess = false;
@@ -37,7 +37,8 @@ struct Verdict {
 };
 
 inline constexpr const char* real_files_note =
-    "It changes files, which other executions and other workers then see. If that may explain this, try "
+    "It uses real files, which earlier executions and other workers may have changed. If that may explain "
+    "this, try "
     "--files private.";
 
 class Simulation {

@@ -68,7 +68,7 @@ void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::st
     done_ = true;
     return;
   }
-  if (verdict.changed_real_files) add_note(summary, real_files_note);
+  if (verdict.used_real_files) add_note(summary, real_files_note);
   add_finding(summary, {*verdict.kind, verdict.place, verdict.message, seed, run});
   done_ = !request_.keep_going && (target.expected.empty() || target.expects(*verdict.kind));
 }

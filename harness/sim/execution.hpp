@@ -79,7 +79,7 @@ class Execution {
   ProcessState process;
   OpenFiles open_files;
   std::unique_ptr<PrivateFiles> private_files;  ///< Made at the first use of a file.
-  bool changed_real_files = false;
+  bool used_real_files = false;
   bool case_has_started = false;
 
   std::optional<bool> reuses_blocks;

@@ -50,7 +50,7 @@ TEST_P(Detectors, SayWhatTheyCannotTell) {
   EXPECT_THAT(suite_.sample("unknown/blocked", 1).unknown, HasSubstr("blocks in sig"));
   EXPECT_THAT(suite_.sample("unknown/assembly", 1).unknown, HasSubstr("no hook at primitives.cpp:"));
   EXPECT_THAT(suite_.sample("catch/counted-spin", 1, {.max_steps = 1000}).unknown,
-              HasSubstr("after 1000 steps"));
+              HasSubstr("after 1,000 steps"));
 }
 
 INSTANTIATE_TEST_SUITE_P(Builds, Detectors, testing::Values("", "_clang_O0", "_gcc_O0", "_clang"),

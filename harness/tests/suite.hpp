@@ -17,7 +17,7 @@ class Suite {
   std::vector<TargetInfo> targets() { return worker_.hello().targets; }
 
   SearchSummary search(const std::string& target, const SearchRequest& request) {
-    return *worker_.ask({.target = target, .search = request}, patience).search;
+    return *worker_.ask({.target = target, .search = request}, longest_silence).search;
   }
   SearchSummary sample(const std::string& target, std::uint64_t runs, const SearchOptions& options = {},
                        std::uint64_t seed = 1) {
@@ -29,11 +29,11 @@ class Suite {
     return search(target, {.options = options, .keep_going = keep_going});
   }
   ReplayReply replay(const std::string& target, const ReplayRequest& request) {
-    return *worker_.ask({.target = target, .replay = request}, patience).replay;
+    return *worker_.ask({.target = target, .replay = request}, longest_silence).replay;
   }
 
  private:
-  static constexpr double patience = 500;
+  static constexpr double longest_silence = 500;
   campaign::Worker worker_;
 };
 

@@ -16,6 +16,8 @@
 #include "harness/worker/commands.hpp"
 #include "harness/worker/start.hpp"
 
+extern "C" [[gnu::weak]] const bool snag_has_no_main;
+
 namespace snag {
 namespace {
 
@@ -28,9 +30,9 @@ int worker_socket = -1;
 
 class Server {
  public:
-  Server(Runner& runner, bool has_main) : runner_(runner), has_main_(has_main) {
+  Server(Runner& runner) : runner_(runner) {
     frameworks::set_listener(runner);
-    if (!has_main) return;
+    if (!has_main_) return;
     registrations().push_back({"main"});
     has_cases_ = register_cases(runner);
   }
@@ -120,7 +122,7 @@ class Server {
   }
 
   Runner& runner_;
-  bool has_main_;
+  bool has_main_ = &snag_has_no_main == nullptr;
   bool has_cases_ = false;
   const std::string missing_ = missing_instrumentation();
   std::unique_ptr<Target> target_;
@@ -139,12 +141,12 @@ void say_still_working() {
                      {worker_socket, static_cast<long>(address_of(line.data())), line.size(), MSG_NOSIGNAL});
 }
 
-void serve(Runner& runner, bool has_main) {
+void serve(Runner& runner) {
   const char* socket = std::getenv("SNAG_WORKER_FD");
   if (socket == nullptr) {
     const char* request = std::getenv("SNAG_WORKER_REQUEST");
     if (request == nullptr) die("this program is a suite: run it with `snag run --suite PATH`");
-    const Reply reply = Server(runner, has_main).answer(request, [](const Starting&) {});
+    const Reply reply = Server(runner).answer(request, [](const Starting&) {});
     if (!reply.error.empty()) die(reply.error);
     std::_Exit(0);
   }
@@ -152,7 +154,7 @@ void serve(Runner& runner, bool has_main) {
   Channel channel(std::atoi(socket));
   fcntl(channel.socket(), F_SETFD, FD_CLOEXEC);
   silence_target();
-  Server server(runner, has_main);
+  Server server(runner);
   channel.send(encode(Reply{.hello = server.hello()}));
   worker_socket = channel.socket();
   while (const auto line = channel.receive()) {

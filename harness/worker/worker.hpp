@@ -31,8 +31,8 @@ class Runner : public CaseListener {
 };
 
 /// Answers requests until there are no more, then ends the process. Call it once the suite's static
-/// initialisers have run; `has_main` adds the target "main".
-[[noreturn]] void serve(Runner& runner, bool has_main);
+/// initialisers have run.
+[[noreturn]] void serve(Runner& runner);
 
 /// Tells `snag` that a long request is still being worked on. Safe in a signal handler.
 void say_still_working();

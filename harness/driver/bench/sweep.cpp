@@ -287,8 +287,8 @@ std::string Sweep::run() { return implementation_->run(); }
 Cell Sweep::repeat(Contender& lock, const Setting& setting) { return implementation_->repeat(lock, setting); }
 
 void describe_lock(campaign::Worker& worker, Contender& lock) {
-  constexpr double patience = 60;
-  const Measurement description = ask(worker, lock, {}, patience);
+  constexpr double longest_silence = 60;
+  const Measurement description = ask(worker, lock, {}, longest_silence);
   lock.max_threads = description.max_threads;
   lock.shared = description.shared;
 }

@@ -17,6 +17,8 @@ namespace {
 
 constexpr double longest_slice = 0.15;
 constexpr double slow_target_turns = 64;
+/// A first execution is worth more than another thousand of some other target.
+constexpr double unfinished_target_turns = 8;
 constexpr std::size_t most_shrunk_per_target = 8;
 
 using Lock = std::unique_lock<std::mutex>;
@@ -145,7 +147,10 @@ class Campaign {
       if (!entry.search.has_work()) continue;
       if (plan_.time == 0) return &entry;
       const Result& result = entry.search.result();
-      const double weight = result.target.slow && result.engine == Engine::sim ? slow_target_turns : 1;
+      const bool has_none_yet = result.covered.runs == 0 && result.covered.unfinished_steps > 0;
+      const double weight = result.target.slow && result.engine == Engine::sim ? slow_target_turns
+                            : has_none_yet                                     ? unfinished_target_turns
+                                                                               : 1;
       const std::pair rank(result.planted() && result.has_decisive() && !result.unseen_outcome(),
                            std::floor(entry.search.seconds_taken() / weight / turn));
       if (best == nullptr || rank < best_rank) {
@@ -165,15 +170,22 @@ class Campaign {
     return left / std::ceil(static_cast<double>(waiting) / plan_.jobs);
   }
 
+  /// A long execution may have all that its target has a right to, and twice what the last try had. The
+  /// others get their turns in between.
+  [[nodiscard]] double execution_limit(const Entry& entry) const {
+    if (plan_.time == 0) return 0;
+    const double left = std::max(deadline_ - now(), 0.001);
+    const auto open =
+        std::ranges::count_if(entries_, [](const Entry& other) { return !other.search.closed(); });
+    return std::min(
+        left, std::max(left * plan_.jobs / static_cast<double>(open), 2 * entry.search.seconds_taken()));
+  }
+
   void search(WorkerPool& workers, Lock& lock, Entry& entry) {
     const Result& result = entry.search.result();
     const double slice = plan_.time > 0 ? std::min(longest_slice, share_ / 8) : longest_slice;
     SearchRequest request = entry.search.next(slice, time_limit(entry));
-    // A long execution may overrun its target's share. Each try doubles what it has had, so the others still
-    // get theirs.
-    if (plan_.time > 0)
-      request.most_seconds =
-          std::clamp(deadline_ - now(), 0.001, std::max({share_, 2 * entry.search.seconds_taken(), 0.001}));
+    request.most_seconds = execution_limit(entry);
     lock.unlock();
     const double start = now();
     SearchSummary summary = workers.search(result.engine, result.target.name, request);

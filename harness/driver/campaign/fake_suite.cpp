@@ -57,7 +57,7 @@ struct Fault {
 
 // Some targets never come back from this.
 std::optional<Fault> execute(const std::string& target, std::uint64_t seed, std::uint64_t run) {
-  const std::uint64_t luck = hash_pair(seed, run);
+  const std::uint64_t draw = hash_pair(seed, run);
   if (target == "ok/sleeps") ::usleep(200);
   if (target == "bad/silent" && run == 300) ::pause();
   if (target == "bad/aborts" && run == 700) {
@@ -70,8 +70,8 @@ std::optional<Fault> execute(const std::string& target, std::uint64_t seed, std:
     std::raise(std::atoi(std::getenv("FAKE_SIGNAL")));
   }
   if (std::getenv("FAKE_FIXED") != nullptr) return std::nullopt;
-  if (target == "bad/rare" && luck % 3000 == 0)
-    return Fault{Failure::assertion, luck % 7 < 3 ? "a.cpp:1" : "b.cpp:2"};
+  if (target == "bad/rare" && draw % 3000 == 0)
+    return Fault{Failure::assertion, draw % 7 < 3 ? "a.cpp:1" : "b.cpp:2"};
   if (target == "bad/exits" && run % 1000 == 600) return Fault{Failure::crash, "null"};
   if (target == "bad/aborts" && run == 600) return Fault{Failure::assertion, "before"};
   if (target == "bad/" + markup) return Fault{Failure::assertion, markup + "\033[2J"};

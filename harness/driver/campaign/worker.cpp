@@ -86,16 +86,16 @@ void Worker::start() {
   }
 }
 
-Reply Worker::ask(const Request& request, double patience,
+Reply Worker::ask(const Request& request, double longest_silence,
                   const std::function<void(const Starting&)>& on_starting) {
   hello();
   running_->output.clear();
   running_->idle = false;
-  if (!running_->channel.send(encode(request))) lose(false, patience);
-  Reply reply = receive(patience);
+  if (!running_->channel.send(encode(request))) lose(false, longest_silence);
+  Reply reply = receive(longest_silence);
   while (reply.starting || reply.working) {
     if (on_starting && reply.starting) on_starting(*reply.starting);
-    reply = receive(patience);
+    reply = receive(longest_silence);
   }
   running_->idle = true;
   if (reply.exiting) running_.reset();
@@ -106,7 +106,7 @@ Reply Worker::ask(const Request& request, double patience,
   return reply;
 }
 
-Reply Worker::receive(double patience) {
+Reply Worker::receive(double longest_silence) {
   constexpr int tick_milliseconds = 50;
   // Silence is counted in ticks, so a machine that was suspended does not look like a hang.
   for (double silence = 0;;) {
@@ -117,17 +117,17 @@ Reply Worker::receive(double patience) {
     }
     pollfd socket{running_->channel.socket(), POLLIN, 0};
     if (::poll(&socket, 1, tick_milliseconds) > 0) {
-      if (!running_->channel.fill()) lose(false, patience);
+      if (!running_->channel.fill()) lose(false, longest_silence);
     } else if (running_->process->ended()) {
       // A child of the target may be holding the socket open.
-      if (::poll(&socket, 1, 0) <= 0) lose(false, patience);
-    } else if ((silence += tick_milliseconds / 1000.0) > patience) {
-      lose(true, patience);
+      if (::poll(&socket, 1, 0) <= 0) lose(false, longest_silence);
+    } else if ((silence += tick_milliseconds / 1000.0) > longest_silence) {
+      lose(true, longest_silence);
     }
   }
 }
 
-void Worker::lose(bool silent, double patience) {
+void Worker::lose(bool silent, double longest_silence) {
   const std::unique_ptr<Running> gone = std::move(running_);
   const bool ended = !silent && gone->process->ended(2);
   const int status = gone->process->finish();
@@ -136,7 +136,7 @@ void Worker::lose(bool silent, double patience) {
   using Cause = WorkerLost::Cause;
   const int number = ended && WIFSIGNALED(status) ? WTERMSIG(status) : 0;
   const bool outside = number == SIGKILL || number == SIGTERM || number == SIGINT || number == SIGHUP;
-  std::string message = silent  ? fmt::format("the worker was silent for {:.0f} s", patience)
+  std::string message = silent  ? fmt::format("the worker was silent for {:.0f} s", longest_silence)
                         : ended ? "the worker " + describe_status(status)
                                 : "the worker closed its socket";
   std::string output = gone->output.text(4000);

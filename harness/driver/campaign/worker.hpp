@@ -32,9 +32,9 @@ class Worker {
   /// Throws std::runtime_error if the file is not a suite, or does not start.
   const Hello& hello();
 
-  /// Throws WorkerLost if it dies, or says nothing for `patience` seconds; std::runtime_error with the
+  /// Throws WorkerLost if it dies, or says nothing for `longest_silence` seconds; std::runtime_error with the
   /// reply's error, if it has one.
-  Reply ask(const Request& request, double patience,
+  Reply ask(const Request& request, double longest_silence,
             const std::function<void(const Starting&)>& on_starting = {});
 
   /// What a worker must know before it can name its targets.
@@ -46,8 +46,8 @@ class Worker {
   struct Running;
 
   void start();
-  Reply receive(double patience);
-  [[noreturn]] void lose(bool silent, double patience);
+  Reply receive(double longest_silence);
+  [[noreturn]] void lose(bool silent, double longest_silence);
 
   Path executable_;
   std::function<bool()> cancelled_;

@@ -27,11 +27,11 @@ SearchSummary WorkerPool::search(Engine engine, const std::string& target, const
     std::optional<Starting> last;
     std::uint64_t started = 0;
     try {
-      const double patience = plan_.longest_silence(request.search->announce ? 0
-                                                    : unbounded              ? 3600
-                                                                             : search.seconds);
+      const double silence = plan_.longest_silence(request.search->announce ? 0
+                                                   : unbounded              ? 3600
+                                                                            : search.seconds);
       SearchSummary summary = *worker(engine)
-                                   .ask(request, patience,
+                                   .ask(request, silence,
                                         [&](const Starting& starting) {
                                           last = starting;
                                           ++started;

@@ -13,7 +13,7 @@
 #include "harness/worker/start.hpp"
 #include "harness/worker/worker.hpp"
 
-extern "C" [[gnu::weak]] int __real_main(int count, char** words, char** environment);
+extern "C" int __real_main(int count, char** words, char** environment);
 
 namespace snag::engines {
 namespace {
@@ -237,10 +237,10 @@ snag::Engine snag::linked_engine() { return engines::backend().engine; }
 
 extern "C" int __wrap_main(int count, char** words, char** environment) {
   using namespace snag::engines;
-  if (snag::is_running_alone()) return &__real_main != nullptr ? __real_main(count, words, environment) : 2;
+  if (snag::is_running_alone()) return __real_main(count, words, environment);
   snag::find_framework();
   program_name = words[0];
   if (backend().prepare != nullptr) backend().prepare();
   ForkingRunner runner;
-  snag::serve(runner, &__real_main != nullptr);
+  snag::serve(runner);
 }

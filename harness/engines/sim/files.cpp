@@ -38,7 +38,7 @@ std::optional<long> call_private_files(long number, const SystemCallArguments& a
 void use_files(const char* name, FileUse use, const void* caller) {
   if (!current || is_runtime_code(address_of(caller))) return;
   if (!has_private_files()) {
-    execution.changed_real_files |= use == FileUse::changes || use == FileUse::both;
+    execution.used_real_files = true;
     return;
   }
   Thread& thread = *current;

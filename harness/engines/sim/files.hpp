@@ -17,7 +17,6 @@ enum class FileUse {
   looks,    ///< It learns of what other threads did, so it comes after that.
   changes,  ///< Others may learn of it.
   both,
-  writes,  ///< As `changes`, through a descriptor that may be no file.
 };
 /// Before an operation on a file. Under private files it is a scheduling point.
 void use_files(const char* name, FileUse use, const void* caller);

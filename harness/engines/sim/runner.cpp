@@ -16,7 +16,6 @@
 #include "harness/worker/worker.hpp"
 
 extern "C" {
-extern const bool snag_has_no_main __attribute__((weak));
 void snag_prepare_library();
 void snag_before_initialisers() { snag::defer_library_initialisers(); }
 }
@@ -100,7 +99,7 @@ void take_over() {
   snag_prepare_library();
   start_up();
   SimRunner runner;
-  serve(runner, &snag_has_no_main == nullptr);
+  serve(runner);
 }
 
 [[gnu::used, gnu::section("snag_entry")]] void (*const entry)() = take_over;

@@ -25,7 +25,7 @@ auto scenario_cost(const Scenario& scenario) {
 auto cost(const Recorded& run) {
   const Settings& settings = run.plan.settings;
   const Schedule& schedule = run.schedule;
-  return std::tuple(schedule.is_weak, scenario_cost(run.plan.scenario), schedule.is_unlucky,
+  return std::tuple(schedule.is_weak, scenario_cost(run.plan.scenario), schedule.has_spurious_event,
                     schedule.preemptions, schedule.oddities, !settings.tight_calls, settings.proves_spins,
                     schedule.switches, settings.looping ? schedule.turns.size() : run.verdict.steps);
 }

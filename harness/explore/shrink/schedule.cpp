@@ -30,7 +30,7 @@ class ScheduleShrinker {
   }
 
   void drop_bad_luck() {
-    for (std::uint64_t i = 0; i < attempts_.scaled(quick_look) && best_.schedule.is_unlucky; ++i) {
+    for (std::uint64_t i = 0; i < attempts_.scaled(quick_look) && best_.schedule.has_spurious_event; ++i) {
       Plan plan = best_.plan;
       plan.settings.spurious = plan.settings.timeouts = 0;
       attempts_.adopt(
@@ -82,8 +82,8 @@ class ScheduleShrinker {
     Settings& settings = plan.settings;
     settings.proves_spins = false;
     settings.stale_reads = best_.schedule.is_weak;
-    settings.spurious = best_.schedule.is_unlucky ? std::max(settings.spurious, 1U) : 0;
-    settings.timeouts = best_.schedule.is_unlucky ? settings.timeouts : 0;
+    settings.spurious = best_.schedule.has_spurious_event ? std::max(settings.spurious, 1U) : 0;
+    settings.timeouts = best_.schedule.has_spurious_event ? settings.timeouts : 0;
     settings.join_views &= best_.verdict.judged;
     return plan;
   }

@@ -50,13 +50,12 @@ Recorded run_stages(Simulation& simulation, const Recorded& failure, double seco
   return attempts.best();
 }
 
-/// What skipping found, run again with all the evidence asked for.
+/// What was found on little evidence, run again with all the evidence asked for.
 std::optional<Recorded> confirmed(Simulation& simulation, Recorded found) {
-  const Verdict skip_confirmation = found.verdict;
+  const Verdict unconfirmed = found.verdict;
   found.verdict = simulation.record(found.plan, found.schedule);
-  const bool holds = skip_confirmation.kind == Failure::hang
-                         ? found.verdict.kind == skip_confirmation.kind
-                         : found.verdict.is_same_failure(skip_confirmation);
+  const bool holds = unconfirmed.kind == Failure::hang ? found.verdict.kind == unconfirmed.kind
+                                                       : found.verdict.is_same_failure(unconfirmed);
   return holds ? std::optional(std::move(found)) : std::nullopt;
 }
 

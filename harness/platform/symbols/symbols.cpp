@@ -170,7 +170,8 @@ void add_stack(std::string title, const trace::Stack& stack, Explanation& explan
     }
   }
   const auto is_snags = [](const Frame& frame) { return frame.function.starts_with("snag::"); };
-  if (shown.empty() && !all.empty() && !is_snags(all.front())) shown = std::move(all);
+  if (shown.empty() && !all.empty() && !is_snags(all.front()) && !is_frameworks(all.front()))
+    shown = std::move(all);
   constexpr std::size_t most_frames = 24;
   if (shown.size() > most_frames) {
     const std::string more = "(" + std::to_string(shown.size() - most_frames) + " more frames)";

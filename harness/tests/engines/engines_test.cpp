@@ -17,7 +17,7 @@ using testing::IsEmpty;
 using testing::Not;
 using enum Failure;
 
-constexpr double patience = 500;
+constexpr double longest_silence = 500;
 constexpr std::uint64_t plenty = 1'000'000;
 
 std::string executable(Engine engine) {
@@ -31,7 +31,8 @@ class Suite {
   SearchSummary search(const std::string& target, std::uint64_t runs, const SearchOptions& options = {},
                        bool keep_going = false) {
     const SearchRequest request{options, 1, 0, (runs + block_size - 1) / block_size, 1, runs, 0, keep_going};
-    return worker_.ask({.target = target, .search = request}, patience).search.value_or(SearchSummary{});
+    return worker_.ask({.target = target, .search = request}, longest_silence)
+        .search.value_or(SearchSummary{});
   }
 
   Finding find(const std::string& target, const SearchOptions& options = {}) {
@@ -50,7 +51,7 @@ class Suite {
   }
 
   ReplayReply replay(const std::string& target, const ReplayRequest& request) {
-    return worker_.ask({.target = target, .replay = request}, patience).replay.value_or(ReplayReply{});
+    return worker_.ask({.target = target, .replay = request}, longest_silence).replay.value_or(ReplayReply{});
   }
 
   Explanation explain(const std::string& target, const Finding& finding) {

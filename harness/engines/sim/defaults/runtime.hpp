@@ -11,6 +11,7 @@ extern "C" {
 extern bool snag_is_alone;
 void snag_terminated(const char* type, const char* what);
 void snag_exception_released(const void* exception);
+void snag_exception_thrown();
 void snag_catch_began(const void* exception);
 void snag_catch_ends();
 unsigned snag_entropy();

@@ -10,6 +10,7 @@
 extern "C" {
 void* __real___cxa_begin_catch(void*);
 void __real___cxa_end_catch();
+[[noreturn]] void __real___cxa_throw(void* exception, void* type, void (*destroy)(void*));
 unsigned __real__ZNSt13random_device9_M_getvalEv(void* self);
 void __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self);
 
@@ -32,6 +33,10 @@ SNAG_RUNTIME_CODE void snag_prepare_library() {
   std::locale::classic();
 }
 
+SNAG_RUNTIME_CODE void __wrap___cxa_throw(void* exception, void* type, void (*destroy)(void*)) {
+  snag_exception_thrown();
+  __real___cxa_throw(exception, type, destroy);
+}
 SNAG_RUNTIME_CODE void* __wrap___cxa_begin_catch(void* header) {
   snag_catch_began(header);
   return __real___cxa_begin_catch(header);

@@ -58,7 +58,7 @@ std::FILE* fdopen(int descriptor, const char* mode) noexcept {
   return file && execution.open_files.remove(descriptor) ? opened(file, SNAG_CALLER) : file;
 }
 int fclose(std::FILE* file) {
-  use_files("close a file", FileUse::writes, SNAG_CALLER);
+  use_files("close a file", FileUse::changes, SNAG_CALLER);
   if (!execution.open_files.empty()) {
     const int error = errno;  // A stream in memory has no descriptor.
     execution.open_files.remove(fileno(file));
@@ -79,7 +79,7 @@ int fclose(std::FILE* file) {
 }
 [[gnu::weak, gnu::alias("open")]] int open64(const char*, int, ...);
 [[gnu::weak]] int close(int descriptor) {
-  use_descriptor(descriptor, "close a file", FileUse::writes, SNAG_CALLER);
+  use_descriptor(descriptor, "close a file", FileUse::changes, SNAG_CALLER);
   execution.open_files.remove(descriptor);
   return SNAG_REAL(close)(descriptor);
 }
@@ -90,7 +90,7 @@ int fclose(std::FILE* file) {
   return count;
 }
 [[gnu::weak]] ssize_t write(int descriptor, const void* from, std::size_t size) {
-  use_descriptor(descriptor, "write a file", FileUse::writes, SNAG_CALLER);
+  use_descriptor(descriptor, "write a file", FileUse::changes, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(write)(descriptor, from, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(from, count, false, SNAG_CALLER);
   return count;
@@ -144,15 +144,15 @@ SNAG_ON_PATH(truncate64, "truncate a file", FileUse::changes)
 SNAG_ON_DESCRIPTOR(pread, "read a file", FileUse::looks)
 SNAG_ON_DESCRIPTOR(pread64, "read a file", FileUse::looks)
 SNAG_ON_DESCRIPTOR(readv, "read a file", FileUse::looks)
-SNAG_ON_DESCRIPTOR(pwrite, "write a file", FileUse::writes)
-SNAG_ON_DESCRIPTOR(pwrite64, "write a file", FileUse::writes)
-SNAG_ON_DESCRIPTOR(writev, "write a file", FileUse::writes)
-SNAG_ON_DESCRIPTOR(ftruncate, "truncate a file", FileUse::writes)
-SNAG_ON_DESCRIPTOR(ftruncate64, "truncate a file", FileUse::writes)
+SNAG_ON_DESCRIPTOR(pwrite, "write a file", FileUse::changes)
+SNAG_ON_DESCRIPTOR(pwrite64, "write a file", FileUse::changes)
+SNAG_ON_DESCRIPTOR(writev, "write a file", FileUse::changes)
+SNAG_ON_DESCRIPTOR(ftruncate, "truncate a file", FileUse::changes)
+SNAG_ON_DESCRIPTOR(ftruncate64, "truncate a file", FileUse::changes)
 // clang-format on
 
 int __wrap_fflush(std::FILE* file) {
-  if (file != stdout && file != stderr) use_files("write a file", FileUse::writes, SNAG_CALLER);
+  if (file != stdout && file != stderr) use_files("write a file", FileUse::changes, SNAG_CALLER);
   return std::fflush(file);
 }
 

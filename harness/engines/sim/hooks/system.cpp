@@ -16,6 +16,7 @@
 #include "harness/sim/process.hpp"
 #include "harness/sim/sync/annotations.hpp"
 #include "harness/sim/sync/futex.hpp"
+#include "harness/worker/frameworks/framework.hpp"
 
 namespace snag::sim {
 
@@ -209,6 +210,12 @@ void snag_exception_released(const void* exception) {
   const Address address = block->address;
   acquire_through(*current, address);
   release_through(*current, address);
+}
+/// A test framework catches it, so nothing else would show where it came from.
+void snag_exception_thrown() {
+  if (current && linked_framework())
+    execution.report(*current,
+                     [] { return trace::Event{.kind = trace::Kind::sync, .name = "throw an exception"}; });
 }
 void snag_catch_began(const void* exception) {
   if (current) current->caught.push_back(address_of(exception));

@@ -1,4 +1,0 @@
-// Linked only if the suite has no main() of its own. It never runs.
-extern "C" const bool snag_has_no_main = true;
-
-int main() { return 2; }
