@@ -164,7 +164,8 @@ class Selection {
     remove_folded();
   }
 
-  /// The steps of the failure, the first stale reads, the stores that those name, and the preemptions.
+  /// The steps of the failure, the first stale reads and reordered stores, the stores that those name, and
+  /// the preemptions.
   [[nodiscard]] std::set<int> essential_events() const {
     std::set<int> events{trace_.failing_event, trace_.earlier_event};
     std::size_t stale_reads = 0;
@@ -172,7 +173,7 @@ class Selection {
       if (step.event < 0) continue;
       const Event& event = trace_.events[step.event];
       if (event.kind == Kind::note) events.insert(step.event);
-      if (event.stale && ++stale_reads <= most_stale_reads)
+      if ((event.stale || event.overwritten) && ++stale_reads <= most_stale_reads)
         events.insert({step.event, event.read_from, event.missed});
     }
     if (has_few_preemptions(trace_)) add_preemptions(events);

@@ -37,8 +37,8 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
       scheduler(*this, strategy),
       spins(*this),
       time(*this),
-      limits(*this),
-      process(machine.start().process) {
+      limits(*this) {
+  if (!machine.start().process.is_empty()) process = machine.start().process;
   reset_plain_countdown(*this);
   scheduler.plan_next_check();
 }

@@ -17,6 +17,9 @@ struct ProcessState {
   };
   std::vector<ThreadSettings> thread_settings;  ///< Empty until one is asked for.
 
+  [[nodiscard]] bool is_empty() const {
+    return at_exit.empty() && keys.empty() && benign.empty() && thread_settings.empty();
+  }
   ThreadSettings& settings_of(std::size_t thread) {
     if (thread >= thread_settings.size()) thread_settings.resize(thread + 1);
     return thread_settings[thread];

@@ -14,8 +14,8 @@ namespace {
 Path archive_named(const std::string& name, const Arguments& link) {
   for (const Argument& argument : link.all) {
     if (!argument.words[0].starts_with("-L")) continue;
-    const Path folder = argument.value("-L"),
-               archive = folder / (name.starts_with(':') ? name.substr(1) : "lib" + name + ".a");
+    const Path folder = argument.value("-L");
+    Path archive = folder / (name.starts_with(':') ? name.substr(1) : "lib" + name + ".a");
     if (exists(folder / ("lib" + name + ".so")) && !link.has("-Wl,-Bstatic")) break;
     if (exists(archive)) return archive;
   }

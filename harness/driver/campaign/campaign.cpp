@@ -9,6 +9,7 @@
 #include <set>
 #include <thread>
 
+#include <tuple>
 #include "harness/driver/campaign/diagnose.hpp"
 #include "harness/driver/campaign/target_search.hpp"
 
@@ -136,13 +137,13 @@ class Campaign {
     return true;
   }
 
-  // With no deadline, the first in order. With one, targets take turns of equal time, and a planted bug that
-  // has been found gets only what no other wants.
+  // With no deadline, the first in order. With one, every target is tried once, then they take turns of equal
+  // time, and a planted bug that has been found gets only what no other wants.
   Entry* most_deserving() {
     if (now() >= deadline_) return nullptr;
     const double turn = std::min(share_ / 8, 5.0);
     Entry* best = nullptr;
-    std::pair<bool, double> best_rank;
+    std::tuple<bool, bool, double> best_rank;
     for (Entry& entry : entries_) {
       if (!entry.search.has_work()) continue;
       if (plan_.time == 0) return &entry;
@@ -151,8 +152,9 @@ class Campaign {
       const double weight = result.target.slow && result.engine == Engine::sim ? slow_target_turns
                             : has_none_yet                                     ? unfinished_target_turns
                                                                                : 1;
-      const std::pair rank(result.planted() && result.has_decisive() && !result.unseen_outcome(),
-                           std::floor(entry.search.seconds_taken() / weight / turn));
+      const std::tuple rank(result.planted() && result.has_decisive() && !result.unseen_outcome(),
+                            entry.search.seconds_taken() > 0,
+                            std::floor(entry.search.seconds_taken() / weight / turn));
       if (best == nullptr || rank < best_rank) {
         best = &entry;
         best_rank = rank;

@@ -244,6 +244,12 @@ TEST_F(Campaign, TimeThatOneTargetLeavesGoesToTheOthers) {
   for (const Result& result : report.results) EXPECT_TRUE(result.finished);
 }
 
+TEST_F(Campaign, EveryTargetIsTriedBeforeALongOneIsTriedAgain) {
+  plan.time = 2;
+  plan.jobs = 1;
+  for (const Result& result : run({"endless/*"}).results) EXPECT_EQ(result.covered.unfinished_steps, 1000);
+}
+
 TEST_F(Campaign, AnExecutionThatKillsItsWorkerIsACrashWithItsSeed) {
   plan.runs = 2000;
   plan.keep_going = true;

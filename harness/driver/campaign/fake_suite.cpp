@@ -27,6 +27,8 @@ std::vector<TargetInfo> targets() {
       {.name = "ok/long-executions"},
       {.name = "ok/sleeps"},
       {.name = "ok/slow", .slow = true},
+      {.name = "endless/first"},
+      {.name = "endless/second"},
       {.name = "bad/rare"},
       {.name = "bad/exits"},
       {.name = "bad/aborts"},
@@ -120,6 +122,10 @@ void count_run(SearchSummary& summary, const std::string& target, std::uint64_t 
 Reply search(const TargetInfo& target, const SearchRequest& request, const Channel& channel) {
   Reply reply{.search = SearchSummary{}};
   SearchSummary& summary = *reply.search;
+  if (target.name.starts_with("endless/")) {
+    summary.unfinished_steps = 1000;
+    return reply;
+  }
   const auto start = std::chrono::steady_clock::now();
   for (; summary.whole_blocks < request.blocks; ++summary.whole_blocks) {
     const std::uint64_t first = (request.first_block + summary.whole_blocks * request.stride) * block_size;

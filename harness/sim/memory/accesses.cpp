@@ -105,7 +105,7 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
     Atomic& entry = *execution.pool.get<Atomic>(*link);
     Atomic& atomic = *entry.primary;
     const bool overlaps =
-        !atomic.dead && atomic.address < range.end && range.begin < atomic.address + atomic.size;
+        !atomic.is_dead() && atomic.address < range.end && range.begin < atomic.address + atomic.size;
     for (int wrote = !writes; overlaps && wrote < 2 && !execution.scheduler.is_alone(); ++wrote) {
       for (int lane = 0; lane < std::ssize(execution.scheduler.threads()); ++lane) {
         const Tick time = atomic.times(wrote, width)[lane];
@@ -118,15 +118,15 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
     }
     if (overlaps && writes) {
       if (!atomic.history->merged) execution.model.forget(*atomic.history);
-      atomic.dead = true;
+      atomic.size |= Atomic::dead_bit;
     }
-    if (!atomic.dead) {
+    if (!atomic.is_dead()) {
       link = &entry.next;
       continue;
     }
     *link = entry.next;
     // Other records may point to one that spans cells or shares a history.
-    if (!atomic.history->merged && atomic.address % 8 + atomic.size <= 8)
+    if (!atomic.history->merged && atomic.address % 8 + (atomic.size & ~Atomic::dead_bit) <= 8)
       execution.pool.give_back(&atomic, sizeof(Atomic) + 2 * execution.model.clocks().clock_bytes());
   }
   for (Pool::Handle* link = &cell.primitives; writes && *link != 0;) {

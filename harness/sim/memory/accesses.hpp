@@ -8,14 +8,16 @@ namespace snag::sim {
 /// One (address, size) that has been accessed atomically. Followed by four vectors: when each thread last
 /// read it and wrote it, and the sites of those.
 struct alignas(16) Atomic {
+  static constexpr std::uint32_t dead_bit = 1U << 31;
+
   Address address;
-  std::uint32_t size : 31;
-  bool dead : 1;
+  std::uint32_t size;  ///< With `dead_bit` once its memory has been overwritten, so that no access matches.
   Pool::Handle next;
   Atomic* primary;  ///< Itself, except in the later cells of a wide one.
   StoreHistory* history;
   StoreHistory own_history;
 
+  [[nodiscard]] bool is_dead() const { return size >= dead_bit; }
   Tick* times(bool writes, int width) { return reinterpret_cast<Tick*>(this + 1) + (writes ? width : 0); }
   Site* sites(bool writes, int width) { return reinterpret_cast<Site*>(times(writes, width) + 2 * width); }
 };

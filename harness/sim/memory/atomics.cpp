@@ -12,7 +12,6 @@ Atomic& attach(Execution& execution, Cell& cell, Address address, std::size_t si
       static_cast<Atomic*>(execution.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
   *atomic = {address,
              static_cast<std::uint32_t>(size),
-             false,
              cell.atomics,
              primary ? primary : atomic,
              &atomic->own_history,
@@ -26,9 +25,29 @@ template <class Visit>
 void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
   for (Pool::Handle handle = cell.atomics; handle != 0;) {
     Atomic& entry = *pool.get<Atomic>(handle);
-    if (!entry.primary->dead) visit(*entry.primary);
+    if (!entry.primary->is_dead()) visit(*entry.primary);
     handle = entry.next;
   }
+}
+
+[[gnu::noinline]] Atomic& add_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
+  Execution& execution = *thread.execution;
+  const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
+  Atomic& atomic = attach(execution, cell, address, size, nullptr);
+  if (is_first) return atomic;
+  for (Address part = address & ~Address{7}; part < address + size; part += 8) {
+    Cell& covered = live_cell(execution, thread, std::max(part, address), 1, false);
+    for_each_atomic(execution.pool, covered, [&](Atomic& other) {
+      if (&other == &atomic || other.address >= address + size || address >= other.address + other.size)
+        return;
+      // Mixed sizes are outside the language. Take the strong reading, which raises no false alarm.
+      if (atomic.history == &atomic.own_history) atomic.history = other.history;
+      execution.model.merge(*atomic.history, *other.history);
+      other.history = atomic.history;
+    });
+    if (&covered != &cell) attach(execution, covered, address, size, &atomic);
+  }
+  return atomic;
 }
 
 }  // namespace
@@ -46,29 +65,11 @@ Word Bytes::get() const {
 void Bytes::set(Word word) const { std::memcpy(&at<char>(address), (*wide_values)[word].data(), size); }
 
 Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
-  Execution& execution = *thread.execution;
   Atomic* found = nullptr;
-  for_each_atomic(execution.pool, cell, [&](Atomic& other) {
+  for_each_atomic(thread.execution->pool, cell, [&](Atomic& other) {
     found = other.address == address && other.size == size ? &other : found;
   });
-  if (found) return *found;
-
-  const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
-  Atomic& atomic = attach(execution, cell, address, size, nullptr);
-  if (is_first) return atomic;
-  for (Address part = address & ~Address{7}; part < address + size; part += 8) {
-    Cell& covered = live_cell(execution, thread, std::max(part, address), 1, false);
-    for_each_atomic(execution.pool, covered, [&](Atomic& other) {
-      if (&other == &atomic || other.address >= address + size || address >= other.address + other.size)
-        return;
-      // Mixed sizes are outside the language. Take the strong reading, which raises no false alarm.
-      if (atomic.history == &atomic.own_history) atomic.history = other.history;
-      execution.model.merge(*atomic.history, *other.history);
-      other.history = atomic.history;
-    });
-    if (&covered != &cell) attach(execution, covered, address, size, &atomic);
-  }
-  return atomic;
+  return found ? *found : add_atomic(thread, cell, address, size);
 }
 
 void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {

@@ -73,8 +73,13 @@ class AtomicStep {
     const Value actual = memory.get();
     cell_ = &live_cell(execution, thread, memory.address, memory.size, step.writes());
     atomic_ = execution.pool.get<Atomic>(cell_->atomics);
-    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size ||
-        atomic_->dead) {
+    // Two often share a word. Which one this is cannot be predicted, so it is chosen with no branch.
+    if constexpr (!std::is_same_v<Memory, Bytes> && !std::is_same_v<Memory, Scalar<std::uint64_t>>) {
+      if (cell_->atomics && atomic_->next)
+        atomic_ =
+            execution.pool.get<Atomic>(atomic_->address == memory.address ? cell_->atomics : atomic_->next);
+    }
+    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size) {
       atomic_ = &find_atomic(thread, *cell_, memory.address, memory.size);
     }
     history_ = atomic_->history;

@@ -108,7 +108,7 @@ struct ThreadState : Task {
 };
 
 /// Its stack and its tables of visits are too large to clear, so they outlast an execution.
-struct Thread : ThreadState, Fiber {
+struct alignas(64) Thread : ThreadState, Fiber {
   static constexpr int visit_slots = 64;
 
   std::array<Visit, visit_slots> visits{};

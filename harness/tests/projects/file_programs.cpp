@@ -66,7 +66,9 @@ std::string random_walk(unsigned seed) {
                                    : stat(one.c_str(), &about);
     // Where two things are wrong with a call on two paths, either error may be given.
     const int error = result >= 0 ? 0 : kind == 6 || kind == 8 ? 1 : errno;
-    log += std::to_string(kind) + ' ' + one + ' ' + other + ' ' + std::to_string(error) + '\n';
+    for (const std::string& word : {std::to_string(kind), one, other, std::to_string(error)})
+      log += word + ' ';
+    log += '\n';
     if (step % 20 == 19) log += tree_of("data");
   }
   return log;

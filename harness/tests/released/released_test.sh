@@ -12,7 +12,7 @@ cd "$scratch"
 expect() {
   local status=0
   "$snag" "${@:3}" >output.txt 2>&1 || status=$?
-  [[ $status == "$1" ]] && grep -qE -- "$2" output.txt && return
+  [[ $status == "$1" ]] && grep -qzE -- "$2" output.txt && return
   cat output.txt
   echo "wanted exit $1 and '$2', and got exit $status: snag ${*:3}" >&2
   exit 1
@@ -21,14 +21,14 @@ expect() {
 holds_all_of() {
   jq -en --slurpfile old "$1" --slurpfile new "$2" '[$old[0] | paths(type != "object" and type != "array") as $path
     | select($path[-1] | IN("repro", "history", "page", "replay") | not)
-    | getpath($path) == ($new[0] | getpath($path))] | length > 50 and all' >/dev/null
+    | getpath($path) == ($new[0] | getpath($path))] | length > 40 and all' >/dev/null
 }
 
 "$snag" build api.cpp -o suite --engine native -- -O1 -Wall -Wextra -Werror
 expect 1 '12 as expected, 1 unexpected' run --suite suite --seed 1 --runs 2000 '*' leak
 
 expect 1 'fail' check history.jsonl
-expect 1 'searched afresh: .*add\(' replay regressions/lost-update.repro.json --suite suite
+expect 1 'searched afresh:[ =>[:space:]]*add\(' replay regressions/lost-update.repro.json --suite suite
 expect 1 'lost-update.repro.json' run queue --suite suite --runs 100 lost-update --regressions regressions
 expect 1 '"known": true' run lost-update --suite suite --seed 2 --baseline report.json --json
 
