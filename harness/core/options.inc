@@ -17,6 +17,8 @@ SNAG_OPTION(bool, atomic_volatiles, false, execution, "--volatile", either("plai
             "What volatile accesses are")
 SNAG_OPTION(bool, leaks, false, execution, "--leaks", no_value(),
             "Fail if an execution leaks memory")
+SNAG_OPTION(bool, uninitialised, false, execution, "--uninitialised", no_value(),
+            "Fail if an atomic on the heap is read before anything has written it")
 SNAG_OPTION(std::uint64_t, max_steps, 0, execution, "--max-steps", count(1, INT64_MAX),
             "Most steps in one execution (default: as many as make progress within the time)")
 SNAG_OPTION(double, stall_seconds, 0.05, execution, "--stall", duration_or_unbounded(),

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <functional>
+#include <set>
 #include "harness/core/distinct_count.hpp"
 #include "harness/core/explanation.hpp"
 #include "harness/core/options.hpp"
@@ -103,6 +104,9 @@ struct SearchSummary {
   std::string complete;                ///< The bounds, if an exhaustive search finished.
   std::string skipped;                 ///< Why a test case has nothing to explore.
   std::uint64_t unfinished_steps = 0;  ///< Of the longest execution that was dropped for lack of time.
+  std::set<std::string> unseen;        ///< What it met of the things that can hide a bug: see docs/model.md.
+  /// For each progress claim: how many executions could have refuted it.
+  std::map<std::string, std::uint64_t> claim_tests;
 };
 
 /// Adds a failure to a summary, or counts it with an earlier one of its kind and place.

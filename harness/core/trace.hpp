@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "snag/detail/settings.hpp"
@@ -42,6 +43,14 @@ enum class Kind : std::uint8_t {
   returns,   ///< `text` is its result as JSON, empty for none.
   note,      ///< `text`: a freeze, the start of a cycle that repeats, steps left out.
 };
+
+/// The names of `sync` events that write their object, in that they begin or end its life.
+inline constexpr std::string_view initialising = "init", destroying = "destroy",
+                                  leaving_frame = "leave the frame of",
+                                  ending_thread = "end the thread that owns";
+inline bool changes_life(std::string_view name) {
+  return name == initialising || name == destroying || name == leaving_frame || name == ending_thread;
+}
 
 struct Event {
   Kind kind = Kind::note;

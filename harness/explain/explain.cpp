@@ -151,6 +151,11 @@ class Narrator {
     if (is_access(event)) verb = reads ? (past ? "read" : "reads") : (past ? "wrote" : "writes");
     if (is_access(event) && !is_plain(event)) verb = "atomically " + verb;
     if (event.kind == Kind::free) verb = past ? "freed" : "frees";
+    if (event.kind == Kind::allocate) verb = "allocated";
+    if (event.name == trace::initialising) verb = past ? "initialised" : "initialises";
+    if (event.name == trace::destroying) verb = past ? "destroyed" : "destroys";
+    if (event.name == trace::leaving_frame) verb = "leaves the function that holds";
+    if (event.name == trace::ending_thread) verb = "ends, and so frees";
     return thread_name(event.thread) + " " + verb + " " + subject_of(trace_, index, names_);
   }
 

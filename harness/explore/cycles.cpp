@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 
 #include "harness/scenario/recording.hpp"
@@ -10,17 +11,46 @@
 namespace snag::sim {
 namespace {
 
-constexpr std::size_t longest_search = 200;
+constexpr std::size_t usual_search = 200, longest_search = 100'000;
+constexpr int usual_laps = 20'000;
 constexpr int most_attempts = 3;
 
 }  // namespace
 
-int CycleSearch::laps_wanted() const { return execution_.machine.skip_confirmation ? 4 : 20'000; }
+int CycleSearch::laps_wanted() const {
+  constexpr int few_laps = 4, few_laps_without_values = 64;
+  if (execution_.machine.skip_confirmation)
+    return execution_.settings.ignores_values ? few_laps_without_values : few_laps;
+  return lap_->may_count || execution_.settings.ignores_values ? INT_MAX : usual_laps;
+}
 
-void CycleSearch::start(Strategy& inner, bool claims_lock_freedom, Observer* tracer) {
+void CycleSearch::look_for_counting() {
+  // Left-over bytes on the stacks have settled by then.
+  constexpr int first_look = 100, looks = 8;
+  if (lap_->done == first_look - looks) execution_.spins.seek_proofs(true);
+  if (lap_->done < first_look || lap_->done > first_look + looks) return;
+  std::uint64_t hash = 0;
+  for (const Thread& thread : execution_.scheduler.threads()) {
+    if (lap_->victim >= 0 && lap_->victim != thread.id) continue;
+    hash += thread.effects;
+    for (const VisitedState& state : thread.states) hash += state.frames;
+  }
+  lap_->may_count |= std::exchange(lap_->private_state, hash) != hash && lap_->done > first_look;
+  if (lap_->done == first_look + looks) execution_.spins.seek_proofs(false);
+}
+
+void CycleSearch::start(Strategy& inner, const Target& target, Observer* tracer) {
   inner_ = &inner;
   tracer_ = tracer;
-  claims_lock_freedom_ = claims_lock_freedom;
+  claims_lock_freedom_ = target.lock_free;
+  // Long enough to break the largest bound.
+  constexpr std::size_t steps_for_overtake = 24, steps_for_round = 6;
+  longest_search_ = usual_search;
+  for (const OperationInfo& operation : target.operations) {
+    const std::size_t needed = std::max(steps_for_overtake * (operation.claims.overtakes + std::size_t{1}),
+                                        steps_for_round * (operation.claims.rounds + std::size_t{1}));
+    longest_search_ = std::clamp(needed, longest_search_, longest_search);
+  }
   values_.clear();
   answers_.clear();
   moments_.clear();
@@ -53,10 +83,11 @@ void CycleSearch::on_switch(const Thread& from, const Thread& to) {
 }
 
 std::uint64_t CycleSearch::state(const Task& current) const {
-  std::uint64_t hash = hash_pair(memory_, current.id);
+  const bool ignores_values = execution_.settings.ignores_values;
+  std::uint64_t hash = hash_pair(ignores_values ? 0 : memory_, current.id);
   for (const Thread& thread : execution_.scheduler.threads()) {
-    const std::uint64_t place =
-        hash_pair(thread.site, is_targets_memory(thread.next.object) ? thread.next.object : 0);
+    const std::uint64_t place = hash_pair(
+        thread.site, !ignores_values && is_targets_memory(thread.next.object) ? thread.next.object : 0);
     const std::uint64_t call = thread.record ? thread.record->salt : thread.call;
     hash = hash_pair(hash, hash_pair(place + static_cast<int>(thread.state), call));
   }
@@ -72,6 +103,7 @@ void CycleSearch::note_fairness(const Task* picked) {
 
 bool CycleSearch::find_lap(std::uint64_t state) {
   const int now = static_cast<int>(moments_.size());
+  if (now > static_cast<int>(usual_search)) attempts_ = most_attempts;
   const auto [last, is_new] = last_with_state_.emplace(state, now);
   moments_.push_back({answers_.size(), is_new ? -1 : std::exchange(last->second, now)});
   const std::span<Thread> threads = execution_.scheduler.threads();
@@ -109,8 +141,9 @@ Task* CycleSearch::follow_lap(const SchedulingPoint& at) {
     if (state(at.current) != lap_->state) return nullptr;
     const std::uint64_t most_steps = execution_.settings.options.max_steps;
     if (++lap_->done == laps_wanted() ||
-        execution_.scheduler.steps() > (most_steps > 0 ? most_steps : usual_max_steps) / 3)
+        execution_.scheduler.steps() > (most_steps > 0 ? most_steps : usual_max_steps) / 2)
       report_lap();
+    look_for_counting();
     lap_->at = lap_->begin;
   }
   const Answer answer = answers_[lap_->at++];
@@ -119,13 +152,14 @@ Task* CycleSearch::follow_lap(const SchedulingPoint& at) {
 
 void CycleSearch::drop_lap() {
   lap_.reset();
+  execution_.spins.seek_proofs(false);
   last_with_state_.clear();  // What has been logged no longer leads here.
   execution_.report(*execution_.hooks.current,
                     [] { return trace::Event{.text = "no: that cycle did not hold"}; });
 }
 
 void CycleSearch::report_lap() {
-  if (lap_->done < laps_wanted() / 20) execution_.end(Ending::abandoned);
+  if (lap_->done < std::min(laps_wanted(), usual_laps) / 20) execution_.end(Ending::abandoned);
   const std::string evidence =
       fmt::format("a cycle of {} steps was repeated {} times", lap_->steps, lap_->done);
   execution_.outcome.place.emplace();
@@ -145,7 +179,7 @@ Task* CycleSearch::pick(const SchedulingPoint& at) {
     if (Task* next = follow_lap(at)) return next;
     drop_lap();
   }
-  if (moments_.size() > longest_search) return nullptr;
+  if (moments_.size() > longest_search_) return nullptr;
   Task* next = at.runnable.size() > 1 || inner_->sees_every_step() ? inner_->next(at) : at.runnable[0];
   if (next) answers_.push_back({true, static_cast<std::uint32_t>(next->id)});
   note_fairness(next);

@@ -1,11 +1,14 @@
 // Starvation needs an endless schedule, so this looks for one that can be repeated: a stretch that ends where
 // it began, in which some call does not return. Only part of the state is compared, so a candidate is then
-// replayed many times over before it is believed.
+// replayed many times over before it is believed: 20,000 times if the stuck threads' own state repeats too,
+// and otherwise, since they may be counting, for millions of steps. Under Settings::ignores_values only each
+// thread's place in its code is compared, which finds cycles in which a ballot or a count keeps growing.
 #pragma once
 
 #include <unordered_map>
 #include <vector>
 
+#include "harness/scenario/target.hpp"
 #include "harness/sim/machine.hpp"
 
 namespace snag::sim {
@@ -15,7 +18,7 @@ class CycleSearch : public Strategy, public Observer {
   explicit CycleSearch(Execution& execution) : execution_(execution) {}
 
   /// `tracer`, if any, sees everything but the confirming laps.
-  void start(Strategy& inner, bool claims_lock_freedom, Observer* tracer);
+  void start(Strategy& inner, const Target& target, Observer* tracer);
 
   Task* pick(const SchedulingPoint& at) override;
   std::uint32_t choose(Choice kind, std::uint32_t count, const Task& by) override;
@@ -42,10 +45,13 @@ class CycleSearch : public Strategy, public Observer {
     int victim = -1;  ///< None if the claim is that some call returns.
     int steps = 0;
     int done = 0;
+    std::uint64_t private_state = 0;
+    bool may_count = false;
   };
 
   [[nodiscard]] std::uint64_t state(const Task& current) const;
   [[nodiscard]] int laps_wanted() const;
+  void look_for_counting();
   void note_fairness(const Task* picked);
   bool find_lap(std::uint64_t state);
   Task* follow_lap(const SchedulingPoint& at);
@@ -56,6 +62,7 @@ class CycleSearch : public Strategy, public Observer {
   Strategy* inner_ = nullptr;
   Observer* tracer_ = nullptr;
   bool claims_lock_freedom_ = false;
+  std::size_t longest_search_ = 0;
   std::unordered_map<Address, std::uint64_t> values_;
   std::uint64_t memory_ = 0;  ///< A hash of values_.
   std::vector<Answer> answers_;

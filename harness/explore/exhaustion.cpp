@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "harness/explore/graph_hash.hpp"
+#include "harness/explore/portfolio.hpp"
 #include "harness/explore/searches.hpp"
 
 namespace snag::sim {
@@ -38,19 +39,36 @@ class ExhaustiveSearch {
       (gap_ ? tally_.summary.unknown : tally_.summary.complete) =
           gap_ ? fmt::format("the search is not complete: {}", gap_) : describe(bounds, scenarios.size());
     }
-    const bool has_claims =
-        target_.obstruction_free || std::ranges::any_of(target_.operations, [](const OperationInfo& op) {
-          return op.claims.starvation_free || op.claims.overtakes >= 0 || op.claims.rounds >= 0;
-        });
-    if (has_claims) add_note(tally_.summary, "progress claims are left to the random strategies");
-    return tally_.finish();
+    SearchSummary summary = tally_.finish();
+    if (claims_progress(target_) && !summary.complete.empty()) sample_claims(summary);
+    return summary;
   }
 
  private:
+  /// No finite set of executions proves progress, so those claims get what a short random search gives them.
+  void sample_claims(SearchSummary& summary) {
+    constexpr std::uint64_t blocks = 16;
+    SearchRequest request{.options = request_.options, .seed = request_.seed, .blocks = blocks};
+    request.options.strategy = StrategyKind::portfolio;
+    SearchSummary sampled = search_by_sampling(simulation_, request, announce_);
+    add_note(summary, "its progress claims were sampled, not proved");
+    summary.claim_tests = sampled.claim_tests;
+    for (Finding& finding : sampled.findings) {
+      if (finding.kind != Failure::starvation && finding.kind != Failure::livelock) continue;
+      add_finding(summary, std::move(finding));
+      summary.complete.clear();
+    }
+  }
+
   bool search_scenario(const Scenario& scenario) {
     plan_.scenario = scenario;
     simulation_.set_scenario(scenario);
     if (target_.is_object()) tally_.summary.scenarios.add(scenario.hash());
+    Plan first_look = plan_;
+    first_look.settings = base_settings(target_, request_.options);
+    Portfolio(target_, StrategyKind::portfolio).draw_for_profile(first_look, 0);
+    if (announce_) announce_({tally_.summary.runs, seed_of(target_, first_look)});
+    simulation_.run_for_profile(first_look, true);
     // Histories are judged with the views joined; without that, more stale reads can race or fail an
     // assertion.
     const bool joins = target_.is_object() && target_.consistency != Consistency::sequential;

@@ -70,7 +70,8 @@ void Exhaustive::on_spin(const Task&, Spin spin) {
   if (spin == Spin::proven) {
     coasting_ = most_preemptions_ < 0;
   } else if (proves_spins_) {
-    gap_ = "a loop changes something on each turn, so there is no end to the ways of running it";
+    gap_ =
+        "a loop changes something on each turn, or runs very long, so some ways of running it were left out";
     coasting_ = true;
   }
 }

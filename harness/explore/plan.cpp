@@ -24,6 +24,8 @@ void put_settings(SeedWriter& seed, const Target& target, const Settings& settin
   Settings::for_each_number(settings, [&](const char*, std::uint64_t number) { seed.put(number); });
   if (settings.racy_sites.empty()) return;
   seed.put(settings.racy_sites.size());
+  for (const std::uint32_t number : {settings.late_sites, settings.late_from, settings.late_seed})
+    seed.put(number);
   std::uint32_t last = 0;
   for (const std::uint32_t site : settings.racy_sites) seed.put(site - std::exchange(last, site));
 }
@@ -37,6 +39,9 @@ Settings take_settings(SeedReader& seed, const Target& target) {
       settings, [&]<class T>(const char*, T& number) { number = seed.take(std::numeric_limits<T>::max()); });
   if (!(flags & 1)) return settings;
   settings.racy_sites.resize(seed.take(seed.length()));
+  settings.late_sites = seed.take(settings.racy_sites.size());
+  settings.late_from = seed.take(UINT32_MAX);
+  settings.late_seed = seed.take(UINT32_MAX);
   std::uint32_t last = 0;
   for (std::uint32_t& site : settings.racy_sites) site = last += seed.take(UINT32_MAX);
   return settings;
@@ -132,12 +137,15 @@ StoredExecution store(const Target& target, const Plan& plan) {
   };
   Settings::for_each_flag(plan.settings, put);
   Settings::for_each_number(plan.settings, put);
+  if (plan.settings.late_sites > 0) {
+    put("late_sites", plan.settings.late_sites);
+    put("late_from", plan.settings.late_from);
+  }
   return stored;
 }
 
 static Settings stored_settings(const StoredExecution& stored) {
   Settings settings{.options = stored_options(stored), .racy_sites = stored.racy_sites};
-  std::ranges::sort(settings.racy_sites);
   const auto take = [&]<class T>(const char* name, T& value) {
     const auto found = stored.settings.find(name);
     if (found == stored.settings.end()) return;
@@ -148,6 +156,13 @@ static Settings stored_settings(const StoredExecution& stored) {
   };
   Settings::for_each_flag(settings, take);
   Settings::for_each_number(settings, take);
+  take("late_sites", settings.late_sites);
+  take("late_from", settings.late_from);
+  if (settings.late_sites > settings.racy_sites.size())
+    throw BadInput("it has more \"late_sites\" than racy sites");
+  const auto late = settings.racy_sites.end() - settings.late_sites;
+  std::sort(settings.racy_sites.begin(), late);
+  std::sort(late, settings.racy_sites.end());
   return settings;
 }
 

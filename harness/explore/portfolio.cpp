@@ -13,6 +13,7 @@ struct Member {
 constexpr Member members[] = {
 #define SNAG_STRATEGY(name, share) {StrategyKind::name, Scheduling::name, share},
 #include "harness/core/strategies.inc"
+#include "harness/explore/claim_tests.hpp"
 #undef SNAG_STRATEGY
 };
 
@@ -43,14 +44,14 @@ std::uint32_t draw_spins_before_parking(Random& random) {
 }  // namespace
 
 Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(target), strategy_(strategy) {
-  // Only a long run can refute a large bound, and only a lock is sure to bear its calls being repeated.
-  const bool is_lock =
-      (target.has_spec("mutex") || target.has_spec("rwlock")) &&
-      std::ranges::all_of(target.operations, [](const auto& op) { return op.then >= 0 || op.only_follows; });
-  seeks_cycles_ =
-      target.lock_free || std::ranges::any_of(target.operations, [&](const auto& op) {
-        return op.claims.starvation_free || (is_lock && (op.claims.overtakes > 1 || op.claims.rounds >= 0));
-      });
+  // Only a long run can refute a large bound. The calls of a fixed scenario may make sense only once.
+  const bool may_repeat =
+      bears_repeated_calls(target) ||
+      (target.scenarios.empty() && !target.has_spec("mutex") && !target.has_spec("rwlock"));
+  seeks_cycles_ = target.lock_free || std::ranges::any_of(target.operations, [&](const auto& op) {
+                    return op.claims.starvation_free ||
+                           (may_repeat && (op.claims.overtakes > 1 || op.claims.rounds >= 0));
+                  });
 }
 
 int Portfolio::scenario_size(std::uint64_t run, Random& random) {
@@ -104,6 +105,8 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   settings.freezes = target_.obstruction_free && one_in(32, 8);
   // Cycles of a lock-free object are rare, and seeking them is slow.
   settings.looping = seeks_cycles_ && !settings.freezes && one_in(40, target_.lock_free ? 64 : 8);
+  settings.ignores_values = settings.looping && random.one_in(3);
+  settings.lingers = !target_.is_object() && one_in(40, 2);
   if (settings.looping) draw_for_cycles(plan, random);
 }
 
@@ -122,6 +125,8 @@ void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {
   settings.spins_before_parking = 1;
   settings.spurious = settings.timeouts = 0;
   settings.any_timeout = settings.ends_long_waits = settings.keeps_pace = false;
+  settings.lingers = settings.ignores_values = false;
+  settings.racy_sites.resize(settings.racy_sites.size() - std::exchange(settings.late_sites, 0));
   settings.steps_before_timeout = Settings{}.steps_before_timeout;
   plan.draw = {.seed = seed, .profile_seed = seed};
 }

@@ -65,7 +65,7 @@ class BlockSearch {
     histories_.clear();
     std::uint64_t last_news = run_;
     std::uint32_t steps = 0;
-    bool needs_profile = portfolio_.needs_first_look();
+    bool needs_profile = portfolio_.needs_first_look() || run_ == 0;
     for (const std::uint64_t end = std::min(end_, run_ + share); run_ < end; ++run_) {
       if (!has_one_scenario_ && run_ - last_news > runs_without_news) break;
       const bool profiles = std::exchange(needs_profile, false);
@@ -77,17 +77,42 @@ class BlockSearch {
       const auto seed = [&] { return seed_of(target_, plan_); };
       if (announce_) announce_({run_, seed()});
       const Verdict verdict =
-          profiles ? simulation_.run_for_profile(plan_)
+          profiles ? simulation_.run_for_profile(plan_, run_ < block_size)
                    : simulation_.run(plan_.settings, [&]() -> Strategy& { return simulation_.start(plan_); });
       tally_.add(verdict, run_, seed);
       if (tally_.is_done() || (run_ + 1 < end_ && tally_.is_out_of_time())) return false;
 
+      if (!simulation_.new_racy_sites.empty() && !follow_up_new_races(end_)) return false;
       // A seed's profile is taken again under the seed's own settings, so it must follow them.
       needs_profile = learn_racy_sites(simulation_, plan_.settings);
       if (plan_.settings.spins_before_parking == 1 && !plan_.settings.looping)
         steps = estimate(steps, verdict.concurrent_steps);
       if (!has_one_scenario_ && is_news(verdict)) last_news = run_;
     }
+    return true;
+  }
+
+  /// A race may be so rare that this block never meets it again. So the execution that met it is repeated,
+  /// with its sites as steps from a little before, or from far before. False if the search is to stop.
+  bool follow_up_new_races(std::uint64_t end) {
+    constexpr int repeats = 16;
+    std::vector<Site> sites = simulation_.new_racy_sites;
+    std::ranges::sort(sites);
+    const std::uint64_t step = std::min<std::uint64_t>(simulation_.first_new_race, UINT32_MAX);
+    Plan plan = plan_;
+    plan.settings.racy_sites.insert(plan.settings.racy_sites.end(), sites.begin(), sites.end());
+    plan.settings.late_sites = sites.size();
+    for (int i = 0; i < repeats && run_ + 1 < end; ++i) {
+      plan.settings.late_from = step - std::min(step, std::uint64_t{2} << i / 2);
+      plan.settings.late_seed = random_.below(UINT32_MAX);
+      const auto seed = [&] { return seed_of(target_, plan); };
+      ++run_;
+      if (announce_) announce_({run_, seed()});
+      tally_.add(simulation_.run(plan.settings, [&]() -> Strategy& { return simulation_.start(plan); }), run_,
+                 seed);
+      if (tally_.is_done() || tally_.is_out_of_time()) return false;
+    }
+    simulation_.new_racy_sites = sites;
     return true;
   }
 
@@ -127,6 +152,7 @@ bool learn_racy_sites(Simulation& simulation, Settings& settings) {
   settings.racy_sites.insert(settings.racy_sites.end(), simulation.new_racy_sites.begin(),
                              simulation.new_racy_sites.end());
   std::ranges::sort(settings.racy_sites);
+  settings.late_sites = 0;
   return true;
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "harness/explore/portfolio.hpp"
+#include "harness/explore/weak_shapes.hpp"
 #include "harness/platform/symbols/symbols.hpp"
 #include "harness/sim/sequential.hpp"
 
@@ -13,14 +14,20 @@ namespace {
 
 class Profiler final : public Observer {
  public:
-  Profiler(Execution& execution, Profile& profile)
-      : execution_(execution), scheduler_(execution.scheduler), locations_(profile.locations) {}
+  Profiler(Execution& execution, Profile& profile, WeakShapes* shapes)
+      : execution_(execution),
+        scheduler_(execution.scheduler),
+        locations_(profile.locations),
+        shapes_(shapes) {}
 
   void on_event(trace::Event& event, const StoreTags&) override {
     constexpr std::size_t most_locations = 64;
     // Watching is slow, and the start of a long execution will do.
     constexpr std::uint64_t most_steps = 200'000;
     if (scheduler_.concurrent_steps() > most_steps) execution_.observer = nullptr;
+    constexpr std::uint64_t most_steps_for_shapes = 2000;
+    if (shapes_ && !scheduler_.is_alone() && scheduler_.concurrent_steps() < most_steps_for_shapes)
+      shapes_->on_event(event);
     const bool is_step = (event.kind >= trace::Kind::load && event.kind <= trace::Kind::compare_exchange) ||
                          event.kind == trace::Kind::sync;
     if (!is_step || event.address == 0 || scheduler_.is_alone()) return;
@@ -37,6 +44,7 @@ class Profiler final : public Observer {
   Execution& execution_;
   Scheduler& scheduler_;
   std::vector<Profile::Location>& locations_;
+  WeakShapes* shapes_;
 };
 
 std::string place_of(const Outcome& outcome) {
@@ -61,7 +69,8 @@ std::string brief_message(const Outcome& outcome, const std::string& place) {
 }  // namespace
 
 Simulation::Simulation(Machine& machine, const Target& target, Prepare prepare)
-    : machine_(machine),
+    : claim_tests(target),
+      machine_(machine),
       target_(target),
       prepare_(prepare),
       program_(target),
@@ -76,7 +85,7 @@ Simulation::Simulation(Machine& machine, const Target& target, Prepare prepare)
 
 const Outcome& Simulation::execute_once(const Settings& settings, Strategy& strategy, Observer* observer) {
   program_.clear();
-  if (settings.looping) cycles_.start(strategy, target_.lock_free, observer);
+  if (settings.looping) cycles_.start(strategy, target_, observer);
   const Outcome& outcome = settings.looping ? machine_.execute(program_, settings, cycles_, &cycles_)
                                             : machine_.execute(program_, settings, strategy, observer);
   if (outcome.ending == Ending::at_rest || (outcome.failed() && outcome.kind == Failure::deadlock))
@@ -91,6 +100,10 @@ Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
   const bool holds_at_any_speed = verdict.kind == Failure::data_race ||
                                   verdict.kind == Failure::use_after_free ||
                                   verdict.kind == Failure::double_free;
+  if (settings.looping && verdict.kind != Failure::starvation && !bears_repeated_calls(target_)) {
+    verdict.kind.reset();
+    verdict.unknown.clear();
+  }
   if (holds_at_any_speed || (!verdict.kind && verdict.unknown.empty())) return verdict;
   verdict.has_hurried = has_hurried && !has_cut_a_wait;
   if (has_cut_a_wait) {
@@ -118,6 +131,8 @@ Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outco
   verdict.ran_to_the_end = outcome.ending != Ending::abandoned;
   outcomes.swap(machine_.execution.outcomes);
   new_racy_sites.swap(machine_.execution.new_racy_sites);
+  first_new_race = execution.first_new_race;
+  claim_tests.add(machine_.execution, program_);
   if (outcome.ending == Ending::unknown) verdict.unknown = outcome.message;
   if (outcome.failed()) {
     verdict.kind = outcome.kind;
@@ -156,11 +171,13 @@ Strategy& Simulation::start(const Plan& plan) {
   }
   Sampler& sampler = *samplers_[static_cast<int>(plan.draw.scheduling)];
   sampler.start(plan.draw, profile_);
-  return sampler;
+  if (plan.settings.late_sites == 0) return sampler;
+  return detour_.start(sampler, plan.settings.late_from, plan.settings.late_seed);
 }
 
-Verdict Simulation::run_for_profile(Plan& plan) {
-  Profiler profiler(machine_.execution, profile_);
+Verdict Simulation::run_for_profile(Plan& plan, bool looks_at_shapes) {
+  WeakShapes shapes(machine_);
+  Profiler profiler(machine_.execution, profile_, looks_at_shapes ? &shapes : nullptr);
   const auto begin = [&]() -> Strategy& {
     profile_.locations.clear();
     return start(plan);

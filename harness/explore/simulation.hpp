@@ -6,8 +6,10 @@
 #include <optional>
 #include <string>
 
+#include "harness/explore/claim_tests.hpp"
 #include "harness/explore/cycles.hpp"
 #include "harness/explore/plan.hpp"
+#include "harness/explore/strategies/detour.hpp"
 #include "harness/scenario/judge.hpp"
 #include "harness/sim/programs.hpp"
 
@@ -79,7 +81,7 @@ class Simulation {
   /// The plan's strategy, ready to run. One that needs a profile uses the last taken.
   Strategy& start(const Plan& plan);
   /// Runs the plan, and takes its profile.
-  Verdict run_for_profile(Plan& plan);
+  Verdict run_for_profile(Plan& plan, bool looks_at_shapes = false);
   [[nodiscard]] bool has_profile() const { return !profile_.locations.empty(); }
   /// Runs any plan alone, and turns it into one with a script.
   Verdict record(Plan& plan, Schedule& schedule);
@@ -91,6 +93,8 @@ class Simulation {
   /// steps.
   std::vector<std::string> outcomes;
   std::vector<Site> new_racy_sites;
+  std::uint64_t first_new_race = 0;
+  ClaimTests claim_tests;
 
  private:
   Verdict conclude(const Settings& settings, const Outcome& outcome);
@@ -104,6 +108,7 @@ class Simulation {
   CycleSearch cycles_;
   Profile profile_;
   Scripted scripted_;
+  Detour detour_;
   std::array<std::unique_ptr<Sampler>, schedulings> samplers_;
 };
 

@@ -11,6 +11,7 @@ bool may_do_nothing(const OperationInfo& operation) { return operation.may_fail 
 
 Tally::Tally(Simulation& simulation, const SearchRequest& request)
     : simulation_(simulation), request_(request) {
+  simulation.claim_tests.take();
   const std::vector<OperationInfo>& operations = simulation.target().operations;
   if (std::ranges::any_of(operations, may_do_nothing)) successes_.resize(operations.size());
 }
@@ -90,6 +91,7 @@ SearchSummary Tally::finish() {
   if (simulation_.target().is_frameworks_case() && summary.runs >= block_size &&
       summary.concurrent_runs == 0 && !has_problem)
     summary.skipped = no_thread_reason;
+  summary.claim_tests.merge(simulation_.claim_tests.take());
   const std::vector<OperationInfo>& operations = simulation_.target().operations;
   for (std::size_t i = 0; i < successes_.size(); ++i) {
     if (may_do_nothing(operations[i]) && successes_[i] > 0)

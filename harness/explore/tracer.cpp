@@ -25,10 +25,13 @@ bool touches(const Event& event, Address address) {
 
 bool writes(const Event& event) {
   return event.kind == Kind::write || event.kind == Kind::store || event.kind == Kind::update ||
+         event.kind == Kind::allocate || trace::changes_life(event.name) ||
          (event.kind == Kind::compare_exchange && event.succeeded);
 }
 
-bool accesses(const Event& event) { return event.kind <= Kind::compare_exchange || event.kind == Kind::sync; }
+bool accesses(const Event& event) {
+  return event.kind <= Kind::compare_exchange || event.kind == Kind::sync || event.kind == Kind::allocate;
+}
 
 /// A thread is parked on a guess that it spins. If this is what it does next, it had left its loop.
 bool ends_a_wait(const Event& event) {
@@ -68,7 +71,8 @@ Tracer::Tracer(Execution& execution, const Target& target, const TargetProgram& 
 
 bool Tracer::keeps(const Event& event) {
   if (++seen_ <= kept_at_each_end || seen_ + kept_at_each_end > total_) return true;
-  const bool matters = (suspect_ != 0 && touches(event, suspect_)) || event.kind == Kind::spawn;
+  const bool matters =
+      (suspect_ != 0 && touches(event, suspect_)) || event.kind == Kind::spawn || event.overwritten;
   return matters && kept_between_++ < most_kept_between / 2;
 }
 
@@ -158,6 +162,8 @@ void Tracer::blame(const Outcome& outcome) {
              static_cast<Site>(event.stack[0].pc + 1) == earlier.site;
     });
     if (trace_.earlier_event < 0) trace_.earlier_event = last_before(last, is_other_side);
+  } else if (outcome.kind == Failure::use_after_free && !heap_range.contains(outcome.address)) {
+    trace_.failing_event = last;
   } else if (outcome.kind == Failure::use_after_free || outcome.kind == Failure::double_free) {
     const Address block = execution_.heap.block_at(outcome.address)->address;
     trace_.failing_event = last;

@@ -8,6 +8,10 @@
 
 #include "harness/platform/output.hpp"
 
+extern "C" {
+constinit thread_local snag::added_hook::StackMarks snag_stack_marks;
+}
+
 namespace snag {
 namespace {
 
@@ -40,6 +44,7 @@ Fibers::Fibers(const Image& image)
   }
   reserve(stacks_range.size(), stacks_range.begin);
   real_errno_ = &errno;
+  marks_offset_ = address_of(&snag_stack_marks) - image.real_thread_pointer;
 }
 
 void Fibers::lay_out(Fiber& fiber, int number) const {
@@ -50,6 +55,7 @@ void Fibers::lay_out(Fiber& fiber, int number) const {
       (base + thread_span - page_bytes - number % staggers * block_stagger) & -image_.thread_local_alignment;
   std::memcpy(&at<char>(fiber.thread_pointer), &at<char>(image_.real_thread_pointer), control_block_size);
   at<Address>(fiber.thread_pointer) = fiber.thread_pointer;
+  fiber.marks = &at<added_hook::StackMarks>(fiber.thread_pointer + marks_offset_);
 }
 
 void Fibers::prepare(Fiber& fiber, int number, void (*entry)(Fiber&), const ThreadLocals* locals) {

@@ -4,15 +4,19 @@
 #include <cstddef>
 #include <vector>
 
+#include "harness/core/added_hooks.hpp"
 #include "harness/platform/cpu.hpp"
 #include "harness/platform/image.hpp"
 
 namespace snag {
 
+inline added_hook::StackMarks unused_marks;
+
 struct Fiber {
   void* context = nullptr;
   Address thread_pointer = 0;
   Range stack;
+  added_hook::StackMarks* marks = &unused_marks;  ///< Among its thread-locals.
   int saved_errno = 0;
 };
 
@@ -51,6 +55,7 @@ class Fibers {
   void lay_out(Fiber& fiber, int number) const;
 
   int* real_errno_ = nullptr;
+  Address marks_offset_ = 0;
   const Image& image_;
   ThreadLocals fresh_locals_;
   void* host_ = nullptr;

@@ -31,6 +31,7 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
       machine(machine),
       hooks(machine.hooks),
       heap(machine.heap),
+      threads(machine.threads.data()),
       pool(machine.pool_memory),
       shadow(machine.shadow_memory, pool),
       model(pool, machine.clock_width),
@@ -39,6 +40,7 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
       time(*this),
       limits(*this) {
   if (!machine.start().process.is_empty()) process = machine.start().process;
+  if (settings.options.uninitialised) initialised = std::make_unique<InitialisedBytes>();
   reset_plain_countdown(*this);
   scheduler.plan_next_check();
 }

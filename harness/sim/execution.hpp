@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include <map>
 #include <memory>
 #include "harness/core/explanation.hpp"
 #include "harness/sim/io/open_files.hpp"
@@ -14,6 +15,7 @@
 #include "harness/sim/liveness/limits.hpp"
 #include "harness/sim/liveness/spin_detector.hpp"
 #include "harness/sim/memory/heap.hpp"
+#include "harness/sim/memory/initialised.hpp"
 #include "harness/sim/observer.hpp"
 #include "harness/sim/outcome.hpp"
 #include "harness/sim/process.hpp"
@@ -60,6 +62,7 @@ class Execution {
   /// Plain accesses until the next slow one. Held at zero while every one of them needs a look.
   std::int32_t plain_countdown = 0;
   std::int32_t plain_until_step = 0;
+  bool plain_is_slow = false;
   bool sequential;    ///< Every order is seq_cst.
   bool keeps_stores;  ///< Stale reads are possible.
   Observer* observer;
@@ -67,6 +70,7 @@ class Execution {
   Machine& machine;
   HookState& hooks;
   Heap& heap;
+  Thread* threads;
 
   Pool pool;
   Shadow shadow;
@@ -78,7 +82,8 @@ class Execution {
   Invariants invariants;
   ProcessState process;
   OpenFiles open_files;
-  std::unique_ptr<PrivateFiles> private_files;  ///< Made at the first use of a file.
+  std::unique_ptr<PrivateFiles> private_files;    ///< Made at the first use of a file.
+  std::unique_ptr<InitialisedBytes> initialised;  ///< Under --uninitialised.
   bool used_real_files = false;
   bool case_has_started = false;
 
@@ -86,8 +91,14 @@ class Execution {
   bool seeded_rand = false;
   std::optional<Random> entropy;
   int held_locks = 0;
-  bool spec_judges_rest = false;  ///< Whether threads that are stuck may be is the spec's to say.
-  int signal_mask_owner = -1;     ///< The thread whose mask the process has.
+  int ignoring_threads = 0;
+  const char* ending_life = nullptr;     ///< While frames are retired: the event that a race would show.
+  std::optional<bool> shows_process_id;  ///< As main's thread id.
+  std::vector<Address> robust_mutexes;   ///< Those that are held.
+  std::uint64_t first_new_race = 0;      ///< In concurrent steps.
+  bool spec_judges_rest = false;         ///< Whether threads that are stuck may be is the spec's to say.
+  int signal_mask_owner = -1;            ///< The thread whose mask the process has.
+  std::map<Address, Tick*> annotated_clocks;
   std::vector<std::string> outcomes;
   std::vector<Site> new_racy_sites;
   std::vector<std::string> wide_values;  ///< What atomics wider than a Word hold is an index into this.

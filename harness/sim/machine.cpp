@@ -87,6 +87,7 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
   running = false;
 
   Outcome& outcome = execution.outcome;
+  if (execution.model.has_forgotten_stores()) meet(BlindSpot::forgotten_stores);
   if (outcome.ending == Ending::too_narrow) clock_width = wider(clock_width);
   if (execution.suspected_hang) [[unlikely]] {
     const bool found_its_cause =

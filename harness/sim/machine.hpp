@@ -6,6 +6,7 @@
 
 #include "harness/platform/clock.hpp"
 #include "harness/platform/snapshot.hpp"
+#include "harness/sim/blind_spot.hpp"
 #include "harness/sim/execution.hpp"
 #include "harness/sim/memory/named_sites.hpp"
 
@@ -66,6 +67,8 @@ class Machine {
   std::uint32_t last_epoch = 0;  ///< See Visit.
   int clock_width = Clocks::narrowest;
   bool library_is_changed = false;
+  std::uint32_t blind_spots_met = 0;  ///< A bit for each.
+  void meet(BlindSpot spot) { blind_spots_met |= 1U << static_cast<int>(spot); }
 
   volatile bool running = false;
   std::uint64_t executions = 0;

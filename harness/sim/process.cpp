@@ -2,10 +2,13 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <climits>
 
 #include "harness/sim/execution.hpp"
 #include "harness/sim/memory/allocator.hpp"
+#include "harness/sim/memory/stacks.hpp"
+#include "harness/sim/sync/mutex.hpp"
 
 namespace snag::sim {
 namespace {
@@ -16,6 +19,18 @@ void run_all(std::vector<Cleanup>& cleanups) {
     cleanups.pop_back();
     cleanup.function(cleanup.argument);
   }
+}
+
+/// A thread may be held up for a moment at any time, so also just before the process ends.
+void linger(Thread& thread) {
+  constexpr Nanoseconds moment = 1'000'000;
+  Execution& execution = *thread.execution;
+  const auto runs_on = [&](const Thread& other) {
+    return &other != &thread && other.state != Thread::State::finished && !other.is_blocked_for_good();
+  };
+  if (!execution.settings.lingers || std::ranges::none_of(execution.scheduler.threads(), runs_on)) return;
+  const auto stall = static_cast<Nanoseconds>(execution.settings.options.stall_seconds * 1e9);
+  execution.scheduler.block(thread, {"exit", 0, execution.time.now() + std::min(moment, stall)});
 }
 
 }  // namespace
@@ -35,6 +50,8 @@ void exit_thread(Thread& thread, void* result) {
   Execution& execution = *thread.execution;
   thread.argument = result;
   run_thread_destructors(thread);
+  if (!execution.robust_mutexes.empty()) abandon_robust_mutexes(thread);
+  leave_stack(thread);
   execution.scheduler.finish(thread);
 }
 
@@ -45,6 +62,7 @@ void exit_program(Thread& thread, int status, bool cleans_up) {
     execution.fail(Failure::assertion, fmt::format("the program exited with status {}", status));
   }
   if (cleans_up) {
+    if (!execution.process.at_exit.empty()) linger(thread);
     run_all(thread.destructors);
     run_all(execution.process.at_exit);
   }
@@ -53,6 +71,7 @@ void exit_program(Thread& thread, int status, bool cleans_up) {
 
 void finish_test(Thread& thread) {
   Execution& execution = *thread.execution;
+  linger(thread);
   thread.skips_next_step = false;
   execution.scheduler.step(thread);
   if (execution.settings.options.leaks) check_leaks(execution);

@@ -1,6 +1,7 @@
 #include "harness/sim/programs.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "harness/sim/process.hpp"
 
@@ -20,6 +21,7 @@ void TargetProgram::clear() {
   recording_.clear();
   object_ = nullptr;
   time_ = returned_ = 0;
+  if (counts_overtakes_) returns_.assign(max_threads, 0);
 }
 
 void TargetProgram::run(Thread& main) {
@@ -131,10 +133,19 @@ void TargetProgram::call(Thread& thread, Record& record) {
   record.return_time = ++time_;
   returned_ += record.salt;
   execution.report(thread, [&] { return Event{.kind = Kind::returns}; });
-  if (counts_overtakes_) count_overtakes(thread, called_at);
+  if (counts_overtakes_) {
+    returns_[record.thread_index] += record.thread != 0 && !record.follows;
+    count_overtakes(thread, called_at);
+  }
   scheduler.end_call(thread);
   thread.record = nullptr;
   thread.may_rest = false;
+}
+
+int TargetProgram::returns_beside(int thread_index) const {
+  return returns_.empty() ? 0
+                          : std::reduce(returns_.begin(), returns_.begin() + recording_.threads()) -
+                                returns_[thread_index];
 }
 
 void TargetProgram::mark_blocked() {

@@ -24,6 +24,8 @@ class TargetProgram : public Program {
   void run(Thread& main) override;
   /// After one that came to rest: the calls still open are blocked.
   void mark_blocked();
+  /// How many calls the scenario's other threads completed, if some operation bounds its overtakes.
+  [[nodiscard]] int returns_beside(int thread_index) const;
 
  private:
   struct Part {
@@ -51,6 +53,7 @@ class TargetProgram : public Program {
   std::vector<Thread*> threads_;
   std::vector<BoundInvariant> invariants_;
   RoundCounter rounds_;
+  std::vector<int> returns_;
 };
 
 }  // namespace snag::sim

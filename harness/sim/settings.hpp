@@ -25,6 +25,8 @@ struct Settings {
   bool keeps_pace = false;       ///< Time does not hurry: see VirtualTime.
   bool runs_on = false;          ///< With no --max-steps, progress may take any number of steps.
   bool has_long_loops = false;   ///< It was not written for snag, and may repeat itself millions of times.
+  bool lingers = false;          ///< Threads that main leaves running get their turn before the end.
+  bool ignores_values = false;   ///< A cycle may change the values of atomics.
   bool stale_reads = true;       ///< Without them no store need be kept, which is quicker.
 
   std::uint32_t spins_before_parking = 1;
@@ -32,7 +34,10 @@ struct Settings {
   std::uint32_t spurious = 0;                 ///< The most spurious failures and wake-ups.
   std::uint32_t timeouts = 0;                 ///< The most time-outs while other threads could run.
 
-  std::vector<std::uint32_t> racy_sites;  ///< Sorted. Plain accesses here are steps.
+  /// Plain accesses here are steps. The last `late_sites` are so only after `late_from` concurrent steps,
+  /// from where a random strategy gives way to a walk by `late_seed`. Both parts are sorted.
+  std::vector<std::uint32_t> racy_sites;
+  std::uint32_t late_sites = 0, late_from = 0, late_seed = 0;
 
   /// Seeds and repro files are written through these. A name here is a key in stored files.
   template <class Self, class Visit>
@@ -50,6 +55,8 @@ struct Settings {
     visit("keeps_pace", self.keeps_pace);
     visit("runs_on", self.runs_on);
     visit("has_long_loops", self.has_long_loops);
+    visit("lingers", self.lingers);
+    visit("ignores_values", self.ignores_values);
   }
   template <class Self, class Visit>
   static void for_each_number(Self& self, Visit visit) {

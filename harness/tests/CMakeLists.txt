@@ -1,6 +1,7 @@
 add_subdirectory(benchmarks)
 add_subdirectory(engines)
 add_subdirectory(projects)
+add_subdirectory(verdicts)
 
 set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
 snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp

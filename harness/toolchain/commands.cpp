@@ -27,25 +27,26 @@ void append(Words& words, const Argument& argument) {
 /// Each engine decides on ThreadSanitizer. The linker cannot wrap calls that link-time optimisation adds.
 bool is_overruled(const std::string& flag) {
   return flag == "-fsanitize=thread" || flag == "-flto" || flag.starts_with("-flto=") ||
-         flag == "-fwhole-program-vtables" || flag == "-g0";
+         flag == "-fwhole-program-vtables" || flag == "-g0" || flag.ends_with("integrated-as");
 }
 
 /// The engine's flags come first, so that the user's may refine them, but for the few that must hold.
-Words compile_command(const Compiler& compiler, const Arguments& arguments, Engine engine) {
-  const Engine flavour = flavour_of(engine);
+Words compile_command(const Compiler& compiler, const Arguments& arguments, const Instrumentation& how) {
+  const Engine flavour = flavour_of(how.engine);
   const Path include = installation_prefix() / "include";
   Words words = compiler.words;
   append(words, engine_flags(flavour, compiler.is_clang ? "clang" : "gcc"));
   // What is only preprocessed may not be C at all.
   if (arguments.goal == Goal::preprocess)
-    std::erase_if(words,
-                  [&](const std::string& word) { return word.starts_with("-include" + include.string()); });
+    std::erase_if(words, [&](const std::string& word) {
+      return word == "-include" + (include / "snag/detail/prelude.h").string();
+    });
   for (const Argument& argument : arguments.all) {
     if (!is_overruled(argument.words[0])) append(words, argument);
   }
   // __FILE__ ends up in the suite's data, and so in its fingerprint, which must not depend on any folder.
-  append(words, Words{"-I" + include.string(), fmt::format("-fmacro-prefix-map={}/=", include.string()),
-                      "-UNDEBUG"});
+  append(words, Words{"-I" + include.string(), fmt::format("-fmacro-prefix-map={}/=", include.string())});
+  if (how.keeps_asserts) words.emplace_back("-UNDEBUG");
   if (flavour != Engine::native) words.emplace_back("-U_FORTIFY_SOURCE");
   return words;
 }
@@ -112,6 +113,7 @@ Path write_link_record(const Arguments& arguments, Engine engine, const Path& sc
   return scratch / "link.s";
 }
 
+/// Makes the one command in `link` that of a program or a shared library for the engine.
 void finish_link(Words& link, const Arguments& arguments, const Instrumentation& how, const Path& scratch) {
   drop_conflicting_link_flags(link);
   if (how.runs_alone) link.push_back(write_link_record(arguments, how.engine, scratch));
@@ -124,8 +126,10 @@ void finish_link(Words& link, const Arguments& arguments, const Instrumentation&
     throw std::runtime_error(
         "a program cannot be linked with -static, since snag's runtime needs the shared C library");
   append(link, engine_flags(how.engine, "link"));
-  // The runtime's defaults need the C++ library, even in a C program. Shared libraries need its hooks.
-  append(link, Words{"-lstdc++", "-lm", "-Wl,--dynamic-list=" + (library_folder() / "hooks.list").string()});
+  // The runtime's defaults need the C++ library, even in a C program, and it finds libm's functions by name.
+  // Shared libraries need its hooks.
+  append(link, Words{"-lstdc++", "-Wl,--push-state,--no-as-needed,-lm,--pop-state",
+                     "-Wl,--dynamic-list=" + (library_folder() / "hooks.list").string()});
 }
 
 /// Compiles each source by itself, since the flag that instruments would also link ThreadSanitizer.
@@ -201,12 +205,29 @@ Compiler Compiler::named_by(const char* variable, const char* fallback) {
   }
 }
 
+Words sparing_own_names(Words command, const Path& scratch) {
+  constexpr std::string_view file_mark = "-Wl,@", wrap_mark = "--wrap=";
+  const std::string wraps_mark = std::string(file_mark) + library_folder().string();
+  const auto word =
+      std::ranges::find_if(command, [&](const std::string& it) { return it.starts_with(wraps_mark); });
+  if (word == command.end()) return command;
+  const std::set<std::string> own = names_defined_by(Arguments({command.begin() + 1, word}));
+  const Path all = word->substr(file_mark.size()), fewer = scratch / all.filename();
+  std::string kept;
+  for (const std::string& wrap : split_words(read_text(all))) {
+    if (wrap[wrap_mark.size()] == '_' || !own.contains(wrap.substr(wrap_mark.size()))) kept += wrap + '\n';
+  }
+  write_atomically(fewer, kept);
+  *word = std::string(file_mark) + fewer.string();
+  return command;
+}
+
 std::vector<Words> commands_for(const Compiler& compiler, const Arguments& arguments,
                                 const Instrumentation& how, const Path& scratch) {
   if (arguments.goal > Goal::compile) return compile_and_link(compiler, arguments, how, scratch);
   if (arguments.goal == Goal::query || !arguments.has(Role::source))
     return {plain_command(compiler, arguments)};
-  return {compile_command(compiler, arguments, how.engine)};
+  return {compile_command(compiler, arguments, how)};
 }
 
 }  // namespace snag::toolchain

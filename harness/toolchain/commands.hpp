@@ -21,10 +21,14 @@ struct Instrumentation {
   /// What is linked is a project's own program: run by itself it behaves as usual, and it knows which of its
   /// parts were not instrumented.
   bool runs_alone = false;
+  bool keeps_asserts = true;  ///< Whatever the command says of NDEBUG.
 };
 
 /// To be run in order. Any files between them go in `scratch`.
 std::vector<Words> commands_for(const Compiler& compiler, const Arguments& arguments,
                                 const Instrumentation& how, const Path& scratch);
+/// Each of them passes through this when its inputs exist. A program's own `pause` or `random` is then not
+/// taken for the C library's.
+Words sparing_own_names(Words command, const Path& scratch);
 
 }  // namespace snag::toolchain

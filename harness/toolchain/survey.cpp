@@ -6,6 +6,7 @@
 
 #include "harness/core/libraries.hpp"
 #include "harness/platform/process.hpp"
+#include "harness/toolchain/installation.hpp"
 
 namespace snag::toolchain {
 namespace {
@@ -29,7 +30,8 @@ std::set<std::string> own_inputs(const Arguments& link) {
     const Path real = canonical(file, missing);
     const bool is_shared =
         file.extension() == ".so" || file.filename().native().find(".so.") != std::string::npos;
-    if (!missing && !is_shared && !is_system_library(real.native()) && !is_test_framework(real.native()))
+    if (!missing && !is_shared && real.parent_path() != library_folder() &&
+        !is_system_library(real.native()) && !is_test_framework(real.native()))
       files.insert(file);
   };
   for (const Argument& argument : link.all) {
@@ -70,15 +72,29 @@ struct Member {
 };
 
 /// One line for each symbol: "FILE[MEMBER]: NAME TYPE ...".
-std::string symbols_of(const std::string& file) {
+std::string symbols_of(const std::string& file, const Words& selection = {"--debug-syms"}) {
+  Words words = {"nm", "--portability", "--print-file-name", "--no-sort"};
+  words.insert(words.end(), selection.begin(), selection.end());
+  words.insert(words.end(), {"--", file});
   const Capture output;
-  Process({.words = {"nm", "--portability", "--print-file-name", "--debug-syms", "--no-sort", "--", file},
-           .output = output.descriptor()})
-      .wait();
+  Process({.words = words, .output = output.descriptor()}).wait();
   return output.text(SIZE_MAX / 2);
 }
 
 }  // namespace
+
+std::set<std::string> names_defined_by(const Arguments& link) {
+  std::set<std::string> names;
+  for (const std::string& file : own_inputs(link)) {
+    std::istringstream lines(symbols_of(file, {"--defined-only", "--extern-only"}));
+    for (std::string line; std::getline(lines, line);) {
+      const std::size_t colon = line.rfind(": ");
+      if (colon != std::string::npos)
+        names.insert(line.substr(colon + 2, line.find(' ', colon + 2) - colon - 2));
+    }
+  }
+  return names;
+}
 
 std::vector<ForeignPart> foreign_parts(const Arguments& link, Engine flavour) {
   if (flavour == Engine::native) return {};

@@ -1,6 +1,8 @@
 // Which parts of a program were not compiled for the engine.
 #pragma once
 
+#include <set>
+
 #include "harness/toolchain/arguments.hpp"
 
 namespace snag::toolchain {
@@ -13,5 +15,8 @@ struct ForeignPart {
 /// Looks through the objects and archives that a command links. It leaves out the system's libraries, test
 /// frameworks and assembly, none of which a project can be asked to rebuild.
 std::vector<ForeignPart> foreign_parts(const Arguments& link, Engine flavour);
+
+/// The global functions and variables that the same files define.
+std::set<std::string> names_defined_by(const Arguments& link);
 
 }  // namespace snag::toolchain

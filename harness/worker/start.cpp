@@ -22,7 +22,14 @@ struct RealFunction {
   const char* name;
 };
 
+/// A function of the C library that the runtime calls.
+struct Import {
+  void* address;
+  const char *name, *version;
+};
+
 extern "C" {
+[[gnu::weak]] extern Import snag_imports[], snag_imports_end[];
 [[gnu::weak]] extern const char snag_runs_alone;
 [[gnu::weak]] extern RealFunction snag_real_functions[], snag_real_functions_end[];
 [[gnu::weak]] void snag_before_initialisers();
@@ -41,6 +48,10 @@ bool has_variable(char** environment, std::string_view beginning) {
 }
 
 void choose_role(int, char** words, char** environment) {
+  // Until this is done, even strlen cannot be called.
+  for (Import* import = snag_imports; import < snag_imports_end; ++import) {
+    if (!import->address) import->address = dlvsym(RTLD_NEXT, import->name, import->version);
+  }
   arguments = words;
   if (&snag_runs_alone == nullptr || has_variable(environment, "SNAG_WORKER_FD=") ||
       has_variable(environment, "SNAG_WORKER_REQUEST=")) {

@@ -48,6 +48,8 @@ void Result::add(SearchSummary summary) {
   covered.histories.merge(summary.histories);
   for (const auto& [outcome, count] : summary.outcomes) covered.outcomes[outcome] += count;
   for (const auto& [operation, count] : summary.successes) covered.successes[operation] += count;
+  for (const auto& [claim, count] : summary.claim_tests) covered.claim_tests[claim] += count;
+  covered.unseen.merge(summary.unseen);
   if (covered.unknown.empty()) {
     covered.unknown = summary.unknown;
     covered.unknown_seed = summary.unknown_seed;

@@ -75,6 +75,10 @@ std::optional<Judgement> judge_coverage(const Result& result, const Report& repo
   for (const auto& [operation, count] : covered.successes) {
     if (count == 0) return absent(undecided(fmt::format("`{}` never succeeded", operation)), report);
   }
+  for (const auto& [claim, count] : covered.claim_tests) {
+    if (count == 0)
+      return absent(undecided(fmt::format("no execution could have refuted {}", claim)), report);
+  }
   return std::nullopt;
 }
 

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <fmt/format.h>
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "harness/core/results/verdict.hpp"
 
@@ -75,6 +77,21 @@ std::string gist_of(const Result& result, const Report& report) {
     if (result.counts(group)) return cause_of(group, result);
   }
   return coverage_of(result);
+}
+
+std::string unseen_in(const Report& report) {
+  constexpr std::size_t most_named = 6;
+  std::set<std::string> all;
+  for (const Result& result : report.results) {
+    if (judge(result, report).verdict == Verdict::pass)
+      all.insert(result.covered.unseen.begin(), result.covered.unseen.end());
+  }
+  std::vector<std::string> named(all.begin(), all.end());
+  if (named.size() > most_named) {
+    named.resize(most_named - 1);
+    named.push_back(fmt::format("{} more in report.json", all.size() - named.size()));
+  }
+  return named.empty() ? "" : fmt::format("A bug could pass unseen in: {}.", fmt::join(named, "; "));
 }
 
 std::string tally_of(const Report& report) {

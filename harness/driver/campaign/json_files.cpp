@@ -163,6 +163,8 @@ json result_json(const Result& result, const Report& report) {
   put_if_any(object, "unknown_seed", covered.unknown_seed);
   put_if_any(object, "complete", covered.complete);
   put_if_any(object, "notes", covered.notes);
+  put_if_any(object, "unseen", covered.unseen);
+  put_if_any(object, "claim_tests", covered.claim_tests);
   put_if_any(object, "outcomes", covered.outcomes);
   put_if_any(object, "regression", result.regression);
   for (const FailureGroup& group : result.groups) {
@@ -191,6 +193,8 @@ Result result_from(const json& object) {
   take(object, "unknown_seed", covered.unknown_seed);
   take(object, "complete", covered.complete);
   take(object, "notes", covered.notes);
+  take(object, "unseen", covered.unseen);
+  take(object, "claim_tests", covered.claim_tests);
   take(object, "outcomes", covered.outcomes);
   take(object, "regression", result.regression);
   if (!object.contains("failures")) throw std::runtime_error("\"failures\" is missing");

@@ -138,7 +138,9 @@ int build(const BuildOptions& options) {
       if (is_c && !cc) cc = Compiler::named_by("CC", "cc");
       const Arguments arguments = compile_arguments(source, user, link.back());
       compilations.push_back(
-          {commands_for(is_c && cc ? *cc : cxx, arguments, {engine}, scratch.path()).back(),
+          {commands_for(is_c && cc ? *cc : cxx, arguments,
+                        {.engine = engine, .keeps_asserts = options.keeps_asserts}, scratch.path())
+               .back(),
            source.string() + " does not compile"});
     }
     link.insert(link.end(), options.flags.begin(), options.flags.end());
@@ -147,6 +149,7 @@ int build(const BuildOptions& options) {
                      fmt::format("the suite does not link for {}", name_of(engine))});
   }
   run_all(compilations, options.jobs);
+  for (Command& link : links) link.words = sparing_own_names(link.words, scratch.path());
   run_all(links, options.jobs);
 
   make_folder(options.suite.parent_path());

@@ -11,6 +11,7 @@ struct BuildOptions {
   std::string engine = "sim";  ///< Or "all".
   std::vector<std::string> flags;
   int jobs = 1;
+  bool keeps_asserts = true;
   bool warns_of_leftovers = true;  ///< Other engines' executables, which may hold older code.
 };
 int build(const BuildOptions& options);

@@ -100,9 +100,13 @@ class CommandLine {
     flags.text("-o,--output", "SUITE", suite_to_build_, "The suite to make")->required();
     add_engine(flags, true, "Also build for this engine; sim is always built");
     add_jobs(flags);
+    flags.choice("--asserts", {"keep", "as-given"},
+                 "Whether assert() stays in spite of NDEBUG (default: keep)",
+                 [this](const std::string& given) { keeps_asserts_ = given == "keep"; });
     flags->footer("Flags after -- go to the compiler or the linker. CC and CXX choose the compilers.");
     flags->callback([this] {
-      status_ = build({words_, suite_to_build_, common_.engine, compiler_flags_, common_.plan.jobs});
+      status_ = build(
+          {words_, suite_to_build_, common_.engine, compiler_flags_, common_.plan.jobs, keeps_asserts_});
     });
   }
 
@@ -223,6 +227,7 @@ class CommandLine {
   Words compiler_flags_;
   Words words_;
   Path suite_to_build_;
+  bool keeps_asserts_ = true;
   CommonOptions common_;
   RunOptions run_;
   CheckOptions check_;

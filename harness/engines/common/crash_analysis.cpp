@@ -198,6 +198,11 @@ Explanation explain_ending(const Job& job, SharedRecord& shared_record, const Re
 std::optional<Explanation> explain_report(const Job& job, const Report& report) {
   Explanation explanation{.kind = report.kind, .sentence = report.message.text()};
   std::vector<std::string> places;
+  if (report.kind == Failure::data_race && report.side_count == 2 &&
+      symbols::is_librarys_own_race(stack_of(report.sides[0].stack), stack_of(report.sides[1].stack)) &&
+      (report.sides[0].action.text().starts_with("read") ||
+       report.sides[1].action.text().starts_with("read")))
+    return std::nullopt;
   for (const Report::Side& side : std::span(report.sides.data(), report.side_count)) {
     const trace::Stack stack = stack_of(side.stack);
     if (report.kind == Failure::data_race && is_tolerated(stack, job.options.tolerated)) return std::nullopt;

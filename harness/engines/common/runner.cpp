@@ -63,6 +63,7 @@ class Search {
     if (!summary().unknown.empty()) return summary();
     if (claims_progress(target_)) add_note(summary(), "progress claims are checked only by sim");
     if (options.leaks) add_note(summary(), "leaks are looked for only by sim");
+    if (options.uninitialised) add_note(summary(), "uninitialised atomics are looked for only by sim");
 
     if (options.strategy == StrategyKind::exhaustive) {
       search_tree();

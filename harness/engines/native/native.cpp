@@ -1,4 +1,5 @@
 // The native engine: real threads and no instrumentation.
+#include "harness/engines/common/annotations.hpp"
 #include "harness/engines/threads/threads.hpp"
 
 namespace snag::engines {
@@ -23,3 +24,8 @@ void announce_release(void*) {}
 void announce_acquire(void*) {}
 
 }  // namespace snag::engines
+
+void snag::annotations::release(Address) {}
+void snag::annotations::acquire(Address) {}
+void snag::annotations::ignore_accesses(int) {}
+void snag::annotations::allow_races(Range) {}

@@ -24,14 +24,29 @@ Cell& cell_of(const Access& access) {
     cell->next = std::exchange(word.cells, cell);
     cell->address = access.address;
     cell->atomic = machine::make_atomic(cell->newest);
+    cell->marks = machine::make_variable(nullptr);
   }
   // It is new, or was written by code with no hooks or at another width. Its older values mean nothing now.
+  cell->has_changed_size |= cell->size != 0 && cell->size != access.size;
   if (cell->size != access.size || cell->values[cell->newest] != value) {
     cell->size = access.size;
     cell->values.fill(value);
     cell->events.fill(-1);
   }
   return *cell;
+}
+
+/// libstdc++ reads both counts of a shared_ptr at once. Returns whether atomics of other sizes meet this one.
+bool read_overlapping(const Cell& cell, Order order) {
+  bool is_mixed = cell.has_changed_size;
+  for (const Cell* other = shadow[cell.address].cells; other != nullptr; other = other->next) {
+    if (other == &cell || other->address >= cell.address + cell.size ||
+        cell.address >= other->address + other->size)
+      continue;
+    machine::load(other->atomic, order, true);
+    is_mixed = true;
+  }
+  return is_mixed;
 }
 
 // Relacy orders seq_cst fences only with each other, and seq_cst accesses likewise. Where the standard
@@ -73,8 +88,9 @@ bool fails_spuriously() {
 Bits atomic_load(const Access& access, Order order) {
   order = strengthened(order);
   const bool repeat = schedule_read(access.address, access.pc);
-  const Cell& cell = cell_of(access);
-  const unsigned place = machine::load(cell.atomic, order, must_see_newest(cell, order));
+  Cell& cell = cell_of(access);
+  const bool is_mixed = read_overlapping(cell, order);
+  const unsigned place = machine::load(cell.atomic, order, is_mixed || must_see_newest(cell, order));
   const Bits value = cell.values[place], newest = cell.values[cell.newest];
   execution.stale_reads += value != newest;
   int event = -1;
@@ -86,7 +102,7 @@ Bits atomic_load(const Access& access, Order order) {
                            .missed = cell.events[cell.newest],
                            .missed_value = newest});
   }
-  check_atomic_access(access, false, event);
+  check_atomic_access(access, cell, false, event);
   return value;
 }
 
@@ -100,8 +116,8 @@ void atomic_store(const Access& access, Bits value, Order order) {
   schedule();
   Cell& cell = cell_of(access);
   const int event = record_access(access, Kind::store, order, value);
-  check_atomic_access(access, true, event);
   put(cell, machine::store(cell.atomic, order), value, order, event);
+  check_atomic_access(access, cell, true, event);
 }
 
 Bits atomic_update(const Access& access, const char* name, Bits (*change)(Bits, Bits), Bits operand,
@@ -109,11 +125,12 @@ Bits atomic_update(const Access& access, const char* name, Bits (*change)(Bits, 
   order = strengthened(order);
   const bool repeat = schedule_read(access.address, access.pc);
   Cell& cell = cell_of(access);
+  read_overlapping(cell, order);
   const Bits old = cell.values[cell.newest], value = truncated(change(old, operand), access.size);
   const int event =
       record_access(access, Kind::update, order, old, {.name = name, .operand = value, .repeat = repeat});
   put(cell, machine::update(cell.atomic, order), value, order, event);
-  check_atomic_access(access, true, event);
+  check_atomic_access(access, cell, true, event);
   return old;
 }
 
@@ -121,6 +138,7 @@ bool compare_exchange(const Access& access, Bits& expected, Bits desired, bool w
                       Order otherwise) {
   const bool repeat = schedule_read(access.address, access.pc);
   Cell& cell = cell_of(access);
+  read_overlapping(cell, order);
   const Bits old = cell.values[cell.newest];
   const bool spurious = old == expected && weak && fails_spuriously(),
              succeeds = old == expected && !spurious;
@@ -136,7 +154,7 @@ bool compare_exchange(const Access& access, Bits& expected, Bits desired, bool w
   } else {
     machine::load(cell.atomic, order, true);
   }
-  check_atomic_access(access, succeeds, event);
+  check_atomic_access(access, cell, succeeds, event);
   expected = old;
   return succeeds;
 }

@@ -67,7 +67,7 @@ void report_race(bool writes, std::uint32_t site, const machine::Conflict& confl
   static std::set<std::pair<Address, Address>> tolerated;
   if (tolerated.contains({later.pc(), earlier.pc()})) return;
   const Report report = make_report(Failure::data_race, "nothing orders two accesses", later, earlier);
-  if (options.tolerated.empty() || explain_report(*execution.job, report)) fail_with(report, later, earlier);
+  if (explain_report(*execution.job, report)) fail_with(report, later, earlier);
   tolerated.emplace(later.pc(), earlier.pc());
 }
 

@@ -99,6 +99,11 @@ trace::Wait spin_of(const Thread& thread) {
 
 }  // namespace
 
+std::vector<Range>& lasting_benign() {
+  static std::vector<Range> ranges;
+  return ranges;
+}
+
 void prepare_threads() {
   real.pointer = thread_pointer();
   real.error = &errno;
@@ -124,6 +129,9 @@ void begin_threads() {
     if (number > 0) shared_record->thread_ids[number] = 0;
   }
   execution.thread_count = 1;
+  execution.threads[0].handle = thread_pointer_of(0);
+  execution.benign = lasting_benign();
+  execution.robust_mutexes.clear();
   running = nullptr;
   was_preempted = false;
 }
@@ -167,6 +175,12 @@ Thread& spawn(void* (*function)(void*), void* argument) {
   Thread& thread = execution.threads[execution.thread_count];
   thread.number = execution.thread_count++;
   thread.slot = number_of_slot(thread.number);
+  // As in glibc, a new thread takes the pthread_t of one that is gone.
+  const auto is_held = [&](Address handle) {
+    return std::any_of(execution.threads.begin(), execution.threads.begin() + thread.number,
+                       [&](const Thread& it) { return it.handle == handle && it.holds_handle(); });
+  };
+  for (int spare = 1; is_held(thread.handle = thread_pointer_of(number_of_slot(spare)));) ++spare;
   thread.function = function;
   thread.argument = argument;
   thread.last_full_fence = self().last_full_fence;
@@ -183,6 +197,7 @@ Thread& spawn(void* (*function)(void*), void* argument) {
 void join(Thread& thread) {
   approach("join", 0, thread.number);
   machine::join(thread.joinable);
+  thread.is_joined = true;
   record({.kind = trace::Kind::join, .other_thread = thread.number});
 }
 
@@ -193,6 +208,7 @@ void run_thread(Thread& thread) {
   run_destructors(thread);
   leave_target();
   complete_trace();
+  abandon_robust_mutexes();
   record({.kind = trace::Kind::finish});
   execution.note_change();
   thread.finished = true;

@@ -27,6 +27,10 @@ struct Thread {
 
   int index = 0;       ///< For snag::thread_index().
   int operation = -1;  ///< The record that it is running.
+  int ignored_accesses = 0;
+  const void* special_access = nullptr;  ///< As in the simulator's threads.
+  Address handle = 0;                    ///< Its pthread_t.
+  bool is_joined = false, is_detached = false;
   bool finished = false;
   bool preemptible = false;  ///< It could go on, and has not offered to stop.
   bool blocked = false;
@@ -37,6 +41,8 @@ struct Thread {
   std::vector<Address> reads;           ///< Since then: each is an address mixed with a call site.
   int error = 0;                        ///< Its errno,
   std::array<Address, 2> exceptions{};  ///< and the exceptions that it is handling.
+
+  [[nodiscard]] bool holds_handle() const { return !is_joined && !(is_detached && finished); }
 };
 
 struct Execution {
@@ -51,6 +57,8 @@ struct Execution {
   std::int64_t nanoseconds = 0;  ///< Virtual time.
   int preemptions = 0, stale_reads = 0;
   std::vector<Thread::Destructor> key_destructors;
+  std::vector<Range> benign;  ///< Annotated as racing on purpose.
+  std::vector<Address> robust_mutexes;
   trace::Trace trace;
 
   [[nodiscard]] bool tracing() const { return job->tracing; }
@@ -60,6 +68,8 @@ struct Execution {
   }
 };
 extern Execution execution;
+/// What static initialisers have annotated.
+std::vector<Range>& lasting_benign();
 
 /// Once in a process, on the thread that will run the executions.
 void prepare_threads();
@@ -76,6 +86,9 @@ Thread& spawn(void* (*function)(void*), void* argument);
 void join(Thread& thread);
 /// Runs the calling thread's function, as the target, and then its destructors.
 void run_thread(Thread& thread);
+
+/// For a thread that ends.
+void abandon_robust_mutexes();
 
 /// Gives the last traced write its value, which is known only once the target has made it.
 void complete_trace();

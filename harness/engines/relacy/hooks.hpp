@@ -25,6 +25,11 @@ inline bool is_modelled(const volatile void* primitive) {
   return in_target() && !is_in_system_library(address_of(primitive));
 }
 
+/// Using a primitive reads it, and initialising or destroying it writes it. Each fails if it is misused.
+void use_primitive(Address primitive, Address pc);
+void initialise_primitive(Address primitive, Address pc);
+void destroy_primitive(Address primitive, Address pc);
+
 /// Moves virtual time on to the deadline of a wait that Relacy has timed out.
 void time_out(const timespec& deadline);
 timespec time_after(const timespec& duration);

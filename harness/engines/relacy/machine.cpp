@@ -12,7 +12,7 @@ struct Variable : rl::var_data_impl<max_threads> {
   std::array<std::uint32_t, max_threads> read_sites{}, write_sites{};
 };
 struct Mutex : rl::generic_mutex_data_impl<max_threads> {
-  Mutex(bool shared, bool recursive) : generic_mutex_data_impl(shared, recursive, true, false) {}
+  explicit Mutex(bool recursive) : generic_mutex_data_impl(false, recursive, true, false) {}
 };
 struct Condition : rl::condvar_data_impl<max_threads> {
   Condition() : condvar_data_impl(true) {}
@@ -176,19 +176,25 @@ Conflict write(Variable* variable, std::uint32_t site) {
     variable->write_sites[slot()] = site;
     return {};
   }
+  return peek_for_write(variable);
+}
+
+void mark(Variable* variable, bool writes, std::uint32_t site) {
+  (writes ? variable->store_acq_rel_timestamp_ : variable->load_acq_rel_timestamp_)[slot()] =
+      self().own_acq_rel_order_;
+  (writes ? variable->write_sites : variable->read_sites)[slot()] = site;
+}
+
+Conflict peek_for_write(const Variable* variable) {
   const Conflict conflict = peek(variable);
   return conflict.slot >= 0 ? conflict
                             : first_unordered(variable->load_acq_rel_timestamp_, variable->read_sites, false);
 }
 
-Mutex* make_mutex(bool shared, bool recursive) { return make<Mutex>(shared, recursive); }
+Mutex* make_mutex(bool recursive) { return make<Mutex>(recursive); }
 bool lock(Mutex* mutex, bool timed) { return mutex->lock_exclusive(timed, nowhere); }
 bool try_lock(Mutex* mutex) { return mutex->try_lock_exclusive(nowhere); }
-void lock_shared(Mutex* mutex) { mutex->lock_shared(nowhere); }
-bool try_lock_shared(Mutex* mutex) { return mutex->try_lock_shared(nowhere); }
-void unlock(Mutex* mutex, bool maybe_shared) {
-  maybe_shared ? mutex->unlock_exclusive_or_shared(nowhere) : mutex->unlock_exclusive(nowhere);
-}
+void unlock(Mutex* mutex) { mutex->unlock_exclusive(nowhere); }
 
 Condition* make_condition() { return make<Condition>(); }
 

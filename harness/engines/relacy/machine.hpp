@@ -79,13 +79,15 @@ Conflict read(Variable* variable, std::uint32_t site);
 Conflict write(Variable* variable, std::uint32_t site);
 /// As read(), but leaves no mark.
 Conflict peek(const Variable* variable);
+/// As write(), likewise.
+Conflict peek_for_write(const Variable* variable);
+/// For an atomic access that has just been made: it leaves a mark, and races with no other mark.
+void mark(Variable* variable, bool writes, std::uint32_t site);
 
-Mutex* make_mutex(bool shared, bool recursive);
+Mutex* make_mutex(bool recursive);
 bool lock(Mutex* mutex, bool timed);
 bool try_lock(Mutex* mutex);
-void lock_shared(Mutex* mutex);
-bool try_lock_shared(Mutex* mutex);
-void unlock(Mutex* mutex, bool maybe_shared);
+void unlock(Mutex* mutex);
 
 Condition* make_condition();
 Woken wait(Condition* condition, Mutex* mutex, bool timed);

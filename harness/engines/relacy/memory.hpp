@@ -22,6 +22,8 @@ void forget(Address begin, std::size_t size);
 /// These come just before the target's own access.
 void plain_read(const Access& access);
 void plain_write(const Access& access);
+/// As a read, but with no event and no scheduling point.
+void check_primitive_access(const Access& access);
 /// Freeing a block races as a write to it would.
 void release_block(const Access& access, std::uint32_t site);
 
@@ -48,6 +50,8 @@ enum class Primitive : std::uint8_t {
   clock
 };
 void*& primitive_at(Address address, Primitive type);
+/// Only the primitives that begin at the address.
+void forget_primitives(Address address);
 machine::Clock* clock_at(Address address);
 
 /// Ends the execution with a failure that two accesses make. The earlier is known by its site: see site_of().

@@ -1,9 +1,14 @@
 // The calls that -fsanitize=thread puts in the target's code, and the copies that flags/relacy.wraps diverts.
 // Outside an execution (in static initialisers and sequential models) they only do the operation.
+#include <bit>
 #include <cstring>
 #include <mutex>
 
+#include "harness/core/added_hooks.hpp"
+#include "harness/engines/common/annotations.hpp"
+#include "harness/engines/common/child.hpp"
 #include "harness/engines/relacy/hooks.hpp"
+#include "harness/platform/image.hpp"
 
 using namespace snag;
 using namespace snag::engines;
@@ -30,16 +35,17 @@ void on_volatile(const void* address, std::size_t size, bool writes, Address pc)
   const Access access{address_of(address), size, pc};
   schedule_read(access.address, pc);
   if (!execution.job->options.atomic_volatiles) return writes ? plain_write(access) : plain_read(access);
+  self().special_access = address;
   // The target makes the access itself, so it sees the newest value.
   writes ? machine::release(clock_at(access.address)) : machine::acquire(clock_at(access.address));
   if (writes) execution.note_change();
   record_sync(writes ? "volatile write" : "volatile read", access.address);
 }
 
-void annotate(const volatile void* address, void (*join)(machine::Clock*)) {
+void annotate(Address address, void (*join)(machine::Clock*)) {
   if (!in_target()) return;
   const Visit visit;
-  join(clock_at(address_of(address)));
+  join(clock_at(address));
 }
 
 template <class T>
@@ -85,11 +91,15 @@ bool compare(T* at, T* expected, T desired, bool weak, int order, int otherwise,
 #define SNAG_ACCESSES(prefix, handler, size)                                            \
   void __tsan_##prefix##read##size(void* at) { handler(at, size, false, SNAG_CALLER); } \
   void __tsan_##prefix##write##size(void* at) { handler(at, size, true, SNAG_CALLER); }
-#define SNAG_UPDATE(bits, T, name, result)                                                             \
+// g++ calls these in a function under no_sanitize.
+#define SNAG_LIBATOMIC(name, hook) \
+  asm(".globl " #name "\n.type " #name ", @function\n.set " #name ", " #hook);
+#define SNAG_UPDATE(size, bits, T, name, result)                                                       \
   T __tsan_atomic##bits##_##name(T* at, T value, int order) {                                          \
     return update(                                                                                     \
         at, #name, []([[maybe_unused]] Bits a, Bits b) { return result; }, value, order, SNAG_CALLER); \
-  }
+  }                                                                                                    \
+  SNAG_LIBATOMIC(__atomic_##name##_##size, __tsan_atomic##bits##_##name)
 #define SNAG_HOOKS(size, bits, T)                                                                            \
   SNAG_ACCESSES(, on_plain, size)                                                                            \
   SNAG_ACCESSES(unaligned_, on_plain, size)                                                                  \
@@ -97,13 +107,16 @@ bool compare(T* at, T* expected, T desired, bool weak, int order, int otherwise,
   SNAG_ACCESSES(unaligned_volatile_, on_volatile, size)                                                      \
   T __tsan_atomic##bits##_load(const T* at, int order) { return load(at, order, SNAG_CALLER); }              \
   void __tsan_atomic##bits##_store(T* at, T value, int order) { store(at, value, order, SNAG_CALLER); }      \
-  SNAG_UPDATE(bits, T, exchange, b)                                                                          \
-  SNAG_UPDATE(bits, T, fetch_add, a + b)                                                                     \
-  SNAG_UPDATE(bits, T, fetch_sub, a - b)                                                                     \
-  SNAG_UPDATE(bits, T, fetch_and, a& b)                                                                      \
-  SNAG_UPDATE(bits, T, fetch_or, a | b)                                                                      \
-  SNAG_UPDATE(bits, T, fetch_xor, a ^ b)                                                                     \
-  SNAG_UPDATE(bits, T, fetch_nand, ~(a & b))                                                                 \
+  SNAG_LIBATOMIC(__atomic_load_##size, __tsan_atomic##bits##_load)                                           \
+  SNAG_LIBATOMIC(__atomic_store_##size, __tsan_atomic##bits##_store)                                         \
+  SNAG_LIBATOMIC(__atomic_compare_exchange_##size, __tsan_atomic##bits##_compare_exchange_strong)            \
+  SNAG_UPDATE(size, bits, T, exchange, b)                                                                    \
+  SNAG_UPDATE(size, bits, T, fetch_add, a + b)                                                               \
+  SNAG_UPDATE(size, bits, T, fetch_sub, a - b)                                                               \
+  SNAG_UPDATE(size, bits, T, fetch_and, a& b)                                                                \
+  SNAG_UPDATE(size, bits, T, fetch_or, a | b)                                                                \
+  SNAG_UPDATE(size, bits, T, fetch_xor, a ^ b)                                                               \
+  SNAG_UPDATE(size, bits, T, fetch_nand, ~(a & b))                                                           \
   int __tsan_atomic##bits##_compare_exchange_strong(T* at, T* expected, T value, int order, int otherwise) { \
     return compare(at, expected, value, false, order, otherwise, SNAG_CALLER);                               \
   }                                                                                                          \
@@ -134,6 +147,7 @@ void __tsan_read_range(void* at, std::size_t size) { on_plain(at, size, false, S
 void __tsan_write_range(void* at, std::size_t size) { on_plain(at, size, true, SNAG_CALLER); }
 void __tsan_vptr_read(void** at) { on_plain(at, sizeof *at, false, SNAG_CALLER); }
 void __tsan_vptr_update(void** at, void* value) {
+  if (in_target()) self().special_access = at;
   if (*at != value) on_plain(at, sizeof *at, true, SNAG_CALLER);
 }
 
@@ -151,25 +165,38 @@ void* __wrap_memmove(void* to, const void* from, std::size_t size) {
 [[gnu::alias("__wrap_memmove")]] void* __tsan_memmove(void* to, const void* from, std::size_t size);
 [[gnu::alias("__wrap_memset")]] void* __tsan_memset(void* to, int byte, std::size_t size);
 
-void __tsan_acquire(void* at) { annotate(at, machine::acquire); }
-void __tsan_release(void* at) { annotate(at, machine::release); }
-void AnnotateHappensAfter(const char*, int, const volatile void* at) { annotate(at, machine::acquire); }
-void AnnotateHappensBefore(const char*, int, const volatile void* at) { annotate(at, machine::release); }
+void snag_on_added_hook(const void* at, std::uint32_t code, Address caller) {
+  using added_hook::Kind;
+  const Kind kind = added_hook::kind_in(code);
+  if (!in_target()) return;
+  if (kind == Kind::update) {
+    const Visit visit;
+    const auto keep = [](Bits old, Bits) { return old; };
+    atomic_update({address_of(at), added_hook::size_in(code), caller - 1}, "update", keep, 0, Order::seq_cst);
+    return execution.note_change();
+  }
+  if (kind > Kind::write || at < __data_start || at == self().special_access) return;
+  // The rest of such a word may not belong to the struct.
+  constexpr unsigned smallest_odd_struct = 3;
+  const unsigned size = added_hook::size_in(code);
+  on_plain(at, kind == Kind::word_read ? std::min(size, smallest_odd_struct) : size, kind == Kind::write,
+           caller - 1);
+}
 
-// Relacy needs none of these: it sees the atomics that an annotated mutex is made of.
+bool snag_is_lock_free(std::size_t size) { return size <= 8 && std::has_single_bit(size); }
+SNAG_LIBATOMIC(__atomic_is_lock_free, snag_is_lock_free)
 void __tsan_init() {}
 void __tsan_func_entry(void*) {}
 void __tsan_func_exit() {}
 void __tsan_atomic_signal_fence(int) {}
-void __tsan_mutex_create(void*, unsigned) {}
-void __tsan_mutex_destroy(void*, unsigned) {}
-void __tsan_mutex_pre_lock(void*, unsigned) {}
-void __tsan_mutex_post_lock(void*, unsigned, int) {}
-int __tsan_mutex_pre_unlock(void*, unsigned) { return 0; }
-void __tsan_mutex_post_unlock(void*, unsigned) {}
-void __tsan_mutex_pre_signal(void*, unsigned) {}
-void __tsan_mutex_post_signal(void*, unsigned) {}
-void __tsan_mutex_pre_divert(void*, unsigned) {}
-void __tsan_mutex_post_divert(void*, unsigned) {}
 
 }  // extern "C"
+
+void annotations::release(Address address) { annotate(address, machine::release); }
+void annotations::acquire(Address address) { annotate(address, machine::acquire); }
+void annotations::ignore_accesses(int change) {
+  if (in_target()) self().ignored_accesses += change;
+}
+void annotations::allow_races(Range range) {
+  (in_target() ? execution.benign : lasting_benign()).push_back(range);
+}

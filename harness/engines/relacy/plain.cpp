@@ -47,6 +47,22 @@ void drop_cells(Word& word, Address begin, std::size_t size) {
   }
 }
 
+void check_against_atomics(const Word& word, const Access& access, bool writes, std::uint32_t site) {
+  for (const Cell* cell = word.cells; cell != nullptr; cell = cell->next) {
+    if (cell->address >= access.address + access.size || access.address >= cell->address + cell->size)
+      continue;
+    const machine::Conflict conflict =
+        writes ? machine::peek_for_write(cell->marks) : machine::peek(cell->marks);
+    if (conflict.slot >= 0) report_race(writes, site, conflict);
+  }
+}
+
+/// By an annotation.
+bool may_race(const Access& access) {
+  return self().ignored_accesses > 0 ||
+         std::ranges::any_of(execution.benign, [&](Range range) { return range.contains(access.address); });
+}
+
 std::uint32_t begin_plain(const Access& access, trace::Kind kind) {
   if (execution.job->options.tolerate_races) {
     schedule_read(access.address, access.pc);
@@ -66,10 +82,11 @@ std::uint32_t begin_plain(const Access& access, trace::Kind kind) {
 
 void write_words(const Access& access, std::uint32_t site, bool only_known) {
   // Whatever main does alone is ordered before all that follows.
-  const bool alone = execution.thread_count == 1;
+  const bool alone = execution.thread_count == 1 || may_race(access);
   for_each_word(access.address, access.size, [&](Address at, int first, int last) {
     Word* word = alone || only_known ? shadow.find(at) : &shadow[at];
     if (word == nullptr) return;
+    if (!alone) check_against_atomics(*word, access, true, site);
     drop_cells(*word, access.address, access.size);
     if (alone) return;
     for_each_variable(*word, first, last, [&](machine::Variable* variable) {
@@ -101,15 +118,22 @@ void complete_trace() {
   std::memcpy(&event.value, reinterpret_cast<const void*>(event.address), event.size);
 }
 
-void plain_read(const Access& access) {
-  const std::uint32_t site = begin_plain(access, trace::Kind::read);
-  if (execution.thread_count == 1) return;
+static void read_words(const Access& access, std::uint32_t site) {
+  if (execution.thread_count == 1 || may_race(access)) return;
   for_each_word(access.address, access.size, [&](Address at, int first, int last) {
+    check_against_atomics(shadow[at], access, false, site);
     for_each_variable(shadow[at], first, last, [&](machine::Variable* variable) {
       if (const auto conflict = machine::read(variable, site); conflict.slot >= 0)
         report_race(false, site, conflict);
     });
   });
+}
+
+void plain_read(const Access& access) { read_words(access, begin_plain(access, trace::Kind::read)); }
+
+void check_primitive_access(const Access& access) {
+  check_not_freed(access, site_of(access.pc, -1));
+  read_words(access, site_of(access.pc, -1));
 }
 
 void plain_write(const Access& access) {
@@ -120,16 +144,26 @@ void plain_write(const Access& access) {
 
 void release_block(const Access& access, std::uint32_t site) { write_words(access, site, true); }
 
-void check_atomic_access(const Access& access, bool writes, int event) {
+void check_atomic_access(const Access& access, Cell& cell, bool writes, int event) {
   const std::uint32_t site = site_of(access.pc, event);
   check_not_freed(access, site);
-  if (const machine::Variable* variable = shadow[access.address].variables[access.address % 8]) {
-    if (const auto conflict = machine::peek(variable); conflict.slot >= 0)
+  if (may_race(access)) return;
+  machine::mark(cell.marks, writes, site);
+  for (Address at = access.address; at < access.address + access.size; ++at) {
+    const Word* word = shadow.find(at);
+    const machine::Variable* variable = word != nullptr ? word->variables[at % 8] : nullptr;
+    if (variable == nullptr) continue;
+    if (const auto conflict = writes ? machine::peek_for_write(variable) : machine::peek(variable);
+        conflict.slot >= 0)
       report_race(writes, site, conflict);
   }
 }
 
 void*& primitive_at(Address address, Primitive type) { return primitives[{address, type}]; }
+
+void forget_primitives(Address address) {
+  primitives.erase(primitives.lower_bound({address, {}}), primitives.lower_bound({address + 2, {}}));
+}
 
 machine::Clock* clock_at(Address address) {
   void*& clock = primitive_at(address, Primitive::clock);

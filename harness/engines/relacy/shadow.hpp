@@ -15,7 +15,9 @@ struct Cell {
   Address address;
   std::size_t size;
   machine::Atomic* atomic;
+  machine::Variable* marks;  ///< Of its accesses, for plain ones to race with.
   unsigned newest;
+  bool has_changed_size;
   std::uint64_t last_seq_cst_store;  ///< As a step.
   std::array<Bits, machine::stores_kept> values;
   std::array<int, machine::stores_kept> events;
@@ -78,7 +80,7 @@ class Shadow {
 
 extern Shadow shadow;
 
-/// Fails if the access is to a freed block, or races with a plain write that is not ordered before it.
-void check_atomic_access(const Access& access, bool writes, int event);
+/// Fails if the access is to a freed block, or races with a plain one. Call it once the access is made.
+void check_atomic_access(const Access& access, Cell& cell, bool writes, int event);
 
 }  // namespace snag::engines::bridge

@@ -9,6 +9,7 @@
 
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/relacy/hooks.hpp"
+#include "harness/platform/posix.hpp"
 #include "snag/detail/probes.hpp"
 
 using namespace snag;
@@ -20,7 +21,7 @@ namespace {
 
 Thread* thread_for(pthread_t handle) {
   for (Thread& thread : std::span(execution.threads.data(), execution.thread_count)) {
-    if (thread_pointer_of(thread.slot) == handle) return &thread;
+    if (thread.handle == handle && thread.holds_handle()) return &thread;
   }
   return nullptr;
 }
@@ -57,7 +58,11 @@ int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*
                    void* argument) noexcept {
   if (!in_target()) return SNAG_NEXT(pthread_create)(handle, attributes, function, argument);
   const Visit visit;
-  *handle = thread_pointer_of(spawn(function, argument).slot);
+  int state = PTHREAD_CREATE_JOINABLE;
+  if (attributes != nullptr) pthread_attr_getdetachstate(attributes, &state);
+  Thread& thread = spawn(function, argument);
+  thread.is_detached = state == PTHREAD_CREATE_DETACHED;
+  *handle = thread.handle;
   schedule();
   return 0;
 }
@@ -66,16 +71,31 @@ int pthread_join(pthread_t handle, void** result) {
   if (!in_target()) return SNAG_NEXT(pthread_join)(handle, result);
   const Visit visit;
   Thread* thread = thread_for(handle);
-  if (thread == nullptr || thread->joinable == nullptr) return ESRCH;
-  if (thread == &self()) return EDEADLK;
+  if (thread == &self() && !thread->is_detached) return EDEADLK;
+  if (thread == nullptr || thread->is_detached)
+    fail_execution(Failure::misuse, "a thread that is not joinable was joined");
+  if (thread->joinable == nullptr) give_up("the relacy engine cannot join the main thread");
   join(*thread);
   if (result != nullptr) *result = thread->result;
   return 0;
 }
 
-int pthread_detach(pthread_t handle) noexcept { return in_target() ? 0 : SNAG_NEXT(pthread_detach)(handle); }
+int pthread_detach(pthread_t handle) noexcept {
+  if (!in_target()) return SNAG_NEXT(pthread_detach)(handle);
+  const Visit visit;
+  Thread* thread = thread_for(handle);
+  if (thread == nullptr || std::exchange(thread->is_detached, true))
+    fail_execution(Failure::misuse, "a thread that is not joinable was detached");
+  return 0;
+}
 
-pthread_t __wrap_pthread_self() { return thread_pointer(); }
+pthread_t __wrap_pthread_self() { return in_target() ? self().handle : thread_pointer(); }
+
+pid_t gettid() noexcept {
+  if (!in_target()) return SNAG_NEXT(gettid)();
+  const Visit visit;
+  return posix::thread_id(self().number, posix::can_ask_for_process_id());
+}
 
 void __wrap_pthread_exit(void* result) {
   if (!in_target()) pthread_exit(result);

@@ -10,6 +10,7 @@
 
 #include "harness/engines/common/child.hpp"
 #include "harness/engines/relacy/hooks.hpp"
+#include "harness/platform/posix.hpp"
 
 using namespace snag;
 using namespace snag::engines;
@@ -56,8 +57,8 @@ struct Gate {
   }
 };
 
-Gate& gate_at(const void* object, Primitive type = Primitive::gate) {
-  void*& gate = primitive_at(address_of(object), type);
+Gate& gate_at(const void* object) {
+  void*& gate = primitive_at(address_of(object), Primitive::gate);
   if (gate == nullptr) gate = new (machine::allocate(sizeof(Gate))) Gate{machine::make_wait_set()};
   return *static_cast<Gate*>(gate);
 }
@@ -96,25 +97,57 @@ void (*unproxied(void (*routine)()))() {
                                                    : routine;
 }
 
-long futex(std::uint32_t* word, int command, std::uint32_t value, const timespec* time, Address pc) {
-  const Address address = address_of(word);
-  schedule_read(address, pc);
-  machine::WaitSet* waiters = gate_at(word, Primitive::futex).waiters;
-  if (command == FUTEX_WAKE || command == FUTEX_WAKE_BITSET) {
-    long woken = 0;
-    while (woken < value && machine::unpark_one(waiters)) ++woken;
-    record_sync("futex wake", address);
-    return woken;
+/// Each waiter sleeps by itself, so that a wake-up can choose among them.
+struct FutexWaiter {
+  FutexWaiter* next;
+  machine::WaitSet* bed;
+  std::uint32_t bits;
+  bool is_shared, is_asleep;
+};
+
+FutexWaiter*& waiters_on(Address word) {
+  return reinterpret_cast<FutexWaiter*&>(primitive_at(word, Primitive::futex));
+}
+
+long wake_futex(const posix::FutexCall& call, int most) {
+  std::vector<FutexWaiter*> reached;
+  for (FutexWaiter* waiter = waiters_on(call.word); waiter != nullptr; waiter = waiter->next) {
+    if (waiter->is_asleep && waiter->is_shared == call.is_shared() && (waiter->bits & call.bits()) != 0)
+      reached.push_back(waiter);
   }
-  if (command != FUTEX_WAIT && command != FUTEX_WAIT_BITSET)
-    give_up("the relacy engine models only a futex's wait and wake");
-  if (load_newest({address, sizeof *word, pc}, Order::relaxed) != value) {
+  long woken = 0;
+  while (woken < most && !reached.empty()) {
+    const auto chosen =
+        reached.begin() + (std::ssize(reached) > most - woken ? machine::random(reached.size()) : 0);
+    (*chosen)->is_asleep = false;
+    woken += machine::unpark_one((*chosen)->bed);
+    reached.erase(chosen);
+  }
+  record_sync("futex wake", call.word);
+  return woken;
+}
+
+long futex(const posix::FutexCall& call, std::uint32_t value, Address pc) {
+  if (const int error = call.error()) return -error;
+  const Address address = call.word;
+  const int command = call.command();
+  const timespec* time = call.time;
+  schedule_read(address, pc);
+  if (command == FUTEX_WAKE || command == FUTEX_WAKE_BITSET)
+    return wake_futex(call, std::max(static_cast<int>(value), 1));
+  if (!call.waits()) give_up("the relacy engine models only a futex's wait and wake");
+  if (load_newest({address, sizeof value, pc}, Order::relaxed) != value) {
     record_sync("futex wait", address, false);
     return -EAGAIN;
   }
   const timespec deadline = time == nullptr ? timespec{} : command == FUTEX_WAIT ? time_after(*time) : *time;
   approach("futex wait", address);
-  const bool timed_out = machine::park(waiters, time != nullptr) == machine::Woken::timed_out;
+  auto* waiter = new (machine::allocate(sizeof(FutexWaiter)))
+      FutexWaiter{waiters_on(address), machine::make_wait_set(), call.bits(), call.is_shared(), true};
+  waiters_on(address) = waiter;
+  const bool timed_out = machine::park(waiter->bed, time != nullptr) == machine::Woken::timed_out;
+  for (FutexWaiter** link = &waiters_on(address); *link != nullptr;)
+    *link == waiter ? void(*link = waiter->next) : void(link = &(*link)->next);
   record({.kind = snag::trace::Kind::wake, .name = timed_out ? "timed out" : "woken"});
   if (timed_out) time_out(deadline);
   return timed_out ? -ETIMEDOUT : 0;
@@ -141,12 +174,13 @@ long syscall(long number, ...) noexcept {
   for (long& word : words) word = va_arg(list, long);
   va_end(list);
   auto* word = reinterpret_cast<std::uint32_t*>(words[0]);
-  if (number == SYS_gettid && in_target()) return 1000 + self().number;
+  if (number == SYS_gettid && in_target()) return gettid();
   if (number != SYS_futex || !is_modelled(word))
     return SNAG_NEXT(syscall)(number, words[0], words[1], words[2], words[3], words[4], words[5]);
   const Visit visit;
-  const long result = futex(word, static_cast<int>(words[1]) & FUTEX_CMD_MASK, words[2],
-                            reinterpret_cast<timespec*>(words[3]), SNAG_CALLER);
+  const long result = futex({address_of(word), static_cast<int>(words[1]),
+                             reinterpret_cast<timespec*>(words[3]), static_cast<std::uint32_t>(words[5])},
+                            words[2], SNAG_CALLER);
   self();  // errno is this thread's from here on.
   if (result < 0) errno = static_cast<int>(-result);
   return std::max(result, -1L);
@@ -181,9 +215,9 @@ int pthread_once(pthread_once_t* once, void (*routine)()) {
 
 int pthread_barrier_init(pthread_barrier_t* barrier, const pthread_barrierattr_t* attributes,
                          unsigned parties) noexcept {
-  if (in_target()) {
+  if (is_modelled(barrier)) {
     const Visit visit;
-    forget(address_of(barrier), sizeof *barrier);
+    initialise_primitive(address_of(barrier), SNAG_CALLER);
   }
   return SNAG_NEXT(pthread_barrier_init)(barrier, attributes, parties);
 }
@@ -192,6 +226,7 @@ int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   if (!is_modelled(barrier)) return SNAG_NEXT(pthread_barrier_wait)(barrier);
   const Visit visit;
   schedule();
+  use_primitive(address_of(barrier), SNAG_CALLER);
   Gate& gate = gate_at(barrier);
   // The C library keeps the count third. Rounds take turns at two clocks, so one is not ordered after the
   // next.
@@ -227,11 +262,13 @@ time_t __wrap_time(time_t* copy) {
 
 int clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* left) {
   if (!in_target()) return SNAG_NEXT(clock_nanosleep)(clock, flags, time, left);
+  if (!posix::is_duration(time) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
   return sleep_until((flags & TIMER_ABSTIME) != 0 ? *time : time_after(*time));
 }
 
 int nanosleep(const timespec* time, timespec* left) {
-  return in_target() ? sleep_until(time_after(*time)) : SNAG_NEXT(nanosleep)(time, left);
+  if (!in_target()) return SNAG_NEXT(nanosleep)(time, left);
+  return posix::is_duration(time) ? sleep_until(time_after(*time)) : (*error_number() = EINVAL, -1);
 }
 
 int usleep(useconds_t time) {

@@ -48,7 +48,9 @@ class SimRunner final : public Runner {
         request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
     simulation(target).prepare(request.options);
     const Deadline deadline(machine, request.most_seconds);
+    take_unseen();
     SearchSummary summary = method(simulation(target), request, announce);
+    summary.unseen = take_unseen();
     for (const std::string& note : blind_spots()) add_note(summary, note);
     return summary;
   }
@@ -96,6 +98,7 @@ void take_over() {
   catch_crashes();
   find_framework();
   plant_breakpoints();
+  notice_unhooked_calls();
   snag_prepare_library();
   start_up();
   SimRunner runner;

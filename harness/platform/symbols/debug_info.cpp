@@ -10,6 +10,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "harness/platform/linkage.hpp"
 #include "harness/platform/symbols/types.hpp"
 
 namespace snag::symbols {
@@ -84,6 +85,7 @@ struct Module {
 class Process {
  public:
   Process() {
+    shield_debug_libraries();
     // Looking for separate debug files could reach a debuginfod server.
     static const Dwfl_Callbacks callbacks = {.find_debuginfo = [](Dwfl_Module*, void**, const char*,
                                                                   Dwarf_Addr, const char*, const char*,

@@ -123,6 +123,32 @@ bool is_waiter_pool(std::uintptr_t address) {
   return entry->second;
 }
 
+bool is_librarys_own_race(const trace::Stack& stack, const trace::Stack& other) {
+  const auto is_within = [](const trace::Stack& side, std::string_view name) {
+    for (const trace::RawFrame& raw : side) {
+      for (const Frame& frame : frames_at(raw.pc)) {
+        if (is_users(frame)) return false;
+        if (frame.function.starts_with(name)) return true;
+      }
+    }
+    return false;
+  };
+  return is_within(stack, "std::ctype::narrow") || is_within(stack, "std::ctype::widen") ||
+         (is_within(stack, "std::_Sp_atomic::") && is_within(other, "std::_Sp_atomic::"));
+}
+
+static bool holds_odd_struct(Die die) {
+  const std::uint64_t size = is_class(die) ? number_in(die, DW_AT_byte_size).value_or(0) : 0;
+  const std::uint64_t longest_in_registers = 16, tail = size % 8;
+  return (size < longest_in_registers && (tail == 3 || tail > 4)) ||
+         std::ranges::any_of(children_of(die), holds_odd_struct);
+}
+
+bool knows_odd_struct(std::uintptr_t pc) {
+  const std::optional<Die> unit = code_at(pc).unit;
+  return !unit || holds_odd_struct(*unit);
+}
+
 const Frame* users_frame(const trace::Stack& stack) {
   for (const trace::RawFrame& raw : stack) {
     for (const Frame& frame : frames_at(raw.pc)) {

@@ -24,6 +24,13 @@ bool is_inside_framework(const trace::Stack& stack);
 /// Whether this is in the table by which libstdc++ counts and wakes those who wait on an atomic.
 bool is_waiter_pool(std::uintptr_t address);
 
+/// Whether one of libstdc++'s own harmless races, which its users cannot mend, has this stack on one side: in
+/// a locale's cache of characters, or after the relaxed unlock with which atomic<shared_ptr> ends a load.
+bool is_librarys_own_race(const trace::Stack& stack, const trace::Stack& other);
+
+/// Whether the source file of this code knows a struct that fills 3, 5, 6 or 7 bytes of a register.
+bool knows_odd_struct(std::uintptr_t pc);
+
 /// The innermost frame of the user's own, or null.
 const Frame* users_frame(const trace::Stack& stack);
 

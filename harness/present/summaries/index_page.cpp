@@ -39,6 +39,7 @@ std::string row_of(const Result& result, const Judgement& judgement) {
   for (const FailureGroup& group : result.groups)
     detail += failure_html(group, result, judgement.standing == Standing::unexpected);
   for (const std::string& note : result.covered.notes) detail += remark(note);
+  for (const std::string& what : result.covered.unseen) detail += remark("not seen: " + what);
   return tag("tr", "",
              tag("td", fmt::format("class=\"{}\"", word_for(judgement.standing)),
                  label_of(result, judgement)) +

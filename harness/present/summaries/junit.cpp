@@ -34,6 +34,7 @@ std::string details_of(const Result& result) {
     }
   }
   for (const std::string& note : result.covered.notes) text += as_xml(note) + '\n';
+  for (const std::string& what : result.covered.unseen) text += "not seen: " + as_xml(what) + '\n';
   return text;
 }
 

@@ -9,6 +9,7 @@
 #include "harness/scenario/recording.hpp"
 #include "harness/sim/liveness/rest.hpp"
 #include "harness/sim/machine.hpp"
+#include "harness/sim/memory/accesses.hpp"
 
 namespace snag::sim {
 namespace {
@@ -51,9 +52,25 @@ void Limits::step_for_plain_accesses(Thread& thread) {
   if (const std::uint64_t work = total_effects() - execution_.time.clock_reads();
       std::exchange(work_at_plain_step_, work) != work)
     execution_.spins.note_novelty();
-  thread.should_park |= only_read && !scheduler_.is_alone();
+  if (!is_in_plain_run(thread)) thread.plain_stretches = thread.read_stretches = 0;
+  ++thread.plain_stretches;
+  thread.read_stretches = only_read ? thread.read_stretches + 1 : 0;
+  thread.step_at_stretch = thread.step + 1;
+  // Code that does not race cannot tell where it was preempted, so the thread goes on unless it may be
+  // waiting on a plain flag. How soon that is suspected is seeded.
+  constexpr std::uint32_t most_patience = 150, reads_for_patience = 16, stretches_for_patience = 64;
+  const std::uint32_t patience = std::min(settings_.spins_before_parking, most_patience);
+  thread.should_park |=
+      !scheduler_.is_alone() && (thread.read_stretches >= patience * reads_for_patience ||
+                                 thread.plain_stretches % (patience * stretches_for_patience) == 0);
+  const bool skips = std::exchange(thread.skips_next_step, !settings_.looping && !settings_.freezes);
   scheduler_.step(thread);
+  thread.skips_next_step = skips;
   execution_.report_hidden(thread, 0, 0, false);
+}
+
+bool Limits::is_in_plain_run(const Thread& thread) const {
+  return thread.plain_stretches > 0 && thread.step == thread.step_at_stretch;
 }
 
 /// A call that polls under a lock, or with a time-out, is never parked for good. It may yet give up by
@@ -84,8 +101,9 @@ void Limits::check(Thread& thread) {
     execution_.give_up("one execution's atomics and races took more than 2 GiB to track");
   if (scheduler_.steps() >= quantum_began_ + quantum) {
     quantum_began_ = scheduler_.steps();
-    execution_.spins.forbid_stale_reads_until(scheduler_.steps() + fresh_steps);
-    thread.should_park |= thread.runnable && !settings_.looping;
+    if (!settings_.proves_spins) execution_.spins.forbid_stale_reads_until(scheduler_.steps() + fresh_steps);
+    thread.should_park |= thread.runnable && !settings_.looping && !is_in_plain_run(thread);
+    check_drift();
     if (is_past_deadline()) execution_.end(Ending::out_of_time);
   }
   if (scheduler_.steps() >= window_ends_) check_progress();
@@ -100,6 +118,43 @@ bool Limits::is_past_deadline() const {
   return execution_.machine.deadline > 0 && now() > execution_.machine.deadline;
 }
 
+bool Limits::bears_long_loops() const {
+  return settings_.has_long_loops && settings_.options.max_steps == 0 &&
+         !execution_.machine.skip_confirmation;
+}
+
+void Limits::watch_drift(bool watches) {
+  if (watches == (drift_ != nullptr)) return;
+  drift_ = watches ? std::make_unique<DriftWatch>() : nullptr;
+  confirms_drift_ = false;
+  update_plain_countdown(execution_);
+  execution_.spins.watch_callers(watches);
+}
+
+/// Watching is slow, so a short series comes first, and one that finds a count puts off the next.
+void Limits::check_drift() {
+  constexpr std::uint32_t first_check = 8;
+  const std::uint64_t activity = execution_.spins.changes() + execution_.time.clock_reads();
+  if (std::exchange(activity_at_quantum_, activity) != activity || execution_.time.has_timers() ||
+      settings_.looping) {
+    quiet_quanta_ = next_drift_check_ = 0;
+    return watch_drift(false);
+  }
+  if (++quiet_quanta_ < std::max(next_drift_check_, first_check)) return;
+  if (!drift_) return watch_drift(true);
+  const DriftWatch::Finding finding = drift_->end_sample(scheduler_.threads());
+  if (finding == DriftWatch::Finding::counts) {
+    next_drift_check_ = 2 * quiet_quanta_;
+    return watch_drift(false);
+  }
+  if (finding == DriftWatch::Finding::wanders &&
+      (std::exchange(confirms_drift_, true) || execution_.machine.skip_confirmation))
+    come_to_rest(execution_, "only its private state changes, and nothing in that counts towards an end");
+  const std::uint64_t evidence = bears_long_loops() ? stagnant_steps_of_long_loops : stagnant_steps;
+  next_drift_check_ =
+      quiet_quanta_ + (confirms_drift_ ? evidence / quantum / DriftWatch::samples_in_series : 1);
+}
+
 void Limits::check_progress() {
   const std::uint64_t began = std::exchange(window_ends_, window_ends_ + window_) - window_;
   const std::uint64_t changes = execution_.spins.changes(), effects = total_effects();
@@ -108,8 +163,7 @@ void Limits::check_progress() {
   const bool nothing_new = execution_.spins.last_news() <= began;
   const bool is_stagnant = began > 0 && (nothing_new ? no_changes || no_effects : no_changes && no_effects);
   stagnant_steps_ = is_stagnant ? stagnant_steps_ + window_ : 0;
-  const bool is_long =
-      settings_.has_long_loops && settings_.options.max_steps == 0 && !execution_.machine.skip_confirmation;
+  const bool is_long = bears_long_loops();
   if (stagnant_steps_ >= (is_long ? stagnant_steps_of_long_loops : stagnant_steps))
     come_to_rest(execution_, is_long ? "nothing new was seen in fifty million steps"
                                      : "nothing new was seen in five million steps");

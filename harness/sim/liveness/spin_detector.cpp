@@ -69,12 +69,18 @@ void SpinDetector::note_repeat(Thread& thread, Visit& visit, Effect effect, bool
 
 void SpinDetector::seek_proofs(bool for_a_while) {
   seeks_proofs_ = for_a_while || settings_.proves_spins;
-  caller_.is_wanted = seeks_proofs_ || settings_.spins_before_parking > usual_spins;
+  caller_.is_wanted = seeks_proofs_ || watches_callers_ || settings_.spins_before_parking > usual_spins;
+}
+
+void SpinDetector::watch_callers(bool watches) {
+  watches_callers_ = watches;
+  seek_proofs(seeks_proofs_);
 }
 
 void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t arguments) {
   const Address top = std::exchange(caller_.stack_pointer, 0);
   if (!thread.stack.contains(top)) return;
+  if (watches_callers_) execution_.limits.drift()->on_poll(thread, caller_, top);
   VisitedState& state = thread.states[&visit - thread.visits.data()];
   const std::uint64_t registers = hash_of_registers(caller_);
   // Registers that differ from turn to turn may be counting down. Such a loop runs on with no scheduling
@@ -84,8 +90,9 @@ void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t argu
                             visit.repeats < settings_.spins_before_parking && !settings_.looping;
   if (!seeks_proofs_) return;
   const std::uint64_t effects = hash_pair(thread.effects + thread.own_changes, thread.epoch);
-  const VisitedState now{hash_of_stack(thread, top, hash_pair(registers, hash_pair(arguments, effects))),
-                         hash_pair(changes_, thread.spurious_events), registers};
+  const std::uint64_t frames = hash_of_stack(thread, top, registers);
+  const VisitedState now{hash_pair(frames, hash_pair(arguments, effects)),
+                         hash_pair(changes_, thread.spurious_events), registers, frames};
   const VisitedState before = std::exchange(state, now);
   if (before.own != now.own) return;
   const bool is_stuck = before.world == now.world;
@@ -95,7 +102,8 @@ void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t argu
   visit.wants_fresh = true;
   visit.repeats = 0;
   thread.should_park |= is_stuck;
-  scheduler_.on_spin(thread, Spin::proven);
+  // While a timer is pending, an idle turn is what lets time pass.
+  if (!execution_.time.has_timers()) scheduler_.on_spin(thread, Spin::proven);
 }
 
 void SpinDetector::unpark_all() {

@@ -78,6 +78,8 @@ class SpinDetector {
   /// Whether each parked thread is known to spin until something changes.
   [[nodiscard]] bool are_all_proven() const;
   void seek_proofs(bool for_a_while);
+  /// For a DriftWatch.
+  void watch_callers(bool watches);
   /// When only parked threads are left. Ends the execution if there is evidence that they spin for ever.
   void judge_spinners();
 
@@ -100,7 +102,7 @@ class SpinDetector {
   std::uint64_t news_at_first_turn_ = 0;
   std::uint64_t turns_ = 0;  ///< Of parked threads, with nobody else to run.
   std::uint64_t stuck_since_ = 0;
-  bool seeks_proofs_ = false;
+  bool seeks_proofs_ = false, watches_callers_ = false;
 };
 
 }  // namespace snag::sim

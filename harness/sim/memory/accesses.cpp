@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "harness/core/added_hooks.hpp"
 #include "harness/platform/symbols/symbols.hpp"
 #include "harness/sim/machine.hpp"
 
@@ -31,36 +32,44 @@ bool is_tolerated(Execution& execution, Site site, Site earlier) {
 
 bool is_shared_by_right(Execution& execution, Address address) {
   const auto holds = [&](Range range) { return range.contains(address); };
+  if (std::ranges::any_of(execution.process.benign, holds))
+    return execution.machine.meet(BlindSpot::annotation), true;
   return address == address_of(execution.machine.fibers.real_errno()) ||
-         std::ranges::any_of(execution.machine.image.streams, holds) ||
-         std::ranges::any_of(execution.process.benign, holds);
+         std::ranges::any_of(execution.machine.image.streams, holds);
 }
 
-/// libstdc++'s own harmless races, which its users cannot mend: a locale's cache of narrowed and widened
-/// characters, and the relaxed unlock with which atomic<shared_ptr> ends a load.
-bool is_librarys_own(Execution& execution, Access earlier) {
+bool is_librarys_own(Execution& execution, bool writes, Access earlier) {
   const Unwatched unwatched(execution.hooks);
-  for (const trace::RawFrame& raw : execution.capture_stack()) {
-    for (const Frame& frame : symbols::frames_at(raw.pc)) {
-      const std::string& name = frame.function;
-      if (symbols::is_users(frame)) return false;
-      if (name == "std::ctype::narrow" || name == "std::ctype::widen") return true;
-      if (name.starts_with("std::_Sp_atomic::") && !earlier.writes &&
-          mentions(call_at(earlier.site), {"std::_Sp_atomic::"}))
-        return true;
-    }
-  }
-  return false;
+  return !(writes && earlier.writes && mentions(call_at(earlier.site), {"std::_Sp_atomic::"})) &&
+         symbols::is_librarys_own_race(execution.capture_stack(), {{call_at(earlier.site)}});
 }
+
+/// Whether the read at `site` may have taken more bytes than it used, those from `offset` in its word among
+/// them.
+bool may_have_overread(Execution& execution, Site site, Address offset) {
+  constexpr Address smallest_odd_struct = 3;
+  const Unwatched unwatched(execution.hooks);
+  return site != 0 && offset >= smallest_odd_struct &&
+         added_hook::returns_to(call_at(site) + 1, added_hook::Kind::word_read) &&
+         symbols::knows_odd_struct(call_at(site));
+}
+
+bool is_among(std::span<const Site> sorted, Site site) { return std::ranges::binary_search(sorted, site); }
 
 bool is_racy(const Execution& execution, Site site) {
-  return std::ranges::binary_search(execution.settings.racy_sites, site);
+  const Settings& settings = execution.settings;
+  const std::span<const Site> sites = settings.racy_sites;
+  return is_among(sites.first(sites.size() - settings.late_sites), site) ||
+         (execution.scheduler.concurrent_steps() >= settings.late_from &&
+          is_among(sites.last(settings.late_sites), site));
 }
 
 bool every_access_is_slow(const Execution& execution) {
-  return !execution.settings.racy_sites.empty() ||
-         (execution.observer && execution.observer->wants_plain_accesses());
+  return !execution.settings.racy_sites.empty() || execution.ignoring_threads > 0 || execution.initialised ||
+         execution.limits.drift() || (execution.observer && execution.observer->wants_plain_accesses());
 }
+
+}  // namespace
 
 // The failing access must end the trace, though a plain one is reported beforehand and the rest afterwards.
 void report_failing_access(Thread& thread, Address address, std::size_t size, bool writes) {
@@ -71,23 +80,35 @@ void report_failing_access(Thread& thread, Address address, std::size_t size, bo
   });
 }
 
-}  // namespace
-
 void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier) {
   Execution& execution = *thread.execution;
   if (thread.ignored_races > 0 || is_shared_by_right(execution, address)) return;
   if (is_tolerated(execution, site, earlier.site)) {
+    if (execution.new_racy_sites.empty()) execution.first_new_race = execution.scheduler.concurrent_steps();
     for (const Site side : {site, earlier.site}) {
-      if (side != 0 && !is_racy(execution, side) && std::ranges::count(execution.new_racy_sites, side) == 0)
+      if (side != 0 && std::ranges::count(execution.settings.racy_sites, side) == 0 &&
+          std::ranges::count(execution.new_racy_sites, side) == 0)
         execution.new_racy_sites.push_back(side);
     }
     return;
   }
-  if (is_librarys_own(execution, earlier)) return;
+  if (is_librarys_own(execution, writes, earlier)) return;
   // The first byte that both touch.
   const Address cell = address & ~Address{7};
   const Address shared = std::max(address, cell + __builtin_ctz(earlier.bytes));
-  report_failing_access(thread, address, size, writes);
+  const Site reader = writes ? earlier.site : site;
+  if ((!writes || !earlier.writes) &&
+      may_have_overread(execution, reader,
+                        shared - (writes ? cell + __builtin_ctz(earlier.bytes) : address))) {
+    const Unwatched unwatched(execution.hooks);
+    execution.outcome.message = "there may be a race on a struct that is passed by value at " +
+                                symbols::place_of({{call_at(reader)}}) +
+                                ", but g++ may have read more than that struct; try clang";
+    execution.end(Ending::unknown);
+  }
+  if (const char* name = execution.ending_life)
+    execution.report(thread, [&] { return Event{.kind = Kind::sync, .name = name, .address = shared}; });
+  if (!execution.ending_life) report_failing_access(thread, address, size, writes);
   execution.outcome.earlier = earlier;
   execution.fail(Failure::data_race, "", shared);
 }
@@ -96,6 +117,15 @@ void on_use_after_free(Thread& thread, Address address, std::size_t size, bool w
   Execution& execution = *thread.execution;
   report_failing_access(thread, address, size, writes);
   execution.fail(Failure::use_after_free, "", address);
+}
+
+void revive_cell(Thread& thread, Cell& cell, Address address, std::size_t size, bool writes) {
+  Execution& execution = *thread.execution;
+  const Heap::Block* block = heap_range.contains(address) ? execution.heap.block_at(address) : nullptr;
+  // Freeing kills a block's cells, so this is the one place that needs to look.
+  if (block && block->freed) on_use_after_free(thread, address, size, writes);
+  execution.shadow.revive(cell, address);
+  if (block && block->allocation.time != 0) cell.accesses[cell.count++] = block->allocation;
 }
 
 void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Site site) {
@@ -160,11 +190,13 @@ void access_within_cell(Thread& thread, Address address, std::size_t size, bool 
     touch_attachments(thread, cell, {address, address + size}, writes, site);
 }
 
-static void access_range(Thread& thread, Range range, bool writes, Site site) {
+void access_range(Thread& thread, Range range, bool writes, Site site) {
   Execution& execution = *thread.execution;
   if (range.end <= range.begin) return;
   // Whatever a lone thread does happens before all that follows, so it need not be remembered.
-  if (execution.scheduler.is_alone()) {
+  if (execution.scheduler.is_alone() || thread.ignored_races > 0) {
+    if (may_be_dead_stack(execution, thread, range.begin))
+      visit_stack(thread, range.begin, range.size(), writes);
     if (execution.heap.is_freed(range.begin)) on_use_after_free(thread, range.begin, range.size(), writes);
     if (!writes) return;
     execution.shadow.for_each_live(range, [&](Cell& cell, Address) {
@@ -181,10 +213,11 @@ static void access_range(Thread& thread, Range range, bool writes, Site site) {
   }
 }
 
-void retire_range(Thread& thread, Range range, Site site, bool checks) {
+void retire_range(Thread& thread, Range range, Site site, bool checks, const char* event) {
   Execution& execution = *thread.execution;
   checks &= !execution.scheduler.is_alone();
   thread.ignored_races += !checks;
+  execution.ending_life = event;
   execution.shadow.for_each_live(range, [&](Cell& cell, Address address) {
     if (checks)
       execution.shadow.check(cell, thread.memory.clock, 0xff, true,
@@ -192,20 +225,31 @@ void retire_range(Thread& thread, Range range, Site site, bool checks) {
     if (cell.atomics | cell.primitives) touch_attachments(thread, cell, {address, address + 8}, true, site);
     execution.shadow.release(cell);
   });
+  execution.ending_life = nullptr;
   thread.ignored_races -= !checks;
 }
 
 void reset_plain_countdown(Execution& execution) {
   execution.plain_until_step = plain_stretch;
-  execution.plain_countdown = every_access_is_slow(execution) ? 0 : plain_stretch - 1;
+  execution.plain_is_slow = every_access_is_slow(execution);
+  execution.plain_countdown = execution.plain_is_slow ? 0 : plain_stretch - 1;
+}
+
+void update_plain_countdown(Execution& execution) {
+  if (!execution.plain_is_slow) execution.plain_until_step = execution.plain_countdown + 1;
+  execution.plain_is_slow = every_access_is_slow(execution);
+  execution.plain_countdown = execution.plain_is_slow ? 0 : execution.plain_until_step - 1;
 }
 
 static void before_slow_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
   Execution& execution = *thread.execution;
   Scheduler& scheduler = execution.scheduler;
-  const bool all_slow = every_access_is_slow(execution);
   execution.plain_countdown = 0;
-  if (!all_slow || --execution.plain_until_step == 0) {
+  if (writes && execution.initialised)
+    execution.initialised->on_write(execution.heap, {address, address + size});
+  if (DriftWatch* drift = execution.limits.drift(); drift && writes && !thread.stack.contains(address))
+    drift->on_write({address, address + size});
+  if (!execution.plain_is_slow || --execution.plain_until_step == 0) {
     reset_plain_countdown(execution);
     execution.limits.step_for_plain_accesses(thread);
   }

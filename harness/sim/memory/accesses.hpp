@@ -1,7 +1,9 @@
 // Plain reads and writes: races, use after free, and what they do to the atomics and primitives beneath them.
 #pragma once
 
+#include "harness/platform/posix.hpp"
 #include "harness/sim/execution.hpp"
+#include "harness/sim/memory/stacks.hpp"
 
 namespace snag::sim {
 
@@ -30,6 +32,8 @@ struct Primitive {
   int count = 0;
   int waiters = 0;
   std::uint32_t round = 0;
+  std::uint16_t waiting_writers = 0;
+  posix::Consistency consistency = posix::Consistency::consistent;
   Tick* clock = nullptr;
   Tick* other_clock = nullptr;     ///< What readers released, or what a barrier's last round did.
   std::uint16_t* holds = nullptr;  ///< How often each thread holds it shared.
@@ -39,23 +43,29 @@ struct Primitive {
 void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier);
 [[noreturn]] void on_use_after_free(Thread& thread, Address address, std::size_t size, bool writes);
 
+/// The first use of a cell in this execution, or since it was freed.
+void revive_cell(Thread& thread, Cell& cell, Address address, std::size_t size, bool writes);
+
 [[gnu::always_inline]] inline Cell& live_cell(Execution& execution, Thread& thread, Address address,
                                               std::size_t size, bool writes) {
+  if (may_be_dead_stack(execution, thread, address)) [[unlikely]]
+    visit_stack(thread, address, size, writes);
   Cell& cell = execution.shadow.cell(address);
-  if (!execution.shadow.is_live(cell)) {
-    // Freeing kills a block's cells, so this is the one place that needs to look.
-    if (execution.heap.is_freed(address)) [[unlikely]]
-      on_use_after_free(thread, address, size, writes);
-    execution.shadow.revive(cell, address);
-  }
+  if (!execution.shadow.is_live(cell)) revive_cell(thread, cell, address, size, writes);
   return cell;
 }
 
 /// Checks a plain access against the cell's atomics. A write ends them, and its primitives.
 void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Site site);
 /// As a write of the whole range, after which nothing is known of it.
-void retire_range(Thread& thread, Range range, Site site, bool checks);
+/// `event` names it in a trace, if no event has done so already.
+void retire_range(Thread& thread, Range range, Site site, bool checks, const char* event = nullptr);
 void reset_plain_countdown(Execution& execution);
+/// After a change in whether every plain access needs a look.
+void update_plain_countdown(Execution& execution);
+void report_failing_access(Thread& thread, Address address, std::size_t size, bool writes);
+/// As general_access, with no step and no event.
+void access_range(Thread& thread, Range range, bool writes, Site site);
 
 void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site);
 void name_races(Thread& thread, Address address, std::size_t size, bool writes, Site site);
@@ -86,13 +96,16 @@ template <bool Writes>
                                                 const volatile void* pointer, std::size_t size,
                                                 const void* pc) {
   const Address address = address_of(pointer);
-  if (size > 8 || address % size != 0 || address >= shadowed_end || execution.plain_countdown == 0)
-      [[unlikely]] {
+  if (size > 8 || address % size != 0 || execution.plain_countdown == 0 ||
+      may_be_dead_stack(execution, thread, address)) [[unlikely]] {
     return general_access(thread, address, size, Writes, pc);
   }
   Cell& cell = execution.shadow.near_cell(address);
   const bool is_live = execution.shadow.is_live(cell);
-  if (is_live ? (cell.atomics | cell.primitives) != 0 : execution.heap.may_be_freed(address)) [[unlikely]] {
+  const Heap::Block* block = nullptr;
+  if (is_live ? (cell.atomics | cell.primitives) != 0
+              : heap_range.contains(address) &&
+                    (!(block = execution.heap.small_block_at(address)) || block->freed)) [[unlikely]] {
     return general_access(thread, address, size, Writes, pc);
   }
   --execution.plain_countdown;
@@ -101,6 +114,12 @@ template <bool Writes>
   if (is_live) return access_shared_cell<Writes>(thread, address, size, pc, cell);
   execution.shadow.revive(cell, address);
   cell.count = 1;
+  const bool replaces_allocation = Writes && size == 8;
+  if (block && (replaces_allocation ? block->allocation.time > thread.memory.clock[block->allocation.lane]
+                                    : block->allocation.time != 0)) {
+    cell.accesses[0] = block->allocation;
+    return access_shared_cell<Writes>(thread, address, size, pc, cell);
+  }
   cell.accesses[0] = access_by(thread, address, size, Writes, site_of(pc));
 }
 

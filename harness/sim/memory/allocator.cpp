@@ -41,13 +41,13 @@ bool allocates_for_target(const Execution& execution, const void* caller) {
   return is_in_program(pc) ? !is_runtime_code(pc) : execution.machine.image.standard_library.contains(pc);
 }
 
-void* allocate(Thread& thread, std::size_t size, std::size_t alignment) {
+void* allocate(Thread& thread, std::size_t size, std::size_t alignment, const void* caller) {
   Execution& execution = *thread.execution;
   Heap& heap = execution.heap;
   if (size > PTRDIFF_MAX) return nullptr;
-  const Heap::Block* block = heap.can_reuse(size, alignment) && reuses_blocks(execution)
-                                 ? heap.reuse(size)
-                                 : heap.allocate(size, alignment);
+  Heap::Block* block = heap.can_reuse(size, alignment) && reuses_blocks(execution)
+                           ? heap.reuse(size)
+                           : heap.allocate(size, alignment);
   if (!block) {
     constexpr std::size_t absurd = std::size_t{1} << 40;  // Asked for to see the failure, so let it fail.
     if (size >= absurd) return nullptr;
@@ -55,6 +55,11 @@ void* allocate(Thread& thread, std::size_t size, std::size_t alignment) {
   }
   ++thread.effects;
   const Address address = block->address;
+  // Prebuilt code may publish its blocks by atomics that have no hooks.
+  if (!execution.scheduler.is_alone() && is_in_program(address_of(caller)) && thread.ignored_races == 0)
+    block->allocation = access_by(thread, 0, 8, true, site_of(caller));
+  if (execution.initialised) [[unlikely]]
+    execution.initialised->on_allocation(*block);
   execution.report(thread, [&] { return Event{.kind = Kind::allocate, .address = address, .size = size}; });
   return &at<char>(address);
 }

@@ -13,7 +13,7 @@ namespace snag::sim {
 bool allocates_for_target(const Execution& execution, const void* caller);
 
 /// Null if there is no room.
-void* allocate(Thread& thread, std::size_t size, std::size_t alignment);
+void* allocate(Thread& thread, std::size_t size, std::size_t alignment, const void* caller);
 /// Takes any pointer that malloc returned, from either heap.
 void deallocate(Thread& thread, void* pointer, const void* caller);
 /// Of a block in the target's heap.

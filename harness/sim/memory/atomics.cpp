@@ -1,4 +1,6 @@
 #include "harness/sim/memory/atomics.hpp"
+#include "harness/sim/machine.hpp"
+#include "harness/sim/sync/internals.hpp"
 
 #include <algorithm>
 #include <string_view>
@@ -30,6 +32,15 @@ void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
   }
 }
 
+/// libstdc++ reads both counts of a shared_ptr at once, which is none of its user's business. They follow the
+/// table pointer of their block.
+bool are_reference_counts(Execution& execution, const Atomic& one, const Atomic& other) {
+  const Heap::Block* block =
+      heap_range.contains(one.address) ? execution.heap.block_at(one.address) : nullptr;
+  return block && (one.address - block->address) / 8 == 1 &&
+         std::minmax(one.size, other.size) == std::minmax(4U, 8U);
+}
+
 [[gnu::noinline]] Atomic& add_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
   Execution& execution = *thread.execution;
   const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
@@ -41,6 +52,7 @@ void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
       if (&other == &atomic || other.address >= address + size || address >= other.address + other.size)
         return;
       // Mixed sizes are outside the language. Take the strong reading, which raises no false alarm.
+      if (!are_reference_counts(execution, atomic, other)) execution.machine.meet(BlindSpot::mixed_sizes);
       if (atomic.history == &atomic.own_history) atomic.history = other.history;
       execution.model.merge(*atomic.history, *other.history);
       other.history = atomic.history;
@@ -82,6 +94,34 @@ void check_wide_access(Thread& thread, Address address, std::size_t size, bool w
   }
 }
 
+void restart_history(Execution& execution, StoreHistory& history, Word value, Range bytes) {
+  execution.model.restart(history, value, bytes.begin);
+  if (execution.initialised && !history.merged)
+    history.newest->is_unwritten = execution.initialised->is_untouched(execution.heap, bytes);
+}
+
+void on_uninitialised_read(Thread& thread, Address address) {
+  Execution& execution = *thread.execution;
+  execution.outcome.message = thread_name(thread.id) + " reads {}, but sees no write of it";
+  execution.fail(Failure::misuse, execution.outcome.message, address);
+}
+
+void take_hidden_lock(Thread& thread, Address address, Site site) {
+  Execution& execution = *thread.execution;
+  execution.scheduler.step(thread, Step::on_primitive(address, site));
+  Primitive& lock = primitive_at(thread, address);
+  while (lock.owner >= 0) execution.scheduler.block(thread, {"lock", address, no_deadline, &lock.owner});
+  lock.owner = thread.id;
+  execution.report(thread, [&] {
+    return trace::Event{.kind = trace::Kind::sync, .name = "take libatomic's lock for", .address = address};
+  });
+}
+
+void release_hidden_lock(Thread& thread, Address address) {
+  primitive_at(thread, address).owner = -1;
+  thread.execution->scheduler.wake(address);
+}
+
 void fence(Thread& thread, Order order, Site site) {
   Execution& execution = *thread.execution;
   if (execution.sequential) return;
@@ -92,7 +132,8 @@ void fence(Thread& thread, Order order, Site site) {
   execution.report(thread, [&] { return trace::Event{.kind = trace::Kind::fence, .order = order}; });
 }
 
-void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+static void announced_access(Thread& thread, Address address, std::size_t size, bool writes, bool reads,
+                             Site site) {
   Execution& execution = *thread.execution;
   Scheduler& scheduler = execution.scheduler;
   Visit& visit = execution.spins.visit(thread, site, address, 0);
@@ -101,7 +142,7 @@ void volatile_access(Thread& thread, Address address, std::size_t size, bool wri
   StoreHistory& history = *atomic.history;
   execution.model.merge(history, history);
   if (writes) {
-    execution.model.write(thread.memory, history, *history.newest, 0, Order::seq_cst, false, false);
+    execution.model.write(thread.memory, history, *history.newest, 0, Order::seq_cst, reads, false);
   } else {
     execution.model.read(thread.memory, *history.newest, Order::seq_cst);
   }
@@ -111,7 +152,7 @@ void volatile_access(Thread& thread, Address address, std::size_t size, bool wri
   execution.report_hidden(thread, address & ~Address{7}, value, writes);
   execution.report(thread, [&] {
     return trace::Event{.kind = writes ? trace::Kind::write : trace::Kind::read,
-                        .name = "volatile",
+                        .name = reads && writes ? "locked" : "volatile",
                         .address = address,
                         .size = size,
                         .repeat = repeat};
@@ -120,6 +161,14 @@ void volatile_access(Thread& thread, Address address, std::size_t size, bool wri
   const int width = execution.model.clocks().width();
   atomic.times(writes, width)[thread.id] = thread.memory.now() - 1;
   atomic.sites(writes, width)[thread.id] = site;
+}
+
+void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
+  announced_access(thread, address, size, writes, !writes, site);
+}
+
+void locked_instruction(Thread& thread, Address address, std::size_t size, Site site) {
+  announced_access(thread, address, size, true, true, site);
 }
 
 }  // namespace snag::sim

@@ -37,9 +37,18 @@ struct Bytes {
 
 Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size);
 void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+/// For an atomic that is new, or that prebuilt code has written with no hook.
+void restart_history(Execution& execution, StoreHistory& history, Word value, Range bytes);
+[[noreturn]] void on_uninitialised_read(Thread& thread, Address address);
+/// libatomic guards one that no instruction covers with a lock, which matters only to claims of progress.
+inline bool takes_hidden_lock(Address address, std::size_t size) { return address % 16 + size > 16; }
+void take_hidden_lock(Thread& thread, Address address, Site site);
+void release_hidden_lock(Thread& thread, Address address);
 void fence(Thread& thread, Order order, Site site);
 /// Under --volatile atomic. The hook comes before the real access, so it orders but cannot be stale.
 void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
+/// Likewise for a read-modify-write, which is taken as seq_cst.
+void locked_instruction(Thread& thread, Address address, std::size_t size, Site site);
 
 /// A thread that is alone has seen every store, and nothing can come between, so its load needs no record.
 template <class Memory>
@@ -48,6 +57,8 @@ template <class Memory>
   Visit& visit = execution.spins.visit(thread, site, memory.address, 0);
   execution.scheduler.step(thread,
                            Step::on_memory(Step::Kind::load, memory.address, memory.size, site, order));
+  if (may_be_dead_stack(execution, thread, memory.address))
+    visit_stack(thread, memory.address, memory.size, false);
   if (execution.heap.is_freed(memory.address)) on_use_after_free(thread, memory.address, memory.size, false);
   const typename Memory::Value value = memory.get();
   execution.spins.note(thread, visit, value, Effect::none);
@@ -69,7 +80,11 @@ class AtomicStep {
         site_(site),
         visit_(execution.spins.visit(thread, site, memory.address, fold(operand))) {
     const Step step = Step::on_memory(kind, memory.address, memory.size, site, order);
+    const bool is_locked = std::is_same_v<Memory, Bytes> && execution.settings.freezes &&
+                           takes_hidden_lock(memory.address, memory.size);
+    if (is_locked) take_hidden_lock(thread, memory.address, site);
     execution.scheduler.step(thread, step);
+    if (is_locked) release_hidden_lock(thread, memory.address);
     const Value actual = memory.get();
     cell_ = &live_cell(execution, thread, memory.address, memory.size, step.writes());
     atomic_ = execution.pool.get<Atomic>(cell_->atomics);
@@ -83,9 +98,8 @@ class AtomicStep {
       atomic_ = &find_atomic(thread, *cell_, memory.address, memory.size);
     }
     history_ = atomic_->history;
-    // Prebuilt code may have written it with no hook.
     if (!history_->newest || value_of(*history_->newest) != actual)
-      execution.model.restart(*history_, actual, memory.address);
+      restart_history(execution, *history_, actual, {memory.address, memory.address + memory.size});
   }
 
   [[gnu::always_inline]] Value load(Order given) {
@@ -217,6 +231,7 @@ class AtomicStep {
                           return event;
                         },
                         {store.tag, 0, newest.tag});
+    if (Reports && store.is_unwritten) on_uninitialised_read(thread_, memory_.address);
     check_races(false);
   }
 
@@ -224,7 +239,7 @@ class AtomicStep {
   [[gnu::always_inline]] void finish_write(Store& older, Value value, Order order, bool is_update,
                                            Build build) {
     const Value old = value_of(older), newest_value = value_of(*history_->newest);
-    const bool is_newest = !older.newer;
+    const bool is_newest = !older.newer, reads_nothing = Reports && is_update && older.is_unwritten;
     StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
     const bool keeps = execution_.keeps_stores && !execution_.scheduler.is_alone();
     tags.written =
@@ -244,6 +259,7 @@ class AtomicStep {
             return event;
           },
           tags);
+    if (reads_nothing) on_uninitialised_read(thread_, memory_.address);
     check_races(true);
   }
 

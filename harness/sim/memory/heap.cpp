@@ -9,8 +9,6 @@ namespace snag::sim {
 namespace {
 
 constexpr std::size_t page = 4096;
-// Not zero, so that code which reads what it never wrote goes wrong at once, and always in the same way.
-constexpr int fresh_byte = 0xbe;
 
 std::vector<std::byte> copy_of(Range range) {
   return {&at<std::byte>(range.begin), &at<std::byte>(range.end)};
@@ -25,7 +23,7 @@ Heap::Heap() : owners_(static_cast<std::uint32_t*>(reserve(heap_range.size() / g
 Heap::Snapshot Heap::snapshot() const {
   Snapshot snapshot{blocks_, large_, copy_of({heap_range.begin, low_top_}),
                     copy_of({high_bottom_, heap_range.end}), any_freed_};
-  for (Block& block : snapshot.blocks) block.lasting = true;
+  for (Block& block : snapshot.blocks) block.lasting = true, block.allocation = {};
   return snapshot;
 }
 

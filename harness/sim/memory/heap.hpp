@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "harness/platform/address_space.hpp"
+#include "harness/sim/memory/shadow.hpp"
 
 namespace snag::sim {
 
@@ -19,6 +20,7 @@ class Heap {
     bool freed = false;
     bool lasting = false;  ///< From before the execution, so not its leak.
     bool is_zero = false;  ///< When it was handed out.
+    Access allocation{};   ///< As a write of it all. Its time is 0 if nothing can race with it.
   };
 
   struct Snapshot {
@@ -27,6 +29,9 @@ class Heap {
     std::vector<std::byte> low, high;
     bool any_freed = false;
   };
+
+  /// Not zero, so that code which reads what it never wrote goes wrong at once, and always in the same way.
+  static constexpr std::uint8_t fresh_byte = 0xbe;
 
   Heap();
 
@@ -51,10 +56,9 @@ class Heap {
     }
     return large_block_at(address);
   }
-  /// Quicker than is_freed(), and true of more.
-  [[nodiscard]] bool may_be_freed(Address address) const {
-    if (!any_freed_ || !heap_range.contains(address)) return false;
-    return address >= low_top_ || blocks_[owners_[(address - heap_range.begin) / granule]].freed;
+  /// Null outside the part that holds small blocks.
+  [[nodiscard]] const Block* small_block_at(Address address) const {
+    return address < low_top_ ? &blocks_[owners_[(address - heap_range.begin) / granule]] : nullptr;
   }
   bool is_freed(Address address) {
     if (!any_freed_ || !heap_range.contains(address)) return false;

@@ -31,7 +31,7 @@ void MemoryModel::restart(StoreHistory& history, Word value, std::uint64_t tag) 
   }
   forget(history);
   Store& store = new_store();
-  store = {value, nullptr, nullptr, tag, false, false};
+  store = {value, nullptr, nullptr, tag, false, false, false};
   history.newest = history.oldest = &store;
   history.length = 1;
 }
@@ -77,6 +77,7 @@ void MemoryModel::fence(ThreadMemory& thread, Order order) {
 
 // Whoever had seen the forgotten store is taken to have seen the next: that loses behaviours, and adds none.
 void MemoryModel::trim(StoreHistory& history, const Store& written) {
+  has_forgotten_stores_ = true;
   if (pool_.used() > crowded_pool) {
     for (; history.length > crowded_history && history.oldest != &written; --history.length) {
       Store& dropped = *std::exchange(history.oldest, history.oldest->newer);

@@ -28,7 +28,8 @@ struct alignas(16) Store {
   Store* newer;
   std::uint64_t tag;  ///< For a listener to name it by.
   bool releases;
-  bool glued;  ///< A read-modify-write: nothing may come between it and `older`.
+  bool glued;         ///< A read-modify-write: nothing may come between it and `older`.
+  bool is_unwritten;  ///< It is only what the memory held: see --uninitialised.
 
   Tick* seen() { return reinterpret_cast<Tick*>(this + 1); }
 };
@@ -68,6 +69,7 @@ class MemoryModel {
 
   [[nodiscard]] const Clocks& clocks() const { return clocks_; }
   Tick* new_clock();
+  [[nodiscard]] bool has_forgotten_stores() const { return has_forgotten_stores_; }
 
   void start(ThreadMemory& thread, int lane, ThreadMemory* parent);
   /// When its lane is about to be used again.
@@ -167,6 +169,7 @@ class MemoryModel {
   Tick* fence_view_;  ///< What every seq_cst fence so far had seen.
   Tick* returned_view_;
   Tick seq_cst_count_ = first_tick;
+  bool has_forgotten_stores_ = false;
 };
 
 inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value,
@@ -181,6 +184,7 @@ inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, St
   if (own) continues ? clocks_.join(released(store), own) : clocks_.copy(released(store), own);
   store.releases = own || continues;
   store.value = value;
+  store.is_unwritten = false;
   if (!replaces) {
     store.glued = is_update;
     store.older = &older;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <bitset>
 #include <memory>
 #include "harness/sim/liveness/rest.hpp"
 #include "harness/sim/machine.hpp"
@@ -59,11 +60,25 @@ Thread& Scheduler::free_slot(Thread* parent) {
   return threads_[thread_count_++];
 }
 
+/// As in glibc, a new thread takes the pthread_t of one that is gone.
+Address Scheduler::spare_handle(const Thread& heir) {
+  std::bitset<max_threads> held;
+  for (const Thread& thread : threads()) {
+    if (&thread != &heir && (thread.id == 0 || thread.holds_handle()))
+      held.set((thread.handle - stacks_range.begin) / thread_span);
+  }
+  int spare = 0;
+  while (held[spare]) ++spare;
+  execution_.report_hidden(*hooks_.current, 0, spare, false);
+  return threads_[spare].thread_pointer;
+}
+
 Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
                          const Fibers::ThreadLocals* locals) {
   Thread& thread = free_slot(parent);
   if (thread_count_ == 2) first_spawn_step_ = steps_;
   unjoined_ += parent != nullptr;
+  hooks_.has_company = unjoined_ > 0;
   const int id = static_cast<int>(&thread - threads_);
   // In place: assigning a new one takes a twentieth of a short execution.
   ThreadState* state = &thread;
@@ -78,6 +93,7 @@ Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
   execution_.spins.forget_visits(thread);
   execution_.model.start(thread.memory, thread.id, parent ? &parent->memory : nullptr);
   fibers_.prepare(thread, id, run_thread, locals);
+  thread.handle = has_finished_any_ ? spare_handle(thread) : thread.thread_pointer;
   queue.add(thread);
   if (parent) {
     made_a_choice_ = true;  // Even if its order is forced, its races are checked.
@@ -92,6 +108,7 @@ void Scheduler::complete_join(Thread& thread, Thread& other) {
   execution_.model.acquire_from(thread.memory, other.memory.clock);
   other.joined = true;
   unjoined_ -= other.id != 0;
+  hooks_.has_company = unjoined_ > 0;
   execution_.report(thread, [&] { return Event{.kind = Kind::join, .other_thread = other.id}; });
 }
 
@@ -113,6 +130,7 @@ void Scheduler::join_all(Thread& thread, std::span<Thread* const> others) {
 void Scheduler::finish(Thread& thread) {
   execution_.report(thread, [] { return Event{.kind = Kind::finish}; });
   queue.remove(thread, Thread::State::finished);
+  has_finished_any_ = true;
   execution_.spins.note_novelty();
   if (!thread.awaited) {
     wake(address_of(&thread));
@@ -157,6 +175,8 @@ void Scheduler::offer_to_run_alone(Thread& thread) {
   if (queue.unfrozen_thread() || is_alone() || !thread.record || thread.may_rest ||
       !choose(Choice::run_alone, 2))
     return;
+  has_frozen_a_call_ |=
+      std::ranges::any_of(threads(), [&](const Thread& it) { return &it != &thread && it.record; });
   queue.freeze_all_but(thread, threads());
   execution_.spins.seek_proofs(false);
   execution_.report(thread, [] { return Event{.text = "every other thread is frozen from here"}; });
@@ -214,7 +234,7 @@ bool Scheduler::block(Thread& thread, const Wait& wait) {
   return !thread.timed_out;
 }
 
-int Scheduler::wake(Address address, int most, std::uint32_t bits, Thread* views_from) {
+int Scheduler::wake(Address address, int most, std::uint64_t bits, Thread* views_from) {
   if (blocked_count_ == 0) return 0;
   Thread* waiters[max_threads];
   int count = 0;
@@ -244,7 +264,9 @@ Address Scheduler::block_on_any(Thread& thread, const char* name, std::span<cons
 }
 
 void Scheduler::park(Thread& thread) {
-  if (!settings_.proves_spins) on_spin(thread, Spin::suspected);
+  // Unless the thread is known to spin, this may leave out the schedules in which it goes on.
+  const bool may_lose_schedules = thread.stuck_at != execution_.spins.changes() + 1 && queue.size() > 1;
+  if (!settings_.proves_spins || may_lose_schedules) on_spin(thread, Spin::suspected);
   queue.park(thread);
   execution_.time.on_park();
 }

@@ -36,6 +36,7 @@ class Scheduler {
   /// Counts work that had no scheduling point in it.
   void add_steps(std::uint64_t count) { steps_ += count; }
   [[nodiscard]] bool made_users_choice() const { return made_users_choice_; }
+  [[nodiscard]] bool has_frozen_a_call() const { return has_frozen_a_call_; }
   [[nodiscard]] bool made_a_choice() const { return made_a_choice_; }
 
   Thread& spawn(Thread* parent, void* (*body)(void*), void* argument,
@@ -84,7 +85,7 @@ class Scheduler {
     queue.add(thread);
   }
   /// Wakes up to `most` of the threads blocked on `address`, and returns how many.
-  int wake(Address address, int most = max_threads, std::uint32_t bits = UINT32_MAX,
+  int wake(Address address, int most = max_threads, std::uint64_t bits = UINT64_MAX,
            Thread* views_from = nullptr);
   void yield(Thread& thread, Site site);
 
@@ -117,6 +118,7 @@ class Scheduler {
 
   void complete_join(Thread& thread, Thread& other);
   Thread& free_slot(Thread* parent);
+  Address spare_handle(const Thread& heir);
   void offer_to_run_alone(Thread& thread);
 
   std::uint64_t steps_ = 0;
@@ -133,6 +135,8 @@ class Scheduler {
   int blocked_count_ = 0;
   int awaited_count_ = 0;
   std::uint32_t spurious_left_;
+  bool has_finished_any_ = false;
+  bool has_frozen_a_call_ = false;
   bool made_a_choice_ = false;
   bool made_users_choice_ = false;
   bool asks_always_;

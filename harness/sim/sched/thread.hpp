@@ -33,7 +33,7 @@ struct Wait {
   Address address = 0;
   Nanoseconds deadline = no_deadline;
   const int* holder = nullptr;  ///< Whom it waits for, if that is known; -1 for nobody.
-  std::uint32_t bits = UINT32_MAX;
+  std::uint64_t bits = UINT64_MAX;
   std::span<const Address> alternatives;  ///< A wake-up of any of these ends the wait too.
 
   [[nodiscard]] bool is_on(Address object) const {
@@ -54,6 +54,7 @@ struct VisitedState {
   std::uint64_t own = 0;    ///< Registers, stack and effects.
   std::uint64_t world = 0;  ///< Changes by anyone, and its own spurious events.
   std::uint64_t registers = 0;
+  std::uint64_t frames = 0;  ///< Registers and stack.
 };
 
 /// All of a thread that begins afresh when it is spawned.
@@ -87,12 +88,19 @@ struct ThreadState : Task {
   std::uint64_t waiting_since = 0;
   std::uint32_t step_at_timeout = 0;  ///< Its `step` when time last passed.
   std::uint32_t overtaken = 0;
+  /// Stretches of plain accesses in a row, those of them at the end that only read, and `step` after the
+  /// last.
+  std::uint32_t plain_stretches = 0, read_stretches = 0, step_at_stretch = 0;
   Site site = 0;  ///< Of its last Visit.
 
   Record* record = nullptr;  ///< The call that it is in.
   int index = 0;             ///< For snag::thread_index().
   int ignored_races = 0;
+  /// Of its last access that was volatile or set a table pointer. An added hook there would repeat it as
+  /// plain.
+  Address special_access = 0;
 
+  Address handle = 0;  ///< Its pthread_t: some thread's pointer.
   void* (*body)(void*) = nullptr;
   void* argument = nullptr;  ///< Then its result.
   std::size_t wanted_stack = 0;
@@ -102,6 +110,7 @@ struct ThreadState : Task {
   std::vector<void*> specifics;      ///< By pthread key.
   std::vector<Address> caught;       ///< The exceptions that it is handling.
 
+  [[nodiscard]] bool holds_handle() const { return !joined && !(detached && state == State::finished); }
   [[nodiscard]] bool is_blocked_for_good() const {
     return state == State::blocked && wait.deadline == no_deadline;
   }
@@ -121,6 +130,7 @@ struct HookState {
   /// The thread whose code is running. Null outside an execution, and whenever the simulator calls code on
   /// its own behalf: every hook then passes straight through.
   Thread* current = nullptr;
+  bool has_company = false;  ///< Some thread other than main has not been joined.
 };
 
 class Unwatched {

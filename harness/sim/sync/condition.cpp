@@ -9,13 +9,12 @@ namespace snag::sim {
 int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadline) {
   Execution& execution = use.execution();
   const Use mutex_use{use.thread, mutex, use.site};
-  if (kind == MutexKind::checked && primitive_at(use.thread, mutex).owner != use.thread.id) return EPERM;
+  if (kind.refuses_stranger && primitive_at(use.thread, mutex).owner != use.thread.id) return EPERM;
   require_owner(mutex_use, "waits without holding");
   take_turn(use);
   report_sync(use, "wait");
-  Primitive& held = primitive_at(use.thread, mutex);
-  const int depth = held.count;
-  release_exclusive(mutex_use, held);
+  // As in glibc, a recursive mutex is unlocked only once.
+  release_mutex(mutex_use, kind);
   bool woken = wakes_spuriously(use);
   if (!woken && deadline <= execution.time.now()) {
     execution.scheduler.step(use.thread, Step::on_primitive(mutex, use.site));
@@ -23,8 +22,7 @@ int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadli
     use.thread.next = Step::on_primitive(mutex, use.site);
     woken = execution.scheduler.block(use.thread, {"wait", use.address, deadline});
   }
-  acquire_mutex(mutex_use, MutexKind::plain, no_deadline, true);
-  primitive_at(use.thread, mutex).count = depth;
+  if (const int error = acquire_mutex(mutex_use, kind, no_deadline, true)) return error;
   return woken ? 0 : ETIMEDOUT;
 }
 

@@ -7,7 +7,7 @@
 
 namespace snag::sim {
 
-int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, std::uint32_t bits) {
+int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, FutexChannel channel) {
   Execution& execution = use.execution();
   // The kernel compares with the newest store; and it fences, so the waker who stored it cannot be missed.
   const Word seen = AtomicStep(execution, use.thread, Scalar<std::uint32_t>{use.address}, use.site,
@@ -16,29 +16,31 @@ int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, std::ui
   execution.report_hidden(use.thread, use.address, 0, true);
   if (seen != expected) return EAGAIN;
   if (wakes_spuriously(use)) return 0;
-  return execution.scheduler.block(use.thread, {"futex wait", use.address, deadline, nullptr, bits})
+  return execution.scheduler.block(use.thread, {"futex wait", use.address, deadline, nullptr, channel.mask()})
              ? 0
              : ETIMEDOUT;
 }
 
-int wake_futex(Use use, int most, std::uint32_t bits) {
+int wake_futex(Use use, int most, FutexChannel channel) {
   Execution& execution = use.execution();
   execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
-  const int woken = execution.scheduler.wake(use.address, most, bits, &use.thread);
+  const int woken = execution.scheduler.wake(use.address, most, channel.mask(), &use.thread);
   if (woken > 0) execution.spins.note_change(use.thread);
   report_sync(use, "futex wake");
   return woken;
 }
 
-int requeue_futex(Use use, const std::uint32_t* expected, int most_woken, int most_moved, Address to) {
+int requeue_futex(Use use, const std::uint32_t* expected, int most_woken, int most_moved, Address to,
+                  FutexChannel channel) {
   Execution& execution = use.execution();
   execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
   report_sync(use, "futex requeue");
   execution.report_hidden(use.thread, to, 0, true);
   if (expected && at<std::uint32_t>(use.address) != *expected) return -EAGAIN;
-  int count = execution.scheduler.wake(use.address, most_woken, UINT32_MAX, &use.thread);
+  int count = execution.scheduler.wake(use.address, most_woken, channel.mask(), &use.thread);
   for (Thread& thread : execution.scheduler.threads()) {
-    if (thread.state != Thread::State::blocked || thread.wait.address != use.address || most_moved-- <= 0)
+    if (thread.state != Thread::State::blocked || thread.wait.address != use.address ||
+        !(thread.wait.bits & channel.mask()) || most_moved-- <= 0)
       continue;
     thread.wait.address = to;
     ++count;

@@ -11,9 +11,9 @@ namespace snag::sim {
 int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn) {
   Execution& execution = use.execution();
   Thread& thread = use.thread;
-  if (kind != MutexKind::plain) {
+  if (kind.is_recursive || kind.refuses_relock) {
     if (Primitive& mutex = primitive_at(thread, use.address); mutex.owner == thread.id) {
-      if (kind == MutexKind::checked) return deadline == no_waiting ? EBUSY : EDEADLK;
+      if (kind.refuses_relock) return deadline == no_waiting ? EBUSY : EDEADLK;
       ++mutex.count;
       ++thread.effects;
       return 0;
@@ -22,11 +22,16 @@ int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn) 
   Primitive* mutex =
       await(use, "lock", "try_lock", deadline, has_turn, [](const Primitive& it) { return it.owner < 0; });
   if (!mutex) return refusal(deadline);
+  if (mutex->consistency == posix::Consistency::lost) [[unlikely]]
+    return ENOTRECOVERABLE;
   mutex->owner = thread.id;
   mutex->count = 1;
   ++execution.held_locks;
   execution.model.acquire_from(thread.memory, mutex->clock);
-  return 0;
+  if (!kind.is_robust) [[likely]]
+    return 0;
+  execution.robust_mutexes.push_back(use.address);
+  return mutex->consistency == posix::Consistency::in_doubt ? EOWNERDEAD : 0;
 }
 
 void require_owner(Use use, std::string_view action) {
@@ -43,15 +48,49 @@ int lock_mutex(Use use, MutexKind kind, Nanoseconds deadline) {
   return acquire_mutex(use, kind, deadline, false);
 }
 
+void release_mutex(Use use, MutexKind kind) {
+  Primitive& mutex = primitive_at(use.thread, use.address);
+  if (--mutex.count > 0) return;
+  if (kind.is_robust) [[unlikely]] {
+    std::erase(use.execution().robust_mutexes, use.address);
+    if (mutex.consistency == posix::Consistency::in_doubt) mutex.consistency = posix::Consistency::lost;
+  }
+  release_exclusive(use, mutex);
+}
+
 int unlock_mutex(Use use, MutexKind kind) {
   Execution& execution = use.execution();
-  Primitive& held = primitive_at(use.thread, use.address);
-  if (kind == MutexKind::checked && held.owner != use.thread.id) return EPERM;
-  require_owner(use, "unlocks");
-  if (--held.count > 0) return 0;
-  execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
-  release_exclusive(use, primitive_at(use.thread, use.address));
+  const Primitive& held = primitive_at(use.thread, use.address);
+  if (held.owner != use.thread.id) [[unlikely]] {
+    touch_primitive(use);
+    if (kind.refuses_stranger) return EPERM;
+    require_owner(use, "unlocks");
+  }
+  if (held.count == 1) execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
+  release_mutex(use, kind);
   return 0;
+}
+
+int make_consistent(Use use) {
+  Primitive& mutex = touch_primitive(use);
+  if (mutex.consistency != posix::Consistency::in_doubt || mutex.owner < 0) return EINVAL;
+  mutex.consistency = posix::Consistency::consistent;
+  return 0;
+}
+
+void abandon_robust_mutexes(Thread& thread) {
+  Execution& execution = *thread.execution;
+  for (std::size_t i = 0; i < execution.robust_mutexes.size();) {
+    const Use use{thread, execution.robust_mutexes[i++], 0};
+    if (execution.heap.is_freed(use.address) || primitive_at(thread, use.address).owner != thread.id)
+      continue;
+    execution.scheduler.step(thread, Step::on_primitive(use.address, use.site));
+    std::erase(execution.robust_mutexes, use.address);
+    Primitive& mutex = primitive_at(thread, use.address);
+    mutex.consistency = posix::Consistency::in_doubt;
+    release_exclusive(use, mutex);
+    i = 0;
+  }
 }
 
 }  // namespace snag::sim

@@ -5,13 +5,19 @@
 
 namespace snag::sim {
 
-enum class MutexKind { plain, recursive, checked };
+using posix::MutexKind;
 
 int lock_mutex(Use use, MutexKind kind, Nanoseconds deadline);
 int unlock_mutex(Use use, MutexKind kind);
+/// As pthread_mutex_consistent.
+int make_consistent(Use use);
+/// For a thread that ends. The next owner of each is told.
+void abandon_robust_mutexes(Thread& thread);
 
 /// With `has_turn`, the thread has just been woken, and so takes no step first.
 int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn);
+/// One unlock by its owner, with no step.
+void release_mutex(Use use, MutexKind kind);
 /// Fails unless the thread holds the mutex.
 void require_owner(Use use, std::string_view action);
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 
+#include "harness/platform/image.hpp"
 #include "harness/sim/memory/accesses.hpp"
 
 namespace snag::sim {
@@ -26,10 +27,20 @@ Primitive& primitive_at(Thread& thread, Address address) {
   return *primitive;
 }
 
+[[noreturn]] static void on_use_after_destruction(Use use) {
+  Execution& execution = use.execution();
+  live_cell(execution, use.thread, use.address, 1, false);  // It may have been freed too.
+  execution.outcome.message = thread_name(use.thread.id) + " uses {}, which has been destroyed";
+  execution.fail(Failure::misuse, execution.outcome.message, use.address);
+}
+
 Primitive& touch_primitive(Use use) {
   Execution& execution = use.execution();
-  probe(use.address);  // A null one should crash.
-  if (!execution.scheduler.is_alone()) access_within_cell(use.thread, use.address, 1, false, use.site);
+  const bool is_destroyed = posix::is_destroyed(use.address);  // A null one crashes here.
+  if (!execution.scheduler.is_alone() && use.thread.ignored_races == 0)
+    access_within_cell(use.thread, use.address, 1, false, use.site);
+  if (is_destroyed) [[unlikely]]
+    on_use_after_destruction(use);
   return primitive_at(use.thread, use.address);
 }
 
@@ -81,18 +92,30 @@ void release_exclusive(Use use, Primitive& lock) {
   report_sync(use, "unlock", true, note_attempt(use, Effect::stores));
 }
 
-void destroy_primitive(Use use, const char* what) {
+static void change_life(Use use, const char* what, std::string_view name) {
   Execution& execution = use.execution();
-  const Primitive& primitive = primitive_at(use.thread, use.address);
+  const bool destroys = name == trace::destroying;
   const bool is_waited_for = std::ranges::any_of(execution.scheduler.threads(), [&](const Thread& thread) {
     return thread.state == Thread::State::blocked && thread.wait.address == use.address;
   });
-  if (primitive.owner >= 0 || is_waited_for) {
-    execution.fail(Failure::misuse,
-                   fmt::format("{} destroys the {} {{}} while it is {}", thread_name(use.thread.id), what,
-                               is_waited_for ? "waited for" : "held"),
-                   use.address);
+  const auto is_held = [](const Primitive& it) { return it.owner >= 0 || (it.holds && it.count > 0); };
+  if (is_waited_for || (destroys && is_held(primitive_at(use.thread, use.address)))) {
+    execution.outcome.message =
+        fmt::format("{} {} the {} {{}} while it is {}", thread_name(use.thread.id),
+                    destroys ? "destroys" : "initialises", what, is_waited_for ? "waited for" : "held");
+    execution.fail(Failure::misuse, execution.outcome.message, use.address);
   }
+  if (destroys && posix::is_destroyed(use.address)) on_use_after_destruction(use);
+  if (execution.observer && execution.observer->wants_plain_accesses() && !execution.scheduler.is_alone())
+    report_sync(use, name.data());
+  access_range(use.thread, {use.address, use.address + sizeof posix::destroyed_mark}, true, use.site);
+}
+
+void initialise_primitive(Use use, const char* what) { change_life(use, what, trace::initialising); }
+
+void destroy_primitive(Use use, const char* what) {
+  change_life(use, what, trace::destroying);
+  if (is_targets_memory(use.address)) at<std::uint32_t>(use.address) = posix::destroyed_mark;
 }
 
 }  // namespace snag::sim

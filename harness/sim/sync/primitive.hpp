@@ -4,6 +4,7 @@
 
 #include <cstdint>
 
+#include "harness/platform/posix.hpp"
 #include "harness/sim/sched/thread.hpp"
 
 namespace snag::sim {
@@ -20,7 +21,8 @@ struct Use {
 /// How long to wait: not at all, until a deadline, or for ever.
 inline constexpr Nanoseconds no_waiting = INT64_MIN;
 
-/// Fails if it is held or waited for.
+/// Each is a write of the primitive, and fails if it is waited for. Destroying also fails if it is held.
+void initialise_primitive(Use use, const char* what);
 void destroy_primitive(Use use, const char* what);
 
 }  // namespace snag::sim

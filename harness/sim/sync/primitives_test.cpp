@@ -14,8 +14,8 @@ namespace {
 
 using ::testing::ElementsAre;
 
-void lock(Thread& t, const long& mutex) { lock_mutex(use(t, &mutex), MutexKind::plain, no_deadline); }
-void unlock(Thread& t, const long& mutex) { unlock_mutex(use(t, &mutex), MutexKind::plain); }
+void lock(Thread& t, const long& mutex) { lock_mutex(use(t, &mutex), posix::plain_mutex, no_deadline); }
+void unlock(Thread& t, const long& mutex) { unlock_mutex(use(t, &mutex), posix::plain_mutex); }
 
 TEST(Mutex, OrdersThoseWhoShareItAndNobodyElse) {
   const auto count = [](int second) {
@@ -42,9 +42,9 @@ TEST(Mutex, LockingItTwiceDependsOnItsKind) {
       return std::to_string(lock_mutex(use(main, &mutex), kind, no_deadline));
     });
   };
-  EXPECT_THAT(twice(MutexKind::plain), ElementsAre("deadlock"));
-  EXPECT_THAT(twice(MutexKind::recursive), ElementsAre("0"));
-  EXPECT_THAT(twice(MutexKind::checked), ElementsAre(std::to_string(EDEADLK)));
+  EXPECT_THAT(twice(posix::plain_mutex), ElementsAre("deadlock"));
+  EXPECT_THAT(twice(posix::recursive_mutex), ElementsAre("0"));
+  EXPECT_THAT(twice(posix::checked_mutex), ElementsAre(std::to_string(EDEADLK)));
 }
 
 TEST(Condition, AWaitWithNoPredicateCanMissItsNotification) {
@@ -55,7 +55,7 @@ TEST(Condition, AWaitWithNoPredicateCanMissItsNotification) {
       in_parallel(main, {[&](Thread& t) {
                            lock(t, mutex);
                            if (!has_predicate || plain(t, ready, false) == 0)
-                             wait_on_condition(use(t, &condition), address_of(&mutex), MutexKind::plain,
+                             wait_on_condition(use(t, &condition), address_of(&mutex), posix::plain_mutex,
                                                no_deadline);
                            unlock(t, mutex);
                          },
@@ -140,8 +140,8 @@ TEST(Futex, AWakeBeforeTheWaitIsLostUnlessTheWordChanged) {
   const auto wait = [](std::uint32_t stored) {
     return every_result([&](Thread& main) {
       std::uint32_t word = 0;
-      in_parallel(main, {[&](Thread& t) { wait_on_futex(use(t, &word), 0, no_deadline, UINT32_MAX); },
-                         [&](Thread& t) { word = stored, wake_futex(use(t, &word), 1, UINT32_MAX); }});
+      in_parallel(main, {[&](Thread& t) { wait_on_futex(use(t, &word), 0, no_deadline, {}); },
+                         [&](Thread& t) { word = stored, wake_futex(use(t, &word), 1, {}); }});
       return "returned";
     });
   };

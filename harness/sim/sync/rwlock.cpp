@@ -3,21 +3,29 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cerrno>
 
 #include "harness/sim/sync/internals.hpp"
 
 namespace snag::sim {
 
-int lock_rwlock(Use use, bool shared, Nanoseconds deadline) {
+int lock_rwlock(Use use, bool shared, Nanoseconds deadline, bool prefers_writers) {
   Execution& execution = use.execution();
   Thread& thread = use.thread;
-  if (deadline != no_waiting && primitive_at(thread, use.address).owner == thread.id) {
-    execution.fail(Failure::misuse,
-                   fmt::format("{} locks {{}}, which it already holds", thread_name(thread.id)), use.address);
+  if (deadline != no_waiting && primitive_at(thread, use.address).owner == thread.id) return EDEADLK;
+  // Readers can tell that such a writer waits, so when it begins to matters.
+  const bool holds_readers_back = prefers_writers && !shared && deadline != no_waiting;
+  if (prefers_writers) take_turn(use).waiting_writers += holds_readers_back;
+  if (holds_readers_back) execution.report_hidden(thread, use.address, 0, true);
+  Primitive* lock = await(use, shared ? "lock_shared" : "lock", shared ? "try_lock_shared" : "try_lock",
+                          deadline, prefers_writers, [&](const Primitive& it) {
+                            return it.owner < 0 && (shared ? it.waiting_writers : it.count) == 0;
+                          });
+  if (holds_readers_back) {
+    Primitive& waited_for = primitive_at(thread, use.address);
+    waited_for.waiting_writers -= waited_for.waiting_writers > 0;
+    if (!lock) wake_waiters(use, waited_for), execution.report_hidden(thread, use.address, 0, true);
   }
-  Primitive* lock =
-      await(use, shared ? "lock_shared" : "lock", shared ? "try_lock_shared" : "try_lock", deadline, false,
-            [&](const Primitive& it) { return it.owner < 0 && (shared || it.count == 0); });
   if (!lock) return refusal(deadline);
   if (!lock->holds) {
     const int width = execution.model.clocks().width();
@@ -43,6 +51,7 @@ void unlock_rwlock(Use use) {
   Primitive& lock = primitive_at(use.thread, use.address);
   if (lock.owner == use.thread.id) return release_exclusive(use, lock);
   if (!lock.holds || lock.holds[use.thread.id] == 0) {
+    touch_primitive(use);
     execution.fail(Failure::misuse,
                    fmt::format("{} unlocks {{}}, which it does not hold", thread_name(use.thread.id)),
                    use.address);

@@ -1,6 +1,7 @@
 #include "harness/sim/sync/semaphore.hpp"
 
 #include <cerrno>
+#include <climits>
 
 #include "harness/sim/sync/internals.hpp"
 
@@ -16,13 +17,15 @@ int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline) {
   return 0;
 }
 
-void release_semaphore(Use use, unsigned& count) {
+int release_semaphore(Use use, unsigned& count) {
   Execution& execution = use.execution();
   const Primitive& semaphore = take_turn(use);
+  if (count == SEM_VALUE_MAX) return EOVERFLOW;
   ++count;
   execution.model.release_to(use.thread.memory, semaphore.clock);
   wake_waiters(use, semaphore);
   report_sync(use, "release", true, note_attempt(use, Effect::stores, count));
+  return 0;
 }
 
 }  // namespace snag::sim

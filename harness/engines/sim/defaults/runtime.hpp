@@ -18,6 +18,10 @@ unsigned snag_entropy();
 /// A plain access that prebuilt code makes on behalf of the code at `caller`.
 void snag_library_access(const void* address, std::size_t size, bool writes, const void* caller);
 bool snag_has_company();
+bool snag_make_writable(const void* address);
+void snag_watch_memory_resources();
+/// The definition that one in the program hides. `name` must be a literal.
+void* snag_next_function(const char* name);
 /// libstdc++'s own statics must be put back before the next execution.
 void snag_library_changed();
 }

@@ -11,6 +11,8 @@ extern "C" {
 void* __real___cxa_begin_catch(void*);
 void __real___cxa_end_catch();
 [[noreturn]] void __real___cxa_throw(void* exception, void* type, void (*destroy)(void*));
+std::size_t __real__ZSt11_Hash_bytesPKvmm(const void* bytes, std::size_t size, std::size_t seed);
+void __real__ZNSt18condition_variableC1Ev(void* self);
 unsigned __real__ZNSt13random_device9_M_getvalEv(void* self);
 void __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self);
 
@@ -31,6 +33,7 @@ SNAG_RUNTIME_CODE void snag_prepare_library() {
   std::set_terminate(on_terminate);
   // Left to the first execution, this would number facets whose numbers are among the program's statics.
   std::locale::classic();
+  snag_watch_memory_resources();
 }
 
 SNAG_RUNTIME_CODE void __wrap___cxa_throw(void* exception, void* type, void (*destroy)(void*)) {
@@ -49,6 +52,17 @@ SNAG_RUNTIME_CODE void __wrap___cxa_end_catch() {
 SNAG_RUNTIME_CODE void __wrap__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self) {
   snag_exception_released(*self);
   __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(self);
+}
+// std::_Hash_bytes, under std::hash of a string
+SNAG_RUNTIME_CODE std::size_t __wrap__ZSt11_Hash_bytesPKvmm(const void* bytes, std::size_t size,
+                                                            std::size_t seed) {
+  snag_library_access(bytes, size, false, SNAG_CALLER);
+  return __real__ZSt11_Hash_bytesPKvmm(bytes, size, seed);
+}
+// std::condition_variable's constructor
+SNAG_RUNTIME_CODE void __wrap__ZNSt18condition_variableC1Ev(void* self) {
+  snag_library_access(self, sizeof self, true, SNAG_CALLER);
+  __real__ZNSt18condition_variableC1Ev(self);
 }
 // std::random_device::_M_getval
 SNAG_RUNTIME_CODE unsigned __wrap__ZNSt13random_device9_M_getvalEv(void* self) {

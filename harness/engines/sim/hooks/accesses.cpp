@@ -1,13 +1,13 @@
-// The compiler's hooks for plain memory, the C library's functions that touch it, and TSan's annotations.
+// The compiler's hooks for plain memory and the C library's functions that touch it.
 #include "harness/sim/memory/accesses.hpp"
 
 #include <algorithm>
 #include <cstring>
+#include <map>
 
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/memory/allocator.hpp"
 #include "harness/sim/memory/atomics.hpp"
-#include "harness/sim/sync/annotations.hpp"
 
 namespace snag::sim {
 
@@ -25,6 +25,7 @@ template <bool Writes>
 
 [[gnu::noinline]] void volatile_or_plain(const void* address, std::size_t size, bool writes, const void* pc) {
   if (current && execution.settings.options.atomic_volatiles) {
+    current->special_access = address_of(address);
     volatile_access(*current, address_of(address), size, writes, site_of(pc));
   } else {
     sized_access(address, size, writes, pc);
@@ -52,15 +53,11 @@ char* duplicate(const char* text, std::size_t most, const void* pc) {
   const std::size_t length = strnlen(text, most);
   if (!current) return strndup(text, length);
   sized_access(text, std::min(length + 1, most), false, pc);
-  auto* copy = static_cast<char*>(allocate(*current, length + 1, 16));
+  auto* copy = static_cast<char*>(allocate(*current, length + 1, 16, pc));
   sized_access(copy, length + 1, true, pc);
   std::memcpy(copy, text, length);
   copy[length] = '\0';
   return copy;
-}
-
-void ignore_races(int change) {
-  if (current) current->ignored_races += change;
 }
 
 }  // namespace
@@ -88,13 +85,35 @@ void __tsan_write_range(void* address, std::size_t size) { sized_access(address,
 void __tsan_vptr_read(void** slot) { plain<false>(slot, sizeof *slot, SNAG_CALLER); }
 // A destructor stores the table that is already there, which changes nothing for a concurrent call.
 void __tsan_vptr_update(void** slot, void* table) {
+  if (current) current->special_access = address_of(slot);
   *slot != table ? plain<true>(slot, sizeof *slot, SNAG_CALLER)
                  : plain<false>(slot, sizeof *slot, SNAG_CALLER);
 }
 void snag_library_access(const void* address, std::size_t size, bool writes, const void* caller) {
   sized_access(address, size, writes, caller);
 }
+void snag_on_added_hook(Address address, std::uint32_t code, const void* caller) {
+  using added_hook::Kind;
+  if (!current) return;
+  const Kind kind = added_hook::kind_in(code);
+  if (kind == Kind::returning) return leave_frames_below(*current, address, site_of(caller));
+  if (kind == Kind::update) locked_instruction(*current, address, added_hook::size_in(code), site_of(caller));
+  if (kind >= Kind::update) {
+    if (snag_has_company()) machine.meet(kind == Kind::update ? BlindSpot::lost_order : BlindSpot::assembly);
+    return;
+  }
+  const bool is_constant = address < address_of(__data_start);
+  if (!is_constant && address != current->special_access)
+    general_access(*current, address, added_hook::size_in(code), kind == Kind::write, caller);
+}
 bool snag_has_company() { return current && !execution.scheduler.is_alone(); }
+bool snag_make_writable(const void* address) { return make_writable(address_of(address)); }
+void* snag_next_function(const char* name) {
+  if (snag_is_alone) return dlsym(RTLD_NEXT, name);
+  static std::map<const char*, void*> found;
+  void*& function = found[name];
+  return function ? function : function = find_real(name);
+}
 void snag_library_changed() {
   if (!snag_is_alone) machine.library_is_changed = true;
 }
@@ -178,49 +197,6 @@ char* __wrap_strcat(char* to, const char* from) {
 }
 char* __wrap_strdup(const char* text) { return duplicate(text, SIZE_MAX, SNAG_CALLER); }
 char* __wrap_strndup(const char* text, std::size_t most) { return duplicate(text, most, SNAG_CALLER); }
-
-void __tsan_release(void* address) {
-  if (current) release_through(*current, address_of(address));
-}
-void __tsan_acquire(void* address) {
-  if (current) acquire_through(*current, address_of(address));
-}
-void AnnotateHappensBefore(const char*, int, void* address) { __tsan_release(address); }
-void AnnotateHappensAfter(const char*, int, void* address) { __tsan_acquire(address); }
-void AnnotateBenignRaceSized(const char*, int, const void* address, std::size_t size, const char*) {
-  if (current) execution.process.benign.push_back({address_of(address), address_of(address) + size});
-}
-void AnnotateBenignRace(const char* file, int line, const void* address, const char* why) {
-  AnnotateBenignRaceSized(file, line, address, 1, why);
-}
-void AnnotateIgnoreReadsBegin(const char*, int) { ignore_races(1); }
-void AnnotateIgnoreReadsEnd(const char*, int) { ignore_races(-1); }
-void AnnotateIgnoreWritesBegin(const char*, int) { ignore_races(1); }
-void AnnotateIgnoreWritesEnd(const char*, int) { ignore_races(-1); }
-
-// These describe locks built from atomics, which the simulator follows for itself.
-#define SNAG_UNNEEDED(name) \
-  void name() {}
-SNAG_UNNEEDED(__tsan_mutex_create)
-SNAG_UNNEEDED(__tsan_mutex_destroy)
-SNAG_UNNEEDED(__tsan_mutex_pre_lock)
-SNAG_UNNEEDED(__tsan_mutex_post_lock)
-SNAG_UNNEEDED(__tsan_mutex_post_unlock)
-SNAG_UNNEEDED(__tsan_mutex_pre_signal)
-SNAG_UNNEEDED(__tsan_mutex_post_signal)
-SNAG_UNNEEDED(__tsan_mutex_pre_divert)
-SNAG_UNNEEDED(__tsan_mutex_post_divert)
-SNAG_UNNEEDED(__tsan_ignore_thread_begin)
-SNAG_UNNEEDED(__tsan_ignore_thread_end)
-SNAG_UNNEEDED(AnnotateRWLockCreate)
-SNAG_UNNEEDED(AnnotateRWLockCreateStatic)
-SNAG_UNNEEDED(AnnotateRWLockDestroy)
-SNAG_UNNEEDED(AnnotateRWLockAcquired)
-SNAG_UNNEEDED(AnnotateRWLockReleased)
-SNAG_UNNEEDED(AnnotateThreadName)
-SNAG_UNNEEDED(AnnotateNewMemory)
-int __tsan_mutex_pre_unlock() { return 0; }
-int RunningOnValgrind() { return 0; }
 }
 
 }  // namespace snag::sim

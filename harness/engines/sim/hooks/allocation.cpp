@@ -28,7 +28,7 @@ static void release(void* pointer, const void* caller) {
 }
 
 void* snag_allocate(std::size_t size, std::size_t alignment, const void* caller) {
-  if (is_for_target(caller)) return allocate(*current, size, std::max(alignment, usual_alignment));
+  if (is_for_target(caller)) return allocate(*current, size, std::max(alignment, usual_alignment), caller);
   return alignment <= usual_alignment ? __libc_malloc(size) : __libc_memalign(alignment, size);
 }
 void snag_deallocate(void* pointer, const void* caller) { release(pointer, caller); }
@@ -51,7 +51,7 @@ int posix_memalign(void** result, std::size_t alignment, std::size_t size) noexc
 }
 
 static void* allocate_zeroed(std::size_t size, std::size_t alignment, const void* caller) {
-  void* block = allocate(*current, size, alignment);
+  void* block = allocate(*current, size, alignment, caller);
   if (!block || size == 0) return block;
   // Recording a huge block as written would cost eight times its size.
   if (size <= 16 * page_size) general_access(*current, address_of(block), size, true, caller);
@@ -69,7 +69,7 @@ void* realloc(void* old, std::size_t size) noexcept {
   if (!old) return snag_allocate(size, usual_alignment, SNAG_CALLER);
   if (!heap_range.contains(address_of(old))) return __libc_realloc(old, size);
   void* block = size == 0 ? nullptr
-                : current ? allocate(*current, size, usual_alignment)
+                : current ? allocate(*current, size, usual_alignment, SNAG_CALLER)
                           : __libc_malloc(size);
   if (size != 0 && !block) return nullptr;
   if (const std::size_t kept = std::min(size, block_size(machine.heap, old))) {

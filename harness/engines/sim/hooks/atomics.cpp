@@ -29,7 +29,7 @@ template <class Memory, class Act>
 [[gnu::always_inline]] inline auto with_step(Memory memory, Site site, Step::Kind kind, int order,
                                              typename Memory::Value operand, Act act) {
   if constexpr (sizeof operand <= 8 && !std::is_same_v<Memory, Scalar<std::uint16_t>>) {
-    if (!execution.observer)
+    if (!execution.observer && !execution.initialised)
       return act(
           AtomicStep<Memory, false>(execution, *current, memory, site, kind, order_of(order), operand));
   }
@@ -41,7 +41,7 @@ template <class Memory>
 [[gnu::always_inline]] inline typename Memory::Value load(Memory memory, int order, Site site) {
   if (!current) return memory.get();
   if constexpr (sizeof(typename Memory::Value) <= 8) {
-    if (execution.scheduler.is_alone() && !execution.observer)
+    if (execution.scheduler.is_alone() && !execution.observer && !execution.initialised)
       return load_alone(*current, memory, site, order_of(order));
   }
   return with_step(memory, site, Step::Kind::load, order, 0,
@@ -115,14 +115,22 @@ template <class Memory, class Value = typename Memory::Value>
   return {seen, seen == expected};
 }
 
+/// The plain accesses that come with an atomic one. Those to the caller's own frame are by far the most.
+[[gnu::always_inline]] inline void access_operand(const void* operand, std::size_t size, bool writes,
+                                                  Site site) {
+  if (current && !current->stack.contains(address_of(operand))) [[unlikely]]
+    general_access(*current, address_of(operand), size, writes, &at<char>(call_at(site) + 1));
+}
+
 template <class T>
 bool compare_exchange_at(void* address, void* expected, T desired, int success, int failure, bool weak,
                          Site site) {
   const Scalar<T> hope{address_of(expected)};
+  access_operand(expected, sizeof(T), false, site);
   const auto hoped = hope.get();
   const auto [seen, succeeded] =
       compare_exchange(Scalar<T>{address_of(address)}, hoped, desired, success, failure, weak, site);
-  if (seen != hoped) hope.set(seen);
+  if (seen != hoped) access_operand(expected, sizeof(T), true, site), hope.set(seen);
   last_was_spurious = false;
   return succeeded;
 }
@@ -200,26 +208,34 @@ SNAG_ATOMIC_HOOKS(64, 8, std::uint64_t)
 SNAG_ATOMIC_HOOKS(128, 16, Word)
 
 void snag_load_any(std::size_t size, const void* address, void* result, int order) {
-  by_size(size,
-          [&, site = SNAG_SITE](auto memory) { memory(result).set(load(memory(address), order, site)); });
+  by_size(size, [&, site = SNAG_SITE](auto memory) {
+    const auto value = load(memory(address), order, site);
+    access_operand(result, size, true, site);
+    memory(result).set(value);
+  });
 }
 void snag_store_any(std::size_t size, void* address, const void* value, int order) {
+  access_operand(value, size, false, SNAG_SITE);
   by_size(size,
           [&, site = SNAG_SITE](auto memory) { store(memory(address), memory(value).get(), order, site); });
 }
 void snag_exchange_any(std::size_t size, void* address, const void* value, void* result, int order) {
+  access_operand(value, size, false, SNAG_SITE);
   by_size(size, [&, site = SNAG_SITE](auto memory) {
-    memory(result).set(
-        update(memory(address), Change::exchange, "exchange", memory(value).get(), order, site));
+    const auto old = update(memory(address), Change::exchange, "exchange", memory(value).get(), order, site);
+    access_operand(result, size, true, site);
+    memory(result).set(old);
   });
 }
 bool snag_compare_exchange_any(std::size_t size, void* address, void* expected, const void* desired,
                                int success, int failure) {
+  access_operand(expected, size, false, SNAG_SITE);
+  access_operand(desired, size, false, SNAG_SITE);
   return by_size(size, [&, site = SNAG_SITE](auto memory) {
     const auto [seen, succeeded] =
         compare_exchange(memory(address), memory(expected).get(), memory(desired).get(), success, failure,
                          std::exchange(next_is_weak, false), site);
-    if (!succeeded) memory(expected).set(seen);
+    if (!succeeded) access_operand(expected, size, true, site), memory(expected).set(seen);
     last_was_spurious = false;
     return succeeded;
   });

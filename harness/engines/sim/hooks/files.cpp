@@ -36,7 +36,7 @@ bool is_suites_code(const void* pc) {
 }
 
 int lock_file(std::FILE* file, Nanoseconds deadline, Site site) {
-  return current ? lock_mutex({*current, address_of(file), site}, MutexKind::recursive, deadline) : 0;
+  return current ? lock_mutex({*current, address_of(file), site}, posix::recursive_mutex, deadline) : 0;
 }
 
 }  // namespace
@@ -173,7 +173,7 @@ SNAG_STARTS_A_PROGRAM(posix_spawnp)
 void __wrap_flockfile(std::FILE* file) { lock_file(file, no_deadline, SNAG_SITE); }
 int __wrap_ftrylockfile(std::FILE* file) { return lock_file(file, no_waiting, SNAG_SITE); }
 void __wrap_funlockfile(std::FILE* file) {
-  if (current) unlock_mutex({*current, address_of(file), SNAG_SITE}, MutexKind::recursive);
+  if (current) unlock_mutex({*current, address_of(file), SNAG_SITE}, posix::recursive_mutex);
 }
 }
 

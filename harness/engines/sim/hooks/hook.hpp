@@ -32,8 +32,13 @@ inline bool is_for_target(const void* caller) { return current && allocates_for_
                     ", which the simulator does not model; try --engine tsan or native");
 }
 
-/// A pthread_t is the thread's pointer, which lies beside its stack.
-inline int id_of(Address handle) { return static_cast<int>((handle - stacks_range.begin) / thread_span); }
+/// Null once it has been joined, or has ended detached, and no new thread has taken its pthread_t.
+inline Thread* thread_with(Address handle) {
+  const std::span<Thread> threads = execution.scheduler.threads();
+  const auto found = std::ranges::find_if(
+      threads, [&](const Thread& it) { return it.handle == handle && it.holds_handle(); });
+  return found == threads.end() ? nullptr : &*found;
+}
 
 inline constexpr Nanoseconds per_second = 1'000'000'000;
 /// The wall clock is the monotonic one, moved to a fixed day in 2024.

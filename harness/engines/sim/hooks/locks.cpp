@@ -4,6 +4,7 @@
 #include <semaphore.h>
 
 #include <cerrno>
+#include <climits>
 
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/sync/barrier.hpp"
@@ -19,17 +20,7 @@ namespace snag::sim {
 
 namespace {
 
-MutexKind kind_of(const pthread_mutex_t* mutex) {
-  const int kind = mutex->__data.__kind & 3;
-  return kind == PTHREAD_MUTEX_RECURSIVE    ? MutexKind::recursive
-         : kind == PTHREAD_MUTEX_ERRORCHECK ? MutexKind::checked
-                                            : MutexKind::plain;
-}
-
-// Bit 1 of this word is where pthread_cond_init puts the attribute.
-clockid_t clock_of(const pthread_cond_t* condition) {
-  return condition->__data.__wrefs & 2 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
-}
+using posix::kind_of;
 
 unsigned& count_in(void* object) { return *static_cast<unsigned*>(object); }
 std::uint8_t& flag_in(void* object) { return *static_cast<std::uint8_t*>(object); }
@@ -37,6 +28,29 @@ std::uint8_t& flag_in(void* object) { return *static_cast<std::uint8_t*>(object)
 int through_errno(int error) {
   if (error != 0) errno = error;
   return error != 0 ? -1 : 0;
+}
+
+/// A bad time is an error only if the thread would have to wait.
+int lock_by(Use use, MutexKind kind, clockid_t clock, const timespec* time) {
+  if (!posix::can_wait_by(clock)) return EINVAL;
+  const int error = lock_mutex(use, kind, posix::is_deadline(time) ? deadline_at(clock, time) : 0);
+  return error == ETIMEDOUT && !posix::is_deadline(time) ? EINVAL : error;
+}
+
+int wait_by(Use use, pthread_mutex_t* mutex, clockid_t clock, const timespec* time) {
+  if (!posix::is_deadline(clock, time)) return EINVAL;
+  return wait_on_condition(use, address_of(mutex), kind_of(mutex), deadline_at(clock, time));
+}
+
+int lock_rwlock_by(Use use, bool shared, clockid_t clock, const timespec* time) {
+  if (!posix::is_deadline(clock, time)) return EINVAL;
+  return lock_rwlock(use, shared, deadline_at(clock, time),
+                     posix::prefers_writers(&at<pthread_rwlock_t>(use.address)));
+}
+
+int acquire_by(Use use, clockid_t clock, const timespec* time) {
+  if (!posix::is_deadline(clock, time)) return through_errno(EINVAL);
+  return through_errno(acquire_semaphore(use, at<unsigned>(use.address), deadline_at(clock, time)));
 }
 
 int destroy(Use use, const char* what) {
@@ -67,10 +81,17 @@ int pthread_mutex_trylock(pthread_mutex_t* mutex) noexcept {
   return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), no_waiting) : 0;
 }
 int pthread_mutex_clocklock(pthread_mutex_t* mutex, clockid_t clock, const timespec* time) noexcept {
-  return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), deadline_at(clock, time)) : 0;
+  return current ? lock_by(SNAG_USE(mutex), kind_of(mutex), clock, time) : 0;
 }
 int pthread_mutex_timedlock(pthread_mutex_t* mutex, const timespec* time) noexcept {
-  return pthread_mutex_clocklock(mutex, CLOCK_REALTIME, time);
+  return current ? lock_by(SNAG_USE(mutex), kind_of(mutex), CLOCK_REALTIME, time) : 0;
+}
+int pthread_mutex_consistent(pthread_mutex_t* mutex) noexcept {
+  return current ? make_consistent(SNAG_USE(mutex)) : 0;
+}
+int pthread_mutex_init(pthread_mutex_t* mutex, const pthread_mutexattr_t* attributes) noexcept {
+  if (current) initialise_primitive(SNAG_USE(mutex), "mutex");
+  return SNAG_REAL(pthread_mutex_init)(mutex, attributes);
 }
 int pthread_mutex_unlock(pthread_mutex_t* mutex) noexcept {
   return current ? unlock_mutex(SNAG_USE(mutex), kind_of(mutex)) : 0;
@@ -79,25 +100,36 @@ int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept {
   return current ? destroy(SNAG_USE(mutex), "mutex") : 0;
 }
 
-int pthread_spin_init(pthread_spinlock_t*, int) noexcept { return 0; }
+int pthread_spin_init(pthread_spinlock_t* lock, int) noexcept {
+  if (current) initialise_primitive(SNAG_USE(lock), "spin lock");
+  return *lock = 0, 0;
+}
+int pthread_spin_destroy(pthread_spinlock_t* lock) noexcept {
+  return current ? destroy(SNAG_USE(lock), "spin lock") : 0;
+}
 int pthread_spin_lock(pthread_spinlock_t* lock) noexcept {
-  return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_deadline) : 0;
+  return current ? lock_mutex(SNAG_USE(lock), posix::plain_mutex, no_deadline) : 0;
 }
 int pthread_spin_trylock(pthread_spinlock_t* lock) noexcept {
-  return current ? lock_mutex(SNAG_USE(lock), MutexKind::plain, no_waiting) : 0;
+  return current ? lock_mutex(SNAG_USE(lock), posix::plain_mutex, no_waiting) : 0;
 }
 int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept {
-  return current ? unlock_mutex(SNAG_USE(lock), MutexKind::plain) : 0;
+  return current ? unlock_mutex(SNAG_USE(lock), posix::plain_mutex) : 0;
 }
 
 int pthread_cond_clockwait(pthread_cond_t* condition, pthread_mutex_t* mutex, clockid_t clock,
                            const timespec* time) {
-  return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex),
-                                     deadline_at(clock, time))
-                 : 0;
+  return current ? wait_by(SNAG_USE(condition), mutex, clock, time) : 0;
 }
 int pthread_cond_timedwait(pthread_cond_t* condition, pthread_mutex_t* mutex, const timespec* time) {
-  return pthread_cond_clockwait(condition, mutex, clock_of(condition), time);
+  return current ? wait_by(SNAG_USE(condition), mutex, posix::clock_of(condition), time) : 0;
+}
+int pthread_cond_init(pthread_cond_t* condition, const pthread_condattr_t* attributes) noexcept {
+  if (current) initialise_primitive(SNAG_USE(condition), "condition variable");
+  clockid_t clock = CLOCK_REALTIME;
+  if (attributes) pthread_condattr_getclock(attributes, &clock);
+  posix::make_condition(condition, clock);
+  return 0;
 }
 int pthread_cond_wait(pthread_cond_t* condition, pthread_mutex_t* mutex) {
   return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex), no_deadline) : 0;
@@ -114,19 +146,19 @@ int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
   return current ? destroy(SNAG_USE(condition), "condition variable") : 0;
 }
 
-#define SNAG_RWLOCK_HOOKS(side, shared)                                                         \
-  int pthread_rwlock_##side##lock(pthread_rwlock_t* lock) noexcept {                            \
-    return current ? lock_rwlock(SNAG_USE(lock), shared, no_deadline) : 0;                      \
-  }                                                                                             \
-  int pthread_rwlock_try##side##lock(pthread_rwlock_t* lock) noexcept {                         \
-    return current ? lock_rwlock(SNAG_USE(lock), shared, no_waiting) : 0;                       \
-  }                                                                                             \
-  int pthread_rwlock_clock##side##lock(pthread_rwlock_t* lock, clockid_t clock,                 \
-                                       const timespec* time) noexcept {                         \
-    return current ? lock_rwlock(SNAG_USE(lock), shared, deadline_at(clock, time)) : 0;         \
-  }                                                                                             \
-  int pthread_rwlock_timed##side##lock(pthread_rwlock_t* lock, const timespec* time) noexcept { \
-    return pthread_rwlock_clock##side##lock(lock, CLOCK_REALTIME, time);                        \
+#define SNAG_RWLOCK_HOOKS(side, shared)                                                                 \
+  int pthread_rwlock_##side##lock(pthread_rwlock_t* lock) noexcept {                                    \
+    return current ? lock_rwlock_by(SNAG_USE(lock), shared, CLOCK_REALTIME, nullptr) : 0;               \
+  }                                                                                                     \
+  int pthread_rwlock_try##side##lock(pthread_rwlock_t* lock) noexcept {                                 \
+    return current ? lock_rwlock(SNAG_USE(lock), shared, no_waiting, posix::prefers_writers(lock)) : 0; \
+  }                                                                                                     \
+  int pthread_rwlock_clock##side##lock(pthread_rwlock_t* lock, clockid_t clock,                         \
+                                       const timespec* time) noexcept {                                 \
+    return current ? lock_rwlock_by(SNAG_USE(lock), shared, clock, time) : 0;                           \
+  }                                                                                                     \
+  int pthread_rwlock_timed##side##lock(pthread_rwlock_t* lock, const timespec* time) noexcept {         \
+    return current ? lock_rwlock_by(SNAG_USE(lock), shared, CLOCK_REALTIME, time) : 0;                  \
   }
 SNAG_RWLOCK_HOOKS(rd, true)
 SNAG_RWLOCK_HOOKS(wr, false)
@@ -134,14 +166,20 @@ int pthread_rwlock_unlock(pthread_rwlock_t* lock) noexcept {
   if (current) unlock_rwlock(SNAG_USE(lock));
   return 0;
 }
+int pthread_rwlock_init(pthread_rwlock_t* lock, const pthread_rwlockattr_t* attributes) noexcept {
+  if (current) initialise_primitive(SNAG_USE(lock), "rwlock");
+  return SNAG_REAL(pthread_rwlock_init)(lock, attributes);
+}
 int pthread_rwlock_destroy(pthread_rwlock_t* lock) noexcept {
   return current ? destroy(SNAG_USE(lock), "rwlock") : 0;
 }
 
 int pthread_barrier_init(pthread_barrier_t* barrier, const pthread_barrierattr_t*,
                          unsigned parties) noexcept {
+  if (parties == 0 || parties >= INT_MAX) return EINVAL;
+  if (current) initialise_primitive(SNAG_USE(barrier), "barrier");
   count_in(barrier) = parties;
-  return parties == 0 ? EINVAL : 0;
+  return 0;
 }
 int pthread_barrier_wait(pthread_barrier_t* barrier) noexcept {
   return !current || wait_at_barrier(SNAG_USE(barrier), count_in(barrier)) ? PTHREAD_BARRIER_SERIAL_THREAD
@@ -152,16 +190,16 @@ int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept {
 }
 
 int sem_init(sem_t* semaphore, int, unsigned count) noexcept {
+  if (count > SEM_VALUE_MAX) return through_errno(EINVAL);
+  if (current) initialise_primitive(SNAG_USE(semaphore), "semaphore");
   count_in(semaphore) = count;
   return 0;
 }
 int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* time) {
-  return current ? through_errno(
-                       acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), deadline_at(clock, time)))
-                 : 0;
+  return current ? acquire_by(SNAG_USE(semaphore), clock, time) : 0;
 }
 int sem_timedwait(sem_t* semaphore, const timespec* time) {
-  return sem_clockwait(semaphore, CLOCK_REALTIME, time);
+  return current ? acquire_by(SNAG_USE(semaphore), CLOCK_REALTIME, time) : 0;
 }
 int sem_wait(sem_t* semaphore) {
   return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_deadline))
@@ -171,8 +209,8 @@ int sem_trywait(sem_t* semaphore) noexcept {
   return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_waiting)) : 0;
 }
 int sem_post(sem_t* semaphore) noexcept {
-  current ? release_semaphore(SNAG_USE(semaphore), count_in(semaphore)) : void(++count_in(semaphore));
-  return 0;
+  return current ? through_errno(release_semaphore(SNAG_USE(semaphore), count_in(semaphore)))
+                 : (++count_in(semaphore), 0);
 }
 int sem_getvalue(sem_t* semaphore, int* value) noexcept {
   if (current) execution.scheduler.yield(*current, SNAG_SITE);

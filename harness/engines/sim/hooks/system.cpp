@@ -30,26 +30,30 @@ long futex(const std::array<long, 6>& arguments, const void* caller) {
         "a prebuilt library waits on a futex, and its atomics have no hooks; try --engine native");
   }
   const Use use{*current, static_cast<Address>(arguments[0]), site_of(caller)};
-  const auto operation = static_cast<int>(arguments[1]), value = static_cast<int>(arguments[2]);
-  const auto* time = reinterpret_cast<const timespec*>(arguments[3]);
-  const auto last = static_cast<std::uint32_t>(arguments[5]);
-  switch (operation & FUTEX_CMD_MASK) {
+  const posix::FutexCall call{use.address, static_cast<int>(arguments[1]),
+                              reinterpret_cast<const timespec*>(arguments[3]),
+                              static_cast<std::uint32_t>(arguments[5])};
+  if (const int error = call.error()) return -error;
+  const FutexChannel channel{call.bits(), call.is_shared()};
+  const auto value = static_cast<int>(arguments[2]);
+  switch (call.command()) {
     case FUTEX_WAIT:
-      return -wait_on_futex(use, value, deadline_after(time), UINT32_MAX);
+      return -wait_on_futex(use, value, deadline_after(call.time), channel);
     case FUTEX_WAIT_BITSET:
       return -wait_on_futex(
-          use, value, deadline_at(operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, time),
-          last);
+          use, value,
+          deadline_at(call.operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, call.time),
+          channel);
     case FUTEX_WAKE:
-      return wake_futex(use, std::max(value, 1), UINT32_MAX);
     case FUTEX_WAKE_BITSET:
-      return wake_futex(use, std::max(value, 1), last);
+      return wake_futex(use, std::max(value, 1), channel);
     case FUTEX_REQUEUE:
     case FUTEX_CMP_REQUEUE:
-      return requeue_futex(use, (operation & FUTEX_CMD_MASK) == FUTEX_CMP_REQUEUE ? &last : nullptr, value,
-                           static_cast<int>(arguments[3]), arguments[4]);
+      if (value < 0 || static_cast<int>(arguments[3]) < 0) return -EINVAL;
+      return requeue_futex(use, call.command() == FUTEX_CMP_REQUEUE ? &call.last_argument : nullptr, value,
+                           static_cast<int>(arguments[3]), arguments[4], channel);
     default:
-      not_modelled(fmt::format("futex operation {}", operation & FUTEX_CMD_MASK));
+      not_modelled(fmt::format("futex operation {}", call.command()));
   }
 }
 
@@ -70,6 +74,7 @@ void before_rand() {
 }
 
 int sleep_for(const timespec& duration, Site site) {
+  if (!posix::is_duration(&duration)) return errno = EINVAL, -1;
   execution.time.sleep_until(*current, site, deadline_after(&duration));
   return 0;
 }
@@ -85,6 +90,9 @@ long syscall(long number, ...) noexcept {
   for (long& argument : arguments) argument = va_arg(list, long);
   va_end(list);
   if (current && number == SYS_gettid) return gettid();
+  if (current && number == SYS_getpid &&
+      !execution.shows_process_id.emplace(execution.shows_process_id.value_or(true)))
+    not_modelled("syscall(SYS_getpid) after gettid");
   if (current && number == SYS_sched_yield) return sched_yield();
   if (current && (number == SYS_membarrier || number == SYS_rseq))
     not_modelled(number == SYS_rseq ? "rseq" : "membarrier");
@@ -122,6 +130,7 @@ clock_t __wrap_clock() {
 
 int clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* left) {
   if (!current) return SNAG_REAL(clock_nanosleep)(clock, flags, time, left);
+  if (!posix::is_duration(time) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
   execution.time.sleep_until(*current, SNAG_SITE,
                              flags & TIMER_ABSTIME ? deadline_at(clock, time) : deadline_after(time));
   return 0;

@@ -45,24 +45,25 @@ int __wrap_sigaltstack(const stack_t* stack, stack_t* old) {
 }
 
 int pthread_setname_np(pthread_t handle, const char* name) noexcept {
-  if (!current || !stacks_range.contains(handle)) return 0;
-  auto& own = execution.process.settings_of(id_of(handle)).name;
+  const Thread* thread = current ? thread_with(handle) : nullptr;
+  if (!thread) return 0;
+  auto& own = execution.process.settings_of(thread->id).name;
   if (std::strlen(name) >= own.size()) return ERANGE;
   std::memcpy(own.data(), name, std::strlen(name) + 1);
   return 0;
 }
 int pthread_getname_np(pthread_t handle, char* name, std::size_t size) noexcept {
-  const auto own = current && stacks_range.contains(handle)
-                       ? execution.process.settings_of(id_of(handle)).name
-                       : ProcessState::ThreadSettings{}.name;
+  const Thread* thread = current ? thread_with(handle) : nullptr;
+  const auto own =
+      thread ? execution.process.settings_of(thread->id).name : ProcessState::ThreadSettings{}.name;
   if (size < own.size()) return ERANGE;
   std::memcpy(name, own.data(), own.size());
   return 0;
 }
 
 int __wrap_pthread_getattr_np(pthread_t handle, pthread_attr_t* attributes) {
-  if (!current || !stacks_range.contains(handle)) return ESRCH;
-  const Thread& thread = execution.scheduler.thread(id_of(handle));
+  if (!current || !thread_with(handle)) return ESRCH;
+  const Thread& thread = *thread_with(handle);
   pthread_attr_init(attributes);
   pthread_attr_setdetachstate(attributes,
                               thread.detached ? PTHREAD_CREATE_DETACHED : PTHREAD_CREATE_JOINABLE);

@@ -9,6 +9,7 @@
 #include <climits>
 
 #include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/platform/posix.hpp"
 #include "harness/sim/process.hpp"
 
 namespace snag::sim {
@@ -19,18 +20,17 @@ namespace {
 constexpr int processors = 4;
 
 Thread& thread_of(pthread_t handle, const char* action) {
-  const int id = id_of(handle);
-  const bool exists = stacks_range.contains(handle) && id < std::ssize(execution.scheduler.threads());
-  if (!exists || execution.scheduler.thread(id).joined || execution.scheduler.thread(id).detached) {
+  Thread* thread = thread_with(handle);
+  if (!thread || thread->detached) {
     execution.fail(Failure::misuse,
                    fmt::format("{} {} a thread that is not joinable", thread_name(current->id), action));
   }
-  return execution.scheduler.thread(id);
+  return *thread;
 }
 
 int join_until(pthread_t handle, void** result, Nanoseconds deadline) {
+  if (handle == current->handle && !current->detached) return EDEADLK;
   Thread& other = thread_of(handle, "joins");
-  if (&other == current) return EDEADLK;
   if (deadline != no_deadline) {
     execution.scheduler.step(*current, {.kind = Step::Kind::join, .object = address_of(&other)});
     if (other.state != Thread::State::finished)
@@ -74,7 +74,7 @@ int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*
     settings.resize(execution.scheduler.threads().size());
     settings[thread.id] = settings[current->id];
   }
-  *handle = thread.thread_pointer;
+  *handle = thread.handle;
   return 0;
 }
 
@@ -82,14 +82,14 @@ int pthread_join(pthread_t handle, void** result) {
   return current ? join_until(handle, result, no_deadline) : 0;
 }
 int pthread_tryjoin_np(pthread_t handle, void** result) noexcept {
-  const int error = join_until(handle, result, 0);
+  const int error = handle == current->handle ? ETIMEDOUT : join_until(handle, result, 0);
   return error == ETIMEDOUT ? EBUSY : error;
 }
 int pthread_timedjoin_np(pthread_t handle, void** result, const timespec* time) {
   return join_until(handle, result, deadline_at(CLOCK_REALTIME, time));
 }
 int pthread_clockjoin_np(pthread_t handle, void** result, clockid_t clock, const timespec* time) {
-  return join_until(handle, result, deadline_at(clock, time));
+  return posix::can_wait_by(clock) ? join_until(handle, result, deadline_at(clock, time)) : EINVAL;
 }
 
 int pthread_detach(pthread_t handle) noexcept {
@@ -104,8 +104,15 @@ void pthread_exit(void* result) {
   exit_thread(*current, result);
 }
 
-pthread_t pthread_self() noexcept { return cpu::thread_pointer(); }
-pid_t gettid() noexcept { return current ? 1000 + current->id : getpid(); }
+pthread_t pthread_self() noexcept { return current ? current->handle : cpu::thread_pointer(); }
+pid_t gettid() noexcept {
+  if (!current) return getpid();
+  if (current->id == 0 && !execution.shows_process_id) {
+    const Unwatched unwatched(snag_hook_state);
+    execution.shows_process_id = posix::can_ask_for_process_id();
+  }
+  return posix::thread_id(current->id, execution.shows_process_id.value_or(false));
+}
 int sched_getcpu() noexcept { return current ? current->id % processors : 0; }
 int get_nprocs() noexcept { return processors; }
 long __wrap_sysconf(int name) {

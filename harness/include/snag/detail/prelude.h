@@ -12,6 +12,7 @@ void* __snag_memmove(void*, const void*, __SIZE_TYPE__) __asm__("memmove") __att
 void* __snag_memset(void*, int, __SIZE_TYPE__) __asm__("memset") __attribute__((__nothrow__));
 void snag_before_compare_exchange(int) __attribute__((__weak__, __nothrow__));
 int snag_compare_exchange_held(void) __attribute__((__weak__, __nothrow__));
+void __snag_fence(int) __asm__("__tsan_atomic_thread_fence") __attribute__((__nothrow__));
 #ifdef __cplusplus
 }
 #endif
@@ -21,6 +22,11 @@ int snag_compare_exchange_held(void) __attribute__((__weak__, __nothrow__));
 #define __builtin_memcpy __snag_memcpy
 #define __builtin_memmove __snag_memmove
 #define __builtin_memset __snag_memset
+/* Under no_sanitize these would leave no trace. */
+#define __atomic_thread_fence(order) __snag_fence(order)
+#define __sync_synchronize() __snag_fence(__ATOMIC_SEQ_CST)
+#define __sync_lock_release(...) __atomic_store_n((__VA_ARGS__), 0, __ATOMIC_RELEASE)
+#define __atomic_clear(address, order) __atomic_store_n((volatile unsigned char*)(address), 0, order)
 #endif
 
 /* Clang's hook does not say whether a compare-exchange is weak, and cannot report a spurious failure. */

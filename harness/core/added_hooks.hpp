@@ -1,0 +1,50 @@
+// The calls that snag's assembler adds where the compiler left out a hook, as the runtime sees them:
+//
+//   push %rdi;  lea ADDRESS, %rdi;  push $CODE;  call snag_added_hook
+//
+// The callee puts back every register and flag, and pops both words.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+namespace snag::added_hook {
+
+enum class Kind : std::uint8_t {
+  read,
+  /// g++ may read a whole word to pass a struct of 3, 5, 6 or 7 bytes, and then ignore the rest.
+  word_read,
+  write,
+  /// A locked instruction of the compiler's own comes next. Its memory order is lost.
+  update,
+  /// A function is about to return, and another thread has touched the stack below ADDRESS.
+  returning,
+  assembly,  ///< Inline assembly that touches memory comes next.
+};
+
+/// The top byte makes a code recognisable before a return address. The kind and the size follow it.
+inline constexpr std::uint32_t code_mark = 0x5a, largest_size = (1 << 20) - 1;
+constexpr std::uint32_t code_of(Kind kind, std::uint32_t size) {
+  return code_mark << 24 | static_cast<std::uint32_t>(kind) << 20 | size;
+}
+constexpr Kind kind_in(std::uint32_t code) { return static_cast<Kind>(code >> 20 & 0xf); }
+constexpr std::uint32_t size_in(std::uint32_t code) { return code & largest_size; }
+
+/// Whether a hook of this kind returns to `pc`.
+inline bool returns_to(std::uintptr_t pc, Kind kind) {
+  constexpr std::size_t code_and_call = 10;
+  std::uint32_t code = 0;
+  std::memcpy(&code, reinterpret_cast<const void*>(pc - code_and_call), sizeof code);
+  return code == code_of(kind, size_in(code));
+}
+
+/// Each thread has one, the thread-local `snag_stack_marks`. A function that takes the address of a local
+/// updates it on entry and on return.
+struct StackMarks {
+  /// The lowest address that another thread has touched. All of the stack from here up is live.
+  std::uintptr_t shared_floor = UINTPTR_MAX;
+  /// Nothing on the stack below this is live.
+  std::uintptr_t dead_below = 0;
+};
+
+}  // namespace snag::added_hook

@@ -1,0 +1,28 @@
+// What an execution may meet that can hide a bug. docs/model.md has the same list.
+#pragma once
+
+#include <cstdint>
+
+namespace snag::sim {
+
+enum class BlindSpot : std::uint8_t {
+  assembly,
+  lost_order,
+  annotation,
+  forgotten_stores,
+  mixed_sizes,
+  load_buffering,
+  mixed_orders,
+};
+
+inline constexpr const char* blind_spot_words[] = {
+    "inline assembly that touches memory",
+    "the memory order of an atomic operation for which the compiler has no hook",
+    "accesses that annotations tell ThreadSanitizer to ignore",
+    "stale reads of stores too old to be kept",
+    "stale reads where atomics of different sizes overlap",
+    "load buffering, which its relaxed atomics may allow",
+    "the order of seq_cst operations on a location that also has weaker ones",
+};
+
+}  // namespace snag::sim
