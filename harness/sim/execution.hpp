@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include <array>
 #include <map>
 #include <memory>
 #include "harness/core/explanation.hpp"
@@ -25,6 +26,7 @@
 namespace snag::sim {
 
 class Machine;
+struct Primitive;
 
 class Execution {
  public:
@@ -59,6 +61,11 @@ class Execution {
       observer->on_hidden_access(thread, address, value, writes);
   }
 
+  /// A cache, which whoever unlinks a primitive from its cell must clear.
+  Primitive*& recent_primitive(Address address) {
+    return recent_primitives[address / 8 % recent_primitives.size()];
+  }
+
   /// Plain accesses until the next slow one. Held at zero while every one of them needs a look.
   std::int32_t plain_countdown = 0;
   std::int32_t plain_until_step = 0;
@@ -71,7 +78,9 @@ class Execution {
   HookState& hooks;
   Heap& heap;
   Thread* threads;
+  Range shared_frames;  ///< Of one thread, and known to be live: a short cut past its marks.
 
+  std::array<Primitive*, 16> recent_primitives{};
   Pool pool;
   Shadow shadow;
   MemoryModel model;

@@ -250,6 +250,15 @@ TEST_F(Campaign, EveryTargetIsTriedBeforeALongOneIsTriedAgain) {
   for (const Result& result : run({"endless/*"}).results) EXPECT_EQ(result.covered.unfinished_steps, 1000);
 }
 
+TEST_F(Campaign, ADroppedExecutionIsTriedAgainUntilTheRunsAreMade) {
+  plan.time = 500;
+  plan.runs = 1;
+  plan.jobs = 1;
+  const SearchSummary covered = run({"lengthy/*"}).results.at(0).covered;
+  EXPECT_EQ(covered.unfinished_steps, 1000);
+  EXPECT_EQ(covered.runs, 1);
+}
+
 TEST_F(Campaign, AnExecutionThatKillsItsWorkerIsACrashWithItsSeed) {
   plan.runs = 2000;
   plan.keep_going = true;

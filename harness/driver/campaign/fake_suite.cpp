@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <utility>
 
 #include "harness/core/protocol.hpp"
 #include "harness/core/random.hpp"
@@ -29,6 +30,7 @@ std::vector<TargetInfo> targets() {
       {.name = "ok/slow", .slow = true},
       {.name = "endless/first"},
       {.name = "endless/second"},
+      {.name = "lengthy/first-try"},
       {.name = "bad/rare"},
       {.name = "bad/exits"},
       {.name = "bad/aborts"},
@@ -122,7 +124,9 @@ void count_run(SearchSummary& summary, const std::string& target, std::uint64_t 
 Reply search(const TargetInfo& target, const SearchRequest& request, const Channel& channel) {
   Reply reply{.search = SearchSummary{}};
   SearchSummary& summary = *reply.search;
-  if (target.name.starts_with("endless/")) {
+  static bool has_dropped_one = false;
+  if (target.name.starts_with("endless/") ||
+      (target.name == "lengthy/first-try" && !std::exchange(has_dropped_one, true))) {
     summary.unfinished_steps = 1000;
     return reply;
   }

@@ -93,6 +93,12 @@ void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, d
   if (closed_) return;
   // A block cannot be resumed, so one that a crash or the clock cut short counts as done.
   const std::uint64_t turn = (request.first_block - first_block_) / stride_;
+  if (summary.runs == 0 && summary.unfinished_steps > 0 && budget_.runs > 0) {
+    // A count of runs was asked for, so the dropped execution is tried again while there is time.
+    given_back_[turn] = request.blocks;
+    seconds_taken_ += seconds_taken;
+    return result_.add(std::move(summary));
+  }
   const std::uint64_t begun = std::max(summary.whole_blocks, divide_up(summary.runs, block_size));
   const std::uint64_t turns = std::clamp<std::uint64_t>(begun, 1, request.blocks);
   if (turns < request.blocks) given_back_[turn + turns] = request.blocks - turns;

@@ -238,7 +238,11 @@ void Console::end(const Report& report) {
   for (; printed_ < report.results.size(); ++printed_) print_result(report.results[printed_], report);
   if (report.all_engines) print_engine_table(report);
   print_failures(report);
-  if (const std::string unseen = unseen_in(report); !unseen.empty()) print_wrapped("note: " + unseen);
+  if (const std::string unseen = unseen_in(report); !unseen.empty()) {
+    constexpr std::size_t columns = 100;
+    for (const std::string& line : wrapped(printable(unseen), columns)) print('\n' + line);
+    print("\n");
+  }
   print(fmt::format("\n{} ({}, {}). Report: {}\n", tally_of(report), settings_of(report),
                     campaign::duration_text(now() - start_),
                     printable((common_.out_or_default() / "index.html").string())));

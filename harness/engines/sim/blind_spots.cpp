@@ -67,6 +67,7 @@ bool is_harmless(std::string_view name) {
                                              "_ZNSt15__exception_ptr",
                                              "_ZNSt13__future_base",
                                              "_ZNSa",
+                                             "_ZNSt9basic_iosIcSt11char_traitsIcEE4init",
                                              "pthread_",
                                              "sched_",
                                              "sig",
@@ -119,7 +120,8 @@ bool is_wrapped(std::string_view name) {
 std::string short_name(const char* symbol) {
   char* demangled =
       symbol[0] == '_' && symbol[1] == 'Z' ? abi::__cxa_demangle(symbol, nullptr, nullptr, nullptr) : nullptr;
-  const std::string whole = demangled ? demangled : symbol;
+  std::string whole = demangled ? demangled : symbol;
+  if (whole.starts_with("__isoc")) whole.erase(0, whole.find('_', 2) + 1);
   std::free(demangled);
   std::string name;
   int depth = 0;

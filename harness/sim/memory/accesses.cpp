@@ -166,6 +166,7 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
       continue;
     }
     *link = primitive.next;
+    execution.recent_primitive(primitive.address) = nullptr;
     if (primitive.waiters > 0) continue;
     execution.pool.give_back(primitive.clock, execution.model.clocks().clock_bytes());
     execution.pool.give_back(&primitive, sizeof primitive);

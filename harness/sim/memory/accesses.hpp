@@ -78,27 +78,23 @@ inline Access access_by(const Thread& thread, Address address, std::size_t size,
 }
 
 /// The rest of plain_access, for a live cell that other threads may have touched.
-template <bool Writes>
-[[gnu::noinline]] void access_shared_cell(Thread& thread, Address address, std::size_t size, const void* pc,
-                                          Cell& cell) {
-  if (cell.count >= Cell::inline_capacity || cell.capacity != Cell::inline_capacity) [[unlikely]] {
-    return access_within_cell(thread, address, size, Writes, site_of(pc));
-  }
-  if (Shadow::record(cell, cell.accesses, thread.memory.clock,
-                     access_by(thread, address, size, Writes, site_of(pc)))) [[unlikely]] {
-    name_races(thread, address, size, Writes, site_of(pc));
-  }
+template <bool Writes, std::size_t Size>
+[[gnu::noinline]] void access_shared_cell(Thread& thread, Address address, Site site, Cell& cell) {
+  if (cell.count == cell.capacity) [[unlikely]]
+    return access_within_cell(thread, address, Size, Writes, site);
+  if (Shadow::record(cell, thread.execution->shadow.accesses(cell), thread.memory.clock,
+                     access_by(thread, address, Size, Writes, site))) [[unlikely]]
+    name_races(thread, address, Size, Writes, site);
 }
 
 /// As general_access. It does the usual cases itself, and leaves the rest by a jump, so it needs no frame.
-template <bool Writes>
+template <bool Writes, std::size_t Size>
 [[gnu::always_inline]] inline void plain_access(Execution& execution, Thread& thread,
-                                                const volatile void* pointer, std::size_t size,
-                                                const void* pc) {
+                                                const volatile void* pointer, const void* pc) {
   const Address address = address_of(pointer);
-  if (size > 8 || address % size != 0 || execution.plain_countdown == 0 ||
+  if (Size > 8 || address % Size != 0 || execution.plain_countdown == 0 ||
       may_be_dead_stack(execution, thread, address)) [[unlikely]] {
-    return general_access(thread, address, size, Writes, pc);
+    return general_access(thread, address, Size, Writes, pc);
   }
   Cell& cell = execution.shadow.near_cell(address);
   const bool is_live = execution.shadow.is_live(cell);
@@ -106,21 +102,25 @@ template <bool Writes>
   if (is_live ? (cell.atomics | cell.primitives) != 0
               : heap_range.contains(address) &&
                     (!(block = execution.heap.small_block_at(address)) || block->freed)) [[unlikely]] {
-    return general_access(thread, address, size, Writes, pc);
+    return general_access(thread, address, Size, Writes, pc);
   }
   --execution.plain_countdown;
   if (Writes) thread.effects += !thread.stack.contains(address);
   if (execution.scheduler.is_alone()) return;
-  if (is_live) return access_shared_cell<Writes>(thread, address, size, pc, cell);
+  const Access access = access_by(thread, address, Size, Writes, site_of(pc));
+  if (is_live) {
+    if (Shadow::renew(cell, execution.shadow.accesses(cell), access)) return;
+    return access_shared_cell<Writes, Size>(thread, address, access.site, cell);
+  }
   execution.shadow.revive(cell, address);
   cell.count = 1;
-  const bool replaces_allocation = Writes && size == 8;
+  const bool replaces_allocation = Writes && Size == 8;
   if (block && (replaces_allocation ? block->allocation.time > thread.memory.clock[block->allocation.lane]
                                     : block->allocation.time != 0)) {
     cell.accesses[0] = block->allocation;
-    return access_shared_cell<Writes>(thread, address, size, pc, cell);
+    return access_shared_cell<Writes, Size>(thread, address, access.site, cell);
   }
-  cell.accesses[0] = access_by(thread, address, size, Writes, site_of(pc));
+  Shadow::put(cell.accesses[0], access);
 }
 
 }  // namespace snag::sim

@@ -30,6 +30,7 @@ void free_lasting_block(Execution& execution, void* pointer, const void* caller)
         reinterpret_cast<std::size_t (*)(void*)>(dlsym(RTLD_NEXT, "malloc_usable_size"));
     execution.shadow.for_each_live({address_of(pointer), address_of(pointer) + usable_size(pointer)},
                                    [](Cell& cell, Address) { Shadow::kill(cell); });
+    execution.recent_primitives = {};
   }
   __libc_free(pointer);
 }

@@ -60,8 +60,13 @@ Heap::Block* Heap::allocate(std::size_t size, std::size_t alignment) {
     std::fill_n(owner, capacity / granule, number);
     std::memset(&at<char>(address), fresh_byte, capacity);
   }
-  return &blocks_.emplace_back(
-      Block{.address = address, .size = size, .capacity = capacity, .is_zero = capacity >= large_size});
+  // Field by field: copying one that was just built would wait for each of its stores.
+  Block& block = blocks_.emplace_back();
+  block.address = address;
+  block.size = size;
+  block.capacity = capacity;
+  block.is_zero = capacity >= large_size;
+  return &block;
 }
 
 Heap::Block* Heap::reuse(std::size_t size) {

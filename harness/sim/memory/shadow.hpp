@@ -2,7 +2,9 @@
 // and the atomics and primitives that live there. A generation number makes the reset free.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <unordered_map>
 
 #include "harness/sim/memory/model.hpp"
@@ -14,8 +16,11 @@ struct Access {
   Tick time;
   Site site;
   std::uint16_t lane;
-  std::uint8_t bytes;  ///< A bit for each.
-  bool writes;
+  std::uint8_t bytes;   ///< A bit for each.
+  std::uint8_t writes;  ///< Not a bool, so that manner() is one load.
+
+  /// Equal for two accesses that differ only in time and site.
+  [[nodiscard]] std::uint32_t manner() const { return lane | bytes << 16 | writes << 24; }
 };
 
 struct Cell {
@@ -107,6 +112,14 @@ class Shadow {
     }
   }
 
+  /// In whole words, so that the processor can hand them on to the next load.
+  [[gnu::always_inline]] static void put(Access& slot, Access access) {
+    const std::uint32_t manner = access.manner();
+    slot.time = access.time;
+    slot.site = access.site;
+    std::memcpy(reinterpret_cast<std::byte*>(&slot) + offsetof(Access, lane), &manner, sizeof manner);
+  }
+
   /// Remembers an access in place of those that it makes redundant. Returns whether it races with any, which
   /// check() can then name. There must be room for it.
   [[gnu::always_inline]] static bool record(Cell& cell, Access* list, const Tick* clock, Access access) {
@@ -118,12 +131,24 @@ class Shadow {
       } else if ((access.writes || !earlier->writes) && (earlier->bytes & ~access.bytes) == 0) {
         if (earlier != --end) *earlier = *end;
         continue;
+      } else if (access.writes && (earlier->bytes & access.bytes)) {
+        earlier->bytes &= ~access.bytes;
       }
       ++earlier;
     }
-    *end = access;
+    put(*end, access);
     cell.count = end - list + 1;
     return races;
+  }
+  /// A short cut for record(). A write since the thread's last read of these bytes would have replaced that
+  /// read, or raced with it; and so would any access since its last write, unless that is the newest.
+  [[gnu::always_inline]] static bool renew(const Cell& cell, Access* list, Access access) {
+    for (Access* earlier = list + cell.count; earlier-- != list;) {
+      if (earlier->manner() == access.manner())
+        return earlier->time = access.time, earlier->site = access.site, true;
+      if (access.writes) break;
+    }
+    return false;
   }
   Access* accesses_with_room(Cell& cell) { return cell.count == cell.capacity ? grow(cell) : accesses(cell); }
 

@@ -18,7 +18,7 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
   const PoolMemory pool_memory;
   ShadowMemory shadow_memory;
   Random random(1);
-  int races = 0, spills = 0;
+  int races = 0, spills = 0, renewals = 0;
   for (int round = 0; round < 20'000; ++round) {
     Pool pool(pool_memory);
     Shadow shadow(shadow_memory, pool);
@@ -36,14 +36,20 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
         for (int i = 0; i < threads; ++i) clock[i] = std::max(clock[i], clocks[other][i]);
         ++clocks[other][other];
       }
-      const std::uint32_t offset = random.below(8);
-      const Access access{clock[lane], 0, lane, byte_mask(offset, 1 + random.below(8 - offset)),
+      // Half of the rounds keep to a few shapes, so that accesses repeat.
+      const std::uint32_t unit = round % 2 == 0 ? 1 : 4, offset = random.below(8 / unit) * unit;
+      const Access access{clock[lane], 0, lane,
+                          byte_mask(offset, unit * (1 + random.below((8 - offset) / unit))),
                           random.one_in(5)};
       raced = std::ranges::any_of(all, [&](const Access& earlier) {
         return earlier.time > clock[earlier.lane] && (earlier.bytes & access.bytes) &&
                (earlier.writes || access.writes);
       });
-      ASSERT_EQ(Shadow::record(cell, shadow.accesses_with_room(cell), clock.data(), access), raced) << round;
+      const bool is_renewed = Shadow::renew(cell, shadow.accesses(cell), access);
+      renewals += is_renewed;
+      ASSERT_EQ(!is_renewed && Shadow::record(cell, shadow.accesses_with_room(cell), clock.data(), access),
+                raced)
+          << round;
       all.push_back(access);
       races += raced;
     }
@@ -51,6 +57,7 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
   }
   EXPECT_GT(races, 1000);
   EXPECT_GT(spills, 1000);
+  EXPECT_GT(renewals, 1000);
 }
 
 }  // namespace

@@ -18,6 +18,7 @@ void visit_stack(Thread& thread, Address address, std::size_t size, bool writes)
                             execution.machine.image.prebuilt.empty();
   if (!has_ended && !has_returned) {
     owner.marks->shared_floor = address & ~Address{7};
+    if (owner.stack.contains(address)) execution.shared_frames = {owner.marks->shared_floor, owner.stack.end};
     return;
   }
   if (address >= owner.thread_pointer) return;  // What a pthread_t points to.
@@ -32,12 +33,16 @@ void visit_stack(Thread& thread, Address address, std::size_t size, bool writes)
 void leave_frames_below(Thread& thread, Address stack_pointer, Site site) {
   if (!thread.stack.contains(stack_pointer)) return;
   const Address floor = std::exchange(thread.marks->shared_floor, stack_pointer);
-  retire_range(thread, {floor, stack_pointer}, site, true, trace::leaving_frame.data());
+  Execution& execution = *thread.execution;
+  execution.shared_frames = {};
+  if (!execution.scheduler.is_alone())
+    retire_range(thread, {floor, stack_pointer}, site, true, trace::leaving_frame.data());
 }
 
 void leave_stack(Thread& thread) {
   const Address floor = std::exchange(thread.marks->shared_floor, UINTPTR_MAX);
   if (floor == UINTPTR_MAX) return;
+  thread.execution->shared_frames = {};
   const Range locals = thread.execution->machine.fibers.thread_locals(thread);
   for (const Range range : {Range{std::min(floor, thread.stack.end), thread.stack.end}, locals})
     retire_range(thread, range, 0, true, trace::ending_thread.data());

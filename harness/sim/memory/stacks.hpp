@@ -12,7 +12,9 @@ namespace snag::sim {
 /// Also true beyond the last stack, where shadow memory is not found by arithmetic.
 [[gnu::always_inline]] inline bool may_be_dead_stack(const Execution& execution, const Thread& thread,
                                                      Address address) {
-  if (address < stacks_range.begin || thread.stack.contains(address)) return false;
+  if (address < stacks_range.begin || execution.shared_frames.contains(address) ||
+      thread.stack.contains(address))
+    return false;
   return address >= stacks_range.end ||
          address < execution.threads[(address - stacks_range.begin) / thread_span].marks->shared_floor;
 }

@@ -137,7 +137,10 @@ void VirtualTime::on_park() {
   if (hold_up_until(first_timer().wait.deadline) || execution_.scheduler.queue.size() > 0) return;
   const Settings& settings = execution_.settings;
   if (settings.proves_spins && execution_.spins.are_all_proven()) return expire_first_timer();
-  if (!settings.keeps_pace) hurry();
+  // The holder of a lock may be parked by mistake, with every other thread waiting for it.
+  const std::uint64_t novelty = execution_.spins.last_novelty();
+  const bool is_working = std::exchange(novelty_at_park_, novelty) != novelty && settings.has_long_loops;
+  if (!settings.keeps_pace && !is_working) hurry();
 }
 
 bool VirtualTime::has_waited_in_earnest(std::uint64_t steps) {

@@ -76,6 +76,7 @@ class VirtualTime {
   bool has_hurried_ = false;
   bool has_cut_a_wait_ = false;
   ThreadList timers_;
+  std::uint64_t novelty_at_park_ = 0;
 };
 
 }  // namespace snag::sim

@@ -6,7 +6,11 @@
 
 namespace snag::sim {
 
-Primitive& primitive_at(Thread& thread, Address address);
+Primitive& find_primitive(Thread& thread, Address address);
+inline Primitive& primitive_at(Thread& thread, Address address) {
+  Primitive*& recent = thread.execution->recent_primitive(address);
+  return recent && recent->address == address ? *recent : *(recent = &find_primitive(thread, address));
+}
 /// Using a primitive reads it, which races with building or destroying it.
 Primitive& touch_primitive(Use use);
 /// A step, and then touch_primitive().

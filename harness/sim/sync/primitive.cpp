@@ -13,7 +13,7 @@ namespace snag::sim {
 using trace::Event;
 using trace::Kind;
 
-Primitive& primitive_at(Thread& thread, Address address) {
+Primitive& find_primitive(Thread& thread, Address address) {
   Execution& execution = *thread.execution;
   Cell& cell = live_cell(execution, thread, address, 1, false);
   for (Pool::Handle handle = cell.primitives; handle != 0;) {
@@ -37,8 +37,12 @@ Primitive& primitive_at(Thread& thread, Address address) {
 Primitive& touch_primitive(Use use) {
   Execution& execution = use.execution();
   const bool is_destroyed = posix::is_destroyed(use.address);  // A null one crashes here.
-  if (!execution.scheduler.is_alone() && use.thread.ignored_races == 0)
-    access_within_cell(use.thread, use.address, 1, false, use.site);
+  if (!execution.scheduler.is_alone() && use.thread.ignored_races == 0) {
+    Cell& cell = live_cell(execution, use.thread, use.address, 1, false);
+    if (!Shadow::renew(cell, execution.shadow.accesses(cell),
+                       access_by(use.thread, use.address, 1, false, use.site)))
+      access_within_cell(use.thread, use.address, 1, false, use.site);
+  }
   if (is_destroyed) [[unlikely]]
     on_use_after_destruction(use);
   return primitive_at(use.thread, use.address);

@@ -13,10 +13,10 @@ namespace snag::sim {
 
 namespace {
 
-template <bool Writes>
-[[gnu::always_inline]] inline void plain(const void* address, std::size_t size, const void* pc) {
+template <bool Writes, std::size_t Size = sizeof(void*)>
+[[gnu::always_inline]] inline void plain(const void* address, const void* pc) {
   if (Thread* const thread = current) [[likely]]
-    plain_access<Writes>(execution, *thread, address, size, pc);
+    plain_access<Writes, Size>(execution, *thread, address, pc);
 }
 
 [[gnu::noinline]] void sized_access(const void* address, std::size_t size, bool writes, const void* pc) {
@@ -65,7 +65,7 @@ char* duplicate(const char* text, std::size_t most, const void* pc) {
 extern "C" {
 
 #define SNAG_ACCESS_HOOKS(kind, size, writes)                                                             \
-  void __tsan_##kind##size(void* address) { plain<writes>(address, size, SNAG_CALLER); }                  \
+  void __tsan_##kind##size(void* address) { plain<writes, size>(address, SNAG_CALLER); }                  \
   void __tsan_unaligned_##kind##size(void* address) { sized_access(address, size, writes, SNAG_CALLER); } \
   void __tsan_volatile_##kind##size(void* address) {                                                      \
     volatile_or_plain(address, size, writes, SNAG_CALLER);                                                \
@@ -82,12 +82,11 @@ SNAG_SIZED_HOOKS(16)
 
 void __tsan_read_range(void* address, std::size_t size) { sized_access(address, size, false, SNAG_CALLER); }
 void __tsan_write_range(void* address, std::size_t size) { sized_access(address, size, true, SNAG_CALLER); }
-void __tsan_vptr_read(void** slot) { plain<false>(slot, sizeof *slot, SNAG_CALLER); }
+void __tsan_vptr_read(void** slot) { plain<false>(slot, SNAG_CALLER); }
 // A destructor stores the table that is already there, which changes nothing for a concurrent call.
 void __tsan_vptr_update(void** slot, void* table) {
   if (current) current->special_access = address_of(slot);
-  *slot != table ? plain<true>(slot, sizeof *slot, SNAG_CALLER)
-                 : plain<false>(slot, sizeof *slot, SNAG_CALLER);
+  *slot != table ? plain<true>(slot, SNAG_CALLER) : plain<false>(slot, SNAG_CALLER);
 }
 void snag_library_access(const void* address, std::size_t size, bool writes, const void* caller) {
   sized_access(address, size, writes, caller);

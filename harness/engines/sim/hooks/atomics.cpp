@@ -115,16 +115,20 @@ template <class Memory, class Value = typename Memory::Value>
   return {seen, seen == expected};
 }
 
+[[gnu::noinline]] void access_far_operand(const void* operand, std::size_t size, bool writes, Site site) {
+  general_access(*current, address_of(operand), size, writes, &at<char>(call_at(site) + 1));
+}
+
 /// The plain accesses that come with an atomic one. Those to the caller's own frame are by far the most.
 [[gnu::always_inline]] inline void access_operand(const void* operand, std::size_t size, bool writes,
                                                   Site site) {
   if (current && !current->stack.contains(address_of(operand))) [[unlikely]]
-    general_access(*current, address_of(operand), size, writes, &at<char>(call_at(site) + 1));
+    access_far_operand(operand, size, writes, site);
 }
 
 template <class T>
-bool compare_exchange_at(void* address, void* expected, T desired, int success, int failure, bool weak,
-                         Site site) {
+[[gnu::always_inline]] inline bool compare_exchange_at(void* address, void* expected, T desired, int success,
+                                                       int failure, bool weak, Site site) {
   const Scalar<T> hope{address_of(expected)};
   access_operand(expected, sizeof(T), false, site);
   const auto hoped = hope.get();
