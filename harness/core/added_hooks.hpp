@@ -30,12 +30,12 @@ constexpr std::uint32_t code_of(Kind kind, std::uint32_t size) {
 constexpr Kind kind_in(std::uint32_t code) { return static_cast<Kind>(code >> 20 & 0xf); }
 constexpr std::uint32_t size_in(std::uint32_t code) { return code & largest_size; }
 
-/// Whether a hook of this kind returns to `pc`.
-inline bool returns_to(std::uintptr_t pc, Kind kind) {
+/// The size that it was given, if a hook of this kind returns to `pc`; else 0.
+inline std::uint32_t size_before(std::uintptr_t pc, Kind kind) {
   constexpr std::size_t code_and_call = 10;
   std::uint32_t code = 0;
   std::memcpy(&code, reinterpret_cast<const void*>(pc - code_and_call), sizeof code);
-  return code == code_of(kind, size_in(code));
+  return code == code_of(kind, size_in(code)) ? size_in(code) : 0;
 }
 
 /// Each thread has one, the thread-local `snag_stack_marks`. A function that takes the address of a local

@@ -68,6 +68,12 @@ void Fibers::prepare(Fiber& fiber, int number, void (*entry)(Fiber&), const Thre
   fiber.context = boost::context::detail::make_fcontext(&at<char>(fiber.stack.end), stack_size, start_fiber);
 }
 
+void Fibers::wipe_stack(const Fiber& fiber) {
+  constexpr std::size_t depth = 4096;
+  constexpr int unlikely_byte = 0xa7;
+  if (fiber.stack.end != 0) std::memset(&at<char>(fiber.stack.end - depth), unlikely_byte, depth);
+}
+
 void Fibers::suspend(Fiber& fiber) {
   cpu::set_thread_pointer(image_.real_thread_pointer);
   cpu::switch_context(&fiber.context, host_);

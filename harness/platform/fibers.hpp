@@ -30,6 +30,8 @@ class Fibers {
   /// The next switch to the fiber, which has the `number`th stack, calls `entry(fiber)` on an empty stack,
   /// with these thread-locals or else fresh ones.
   void prepare(Fiber& fiber, int number, void (*entry)(Fiber&), const ThreadLocals* locals);
+  /// Its top, where what an earlier execution left could make two turns of a loop look alike.
+  static void wipe_stack(const Fiber& fiber);
   [[nodiscard]] Range thread_locals(const Fiber& fiber) const {
     return {fiber.thread_pointer - image_.thread_local_size, fiber.thread_pointer};
   }

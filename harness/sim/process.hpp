@@ -10,7 +10,9 @@ namespace snag::sim {
 struct ProcessState {
   std::vector<Cleanup> at_exit;
   std::vector<void (*)(void*)> keys;
-  std::vector<Range> benign;  ///< Annotated as racing on purpose.
+  std::vector<Cleanup> exceptions;  ///< The destructors of those that are alive.
+  std::vector<Range> benign;        ///< Annotated as racing on purpose.
+  bool has_own_facets = false;
   struct ThreadSettings {
     sigset_t blocked{};
     std::array<char, 16> name{"main"};
@@ -18,7 +20,8 @@ struct ProcessState {
   std::vector<ThreadSettings> thread_settings;  ///< Empty until one is asked for.
 
   [[nodiscard]] bool is_empty() const {
-    return at_exit.empty() && keys.empty() && benign.empty() && thread_settings.empty();
+    return at_exit.empty() && keys.empty() && exceptions.empty() && benign.empty() && !has_own_facets &&
+           thread_settings.empty();
   }
   ThreadSettings& settings_of(std::size_t thread) {
     if (thread >= thread_settings.size()) thread_settings.resize(thread + 1);

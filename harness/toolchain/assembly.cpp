@@ -122,6 +122,17 @@ class Function {
     return false;
   }
 
+  /// Of the load at `at`.
+  [[nodiscard]] bool is_cut_to_three_bytes(std::size_t at) const {
+    const std::string_view loaded = lines_[at].instruction.operands.back();
+    while (++at < lines_.size() && !lines_[at].instruction.is_call()) {
+      const Instruction& it = lines_[at].instruction;
+      if (std::ranges::count(it.operands, loaded) > 0)
+        return it.mnemonic == "andl" && it.operands[0] == "$16777215";
+    }
+    return false;
+  }
+
   /// A loop round a compare-exchange begins with a load that is atomic, and does not look so.
   [[nodiscard]] bool leads_to_update(std::size_t at) const {
     while (has_updates_ && ++at < lines_.size() && !lines_[at].instruction.is_call()) {
@@ -160,11 +171,18 @@ class Function {
     const bool has_unhooked_size = use.size > 16 || use.size == 10;
     if ((!is_instrumented_ && !(is_clangs_ && has_unhooked_size)) || (!use.writes && leads_to_update(at)))
       return;
+    if (!use.writes && use.size == 4 && is_cut_to_three_bytes(at))
+      return void(out += call_to_hook(Kind::read, 3, use.operand));
     const bool is_word = !is_clangs_ && use.size <= 8;
     out += call_to_hook(use.writes ? Kind::write
                         : is_word  ? Kind::word_read
                                    : Kind::read,
                         use.size, use.operand);
+  }
+
+  [[nodiscard]] std::string end_of_deeper_frames() const {
+    return fmt::format("{}mov %rsp,8(%r11); cmp %rsp,(%r11); jae 7001f; {}7001:\n", find_marks,
+                       call_to_hook(Kind::returning, 0, "(%rsp)"));
   }
 
   void add_stack_marks(const Instruction& it, std::string& out) {
@@ -173,10 +191,7 @@ class Function {
     if (it.mnemonic != "endbr64" && !std::exchange(has_entered_, true))
       out += fmt::format("{}movq $0,8(%r11)\n", find_marks);
     if (grows_frame) out += fmt::format("push %r11; pushf; {}movq $0,8(%r11); popf; pop %r11\n", find_marks);
-    if (it.is_return()) {
-      out += fmt::format("{}mov %rsp,8(%r11); cmp %rsp,(%r11); jae 7001f; {}7001:\n", find_marks,
-                         call_to_hook(Kind::returning, 0, "(%rsp)"));
-    }
+    if (it.is_return()) out += end_of_deeper_frames();
   }
 
   [[nodiscard]] bool assembly_touches_memory(std::size_t at) const {
@@ -229,6 +244,8 @@ class Function {
         follow_control(it);
       }
       out.append(text) += '\n';
+      if (!is_inline_assembly && it.is_call() && it.target().ends_with("setjmp"))
+        out += end_of_deeper_frames();
     }
   }
 

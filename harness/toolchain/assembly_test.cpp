@@ -74,6 +74,11 @@ TEST(AddedHooks, NeverClaimMoreBytesThanAreTouched) {
       IsEmpty());
 }
 
+TEST(AddedHooks, LeaveOutAByteThatIsMaskedOff) {
+  EXPECT_THAT(added(by_gcc("movl 8(%rbx), %esi;movq %rax, %rdi;andl $16777215, %esi;call f")),
+              ElementsAre("read 3 8(%rbx)"));
+}
+
 TEST(AddedHooks, CoverTheCompilersOwnLockedInstructionsAndBlockCopies) {
   EXPECT_THAT(added(by_gcc("movl (%rbx), %eax;.L3:;lock cmpxchgl %ecx, (%rbx);jne .L3")),
               ElementsAre("update 4 (%rbx)"));

@@ -66,6 +66,7 @@ SNAG_IGNORING(__tsan_mutex_pre_lock, __tsan_mutex_post_unlock)
 SNAG_IGNORING(__tsan_mutex_pre_signal, __tsan_mutex_post_signal)
 SNAG_IGNORING(__tsan_mutex_post_divert, __tsan_mutex_pre_divert)
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): the arguments are names.
 #define SNAG_ALIAS(name, other) extern "C" [[gnu::weak, gnu::alias(#other)]] decltype(other) name;
 SNAG_ALIAS(WTFAnnotateHappensBefore, AnnotateHappensBefore)
 SNAG_ALIAS(WTFAnnotateHappensAfter, AnnotateHappensAfter)

@@ -20,7 +20,7 @@ Address stepping_over = 0;
 void plant_in(Range function) {
   constexpr Address page_mask = 4095;
   for (const Address pc : cpu::find_raw_synchronisation(function)) {
-    if (added_hook::returns_to(pc, added_hook::Kind::update)) continue;
+    if (added_hook::size_before(pc, added_hook::Kind::update) > 0) continue;
     if (mprotect(&at<char>(pc & ~page_mask), 1, PROT_READ | PROT_WRITE | PROT_EXEC) == 0)
       covered_bytes.emplace(pc, at<std::uint8_t>(pc));
   }

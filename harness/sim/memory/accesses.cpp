@@ -44,14 +44,14 @@ bool is_librarys_own(Execution& execution, bool writes, Access earlier) {
          symbols::is_librarys_own_race(execution.capture_stack(), {{call_at(earlier.site)}});
 }
 
-/// Whether the read at `site` may have taken more bytes than it used, those from `offset` in its word among
-/// them.
-bool may_have_overread(Execution& execution, Site site, Address offset) {
+/// Whether the read at `site` may have taken more bytes than it used, `byte` among them. Such a read is
+/// aligned.
+bool may_have_overread(Execution& execution, Site site, Address byte) {
   constexpr Address smallest_odd_struct = 3;
   const Unwatched unwatched(execution.hooks);
-  return site != 0 && offset >= smallest_odd_struct &&
-         added_hook::returns_to(call_at(site) + 1, added_hook::Kind::word_read) &&
-         symbols::knows_odd_struct(call_at(site));
+  const std::uint32_t size =
+      site != 0 ? added_hook::size_before(call_at(site) + 1, added_hook::Kind::word_read) : 0;
+  return size > 0 && byte % size >= smallest_odd_struct && symbols::knows_odd_struct(call_at(site));
 }
 
 bool is_among(std::span<const Site> sorted, Site site) { return std::ranges::binary_search(sorted, site); }
@@ -97,9 +97,7 @@ void on_race(Thread& thread, Address address, std::size_t size, bool writes, Sit
   const Address cell = address & ~Address{7};
   const Address shared = std::max(address, cell + __builtin_ctz(earlier.bytes));
   const Site reader = writes ? earlier.site : site;
-  if ((!writes || !earlier.writes) &&
-      may_have_overread(execution, reader,
-                        shared - (writes ? cell + __builtin_ctz(earlier.bytes) : address))) {
+  if ((!writes || !earlier.writes) && may_have_overread(execution, reader, shared)) {
     const Unwatched unwatched(execution.hooks);
     execution.outcome.message = "there may be a race on a struct that is passed by value at " +
                                 symbols::place_of({{call_at(reader)}}) +

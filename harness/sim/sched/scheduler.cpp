@@ -92,6 +92,7 @@ Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
   thread.argument = argument;
   execution_.spins.forget_visits(thread);
   execution_.model.start(thread.memory, thread.id, parent ? &parent->memory : nullptr);
+  if (settings_.proves_spins) Fibers::wipe_stack(thread);
   fibers_.prepare(thread, id, run_thread, locals);
   thread.handle = has_finished_any_ ? spare_handle(thread) : thread.thread_pointer;
   queue.add(thread);

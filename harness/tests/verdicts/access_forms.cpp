@@ -73,7 +73,7 @@ BY_VALUE(Floats4, 15)
 BY_VALUE(Extended, 9)
 
 FORM("constructed-in-place", Longs5, 39, new (&it) Longs5(make<Longs5>()))
-FORM("vectorised-loop", Ints64, 255, for (int& value : it.values)++ value)
+FORM("vectorised-loop", Ints64, 255, for (int& value : it.values) value += 1)
 FORM("builtin-memcmp", Long, 7, use(__builtin_memcmp(&it, "12345678", 8) == 0))
 FORM("builtin-memset", Longs5, 39, __builtin_memset(&it, 0, sizeof it))
 FORM("sse-load", Longs2, 15, use(_mm_loadu_si128(reinterpret_cast<__m128i*>(&it))))
@@ -168,7 +168,13 @@ int guard;
 __attribute__((no_sanitize("thread"))) void take_guard() {
   while (__sync_lock_test_and_set(&guard, 1) != 0) std::this_thread::yield();
 }
-__attribute__((no_sanitize("thread"))) void release_guard() { __sync_lock_release(&guard); }
+#ifdef __clang__
+__attribute__((disable_sanitizer_instrumentation))
+#endif
+__attribute__((no_sanitize("thread"))) void
+release_guard() {
+  __sync_lock_release(&guard);
+}
 void lock_under_no_sanitize(bool bug) {
   int count = 0;
   twice(

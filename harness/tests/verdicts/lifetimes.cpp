@@ -6,8 +6,12 @@
 
 #include <array>
 #include <condition_variable>
+#include <csetjmp>
+#include <future>
+#include <locale>
 #include <memory>
 #include <mutex>
+#include <string>
 
 #include "../fixtures/support.hpp"
 
@@ -135,6 +139,65 @@ void use_after_return(bool bug) {
   borrower.join();
 }
 TWINS("returned-frame", use_after_free, use_after_return)
+
+std::jmp_buf way_out;
+[[gnu::noinline]] void lend_and_leave(std::atomic<int*>& lent, int* other, bool throws) {
+  int local = 0;
+  lent.store(other ? other : &local);
+  throws ? throw 1 : std::longjmp(way_out, 1);
+}
+
+template <bool Throws>
+void use_after_leaving(bool bug) {
+  std::atomic<int*> lent{nullptr};
+  std::atomic<int> stage{0};
+  int lasting = 0;
+  std::thread borrower([&] {
+    while (stage == 0) continue;
+    *lent = 1;
+    stage = 2;
+  });
+  try {
+    if (setjmp(way_out) == 0) lend_and_leave(lent, bug ? nullptr : &lasting, Throws);
+  } catch (int) {
+  }
+  stage = 1;
+  while (stage != 2) continue;
+  borrower.join();
+}
+TWINS("unwound-frame", use_after_free, use_after_leaving<true>)
+TWINS("jumped-over-frame", use_after_free, use_after_leaving<false>)
+
+// In these two, the last owner is known from a count in libstdc++.
+SNAG_TEST("pass/exception-through-a-future") {
+  struct Problem {
+    std::string text = std::string(100, 'x');
+  };
+  std::promise<int> promise;
+  std::future<int> future = promise.get_future();
+  both([&] { std::promise(std::move(promise)).set_exception(std::make_exception_ptr(Problem{})); },
+       [&] {
+         try {
+           future.get();
+         } catch (const Problem& problem) {
+           use(problem.text[50] + 1);
+         }
+       });
+}
+
+struct Facet : std::locale::facet {
+  static inline std::locale::id id;
+  std::string text = std::string(100, 'x');
+};
+SNAG_TEST("pass/shared-facet") {
+  auto first = std::make_unique<std::locale>(std::locale::classic(), new Facet);
+  auto second = std::make_unique<std::locale>(*first);
+  const auto read_and_drop = [](std::unique_ptr<std::locale>& own) {
+    use(std::use_facet<Facet>(*own).text[50] + 1);
+    own.reset();
+  };
+  both([&] { read_and_drop(first); }, [&] { read_and_drop(second); });
+}
 
 [[gnu::noinline]] void call_and_return() { use(std::array<int, 4>{}); }
 SNAG_TEST("pass/frame-that-grows") {

@@ -45,6 +45,21 @@ void spin_over_sleeps(bool bug) {
 }
 TWINS("spin-over-sleeps", assertion, spin_over_sleeps)
 
+SNAG_TEST("pass/poll-then-spin") {
+  using namespace std::chrono_literals;
+  std::atomic<bool> go{false}, is_done{false};
+  both(
+      [&] {
+        while (!go) std::this_thread::sleep_for(10ms);
+        is_done = true;
+      },
+      [&] {
+        std::this_thread::sleep_for(25ms);
+        go = true;
+        while (!is_done) std::this_thread::yield();
+      });
+}
+
 SNAG_TEST("unknown/preempted-by-the-limits") {
   std::atomic<int> count{0};
   both(

@@ -61,7 +61,8 @@ TEST(Exhaustive, IsCompleteOnlyIfNoScheduleWasLeftOut) {
   Suite suite(BUILT "/verdict_twins");
   for (const char* target : {"catch/spin-over-sleeps", "catch/long-read", "catch/never-joined"})
     EXPECT_TRUE(finding_of(suite.exhaust(target), Failure::assertion)) << target;
-  EXPECT_NE(suite.exhaust("pass/spin-over-sleeps").complete, "");
+  for (const char* target : {"pass/spin-over-sleeps", "pass/poll-then-spin"})
+    EXPECT_NE(suite.exhaust(target).complete, "") << target;
   EXPECT_THAT(suite.exhaust("unknown/preempted-by-the-limits").unknown, HasSubstr("not complete"));
   EXPECT_TRUE(finding_of(suite.exhaust("catch/large-bound"), Failure::starvation));
 }
@@ -191,7 +192,7 @@ TEST_F(Verdict, APassSaysWhatItMetThatCouldHideABug) {
       "#include <stdio.h>\nint x, y; void AnnotateIgnoreReadsBegin();\n#define RELAXED __ATOMIC_RELAXED";
   const auto unseen = [&](const std::string& there, const std::string& here = "") {
     EXPECT_EQ(of_program(globals, there, here), "pass") << out;
-    const std::set<std::string> all = saved().results.at(0).covered.unseen;
+    std::set<std::string> all = saved().results.at(0).covered.unseen;
     EXPECT_EQ(flowed().find("could pass unseen") != std::string::npos, !all.empty()) << out;
     return all;
   };

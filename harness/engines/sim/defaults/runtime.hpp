@@ -12,7 +12,12 @@ extern bool snag_is_alone;
 void snag_terminated(const char* type, const char* what);
 void snag_exception_released(const void* exception);
 void snag_exception_thrown();
-void snag_catch_began(const void* exception);
+using ExceptionDestructor = void (*)(void*);
+/// Returns the destructor to give libstdc++ in place of the exception's own.
+ExceptionDestructor snag_exception_made(void* exception, ExceptionDestructor destroy);
+void snag_catch_began(const void* exception, const void* stack_pointer, const void* caller);
+void snag_facet_installed();
+void snag_locale_released(bool is_last_owner);
 void snag_catch_ends();
 unsigned snag_entropy();
 /// A plain access that prebuilt code makes on behalf of the code at `caller`.

@@ -13,6 +13,9 @@ void __real___cxa_end_catch();
 [[noreturn]] void __real___cxa_throw(void* exception, void* type, void (*destroy)(void*));
 std::size_t __real__ZSt11_Hash_bytesPKvmm(const void* bytes, std::size_t size, std::size_t seed);
 void __real__ZNSt18condition_variableC1Ev(void* self);
+void __real__ZNSt6localeD1Ev(const int* const* self);
+void __real__ZNSt6locale5_Impl16_M_install_facetEPKNS_2idEPKNS_5facetE(void* self, void* id, void* facet);
+void* __real___cxa_init_primary_exception(void* exception, void* type, void (*destroy)(void*));
 unsigned __real__ZNSt13random_device9_M_getvalEv(void* self);
 void __real__ZNSt15__exception_ptr13exception_ptr10_M_releaseEv(void** self);
 
@@ -38,11 +41,17 @@ SNAG_RUNTIME_CODE void snag_prepare_library() {
 
 SNAG_RUNTIME_CODE void __wrap___cxa_throw(void* exception, void* type, void (*destroy)(void*)) {
   snag_exception_thrown();
-  __real___cxa_throw(exception, type, destroy);
+  __real___cxa_throw(exception, type, snag_exception_made(exception, destroy));
+}
+SNAG_RUNTIME_CODE void* __wrap___cxa_init_primary_exception(void* exception, void* type,
+                                                            void (*destroy)(void*)) {
+  return __real___cxa_init_primary_exception(exception, type, snag_exception_made(exception, destroy));
 }
 SNAG_RUNTIME_CODE void* __wrap___cxa_begin_catch(void* header) {
-  snag_catch_began(header);
-  return __real___cxa_begin_catch(header);
+  // Of a rethrown exception_ptr, only this leads to the block that holds the count.
+  void* exception = __real___cxa_begin_catch(header);
+  snag_catch_began(exception, __builtin_dwarf_cfa(), SNAG_CALLER);
+  return exception;
 }
 SNAG_RUNTIME_CODE void __wrap___cxa_end_catch() {
   snag_catch_ends();
@@ -63,6 +72,18 @@ SNAG_RUNTIME_CODE std::size_t __wrap__ZSt11_Hash_bytesPKvmm(const void* bytes, s
 SNAG_RUNTIME_CODE void __wrap__ZNSt18condition_variableC1Ev(void* self) {
   snag_library_access(self, sizeof self, true, SNAG_CALLER);
   __real__ZNSt18condition_variableC1Ev(self);
+}
+// std::locale's destructor. The count of its owners comes first in what it points to.
+SNAG_RUNTIME_CODE void __wrap__ZNSt6localeD1Ev(const int* const* self) {
+  snag_locale_released(**self == 1);
+  __real__ZNSt6localeD1Ev(self);
+}
+// std::locale::_Impl::_M_install_facet
+SNAG_RUNTIME_CODE void __wrap__ZNSt6locale5_Impl16_M_install_facetEPKNS_2idEPKNS_5facetE(void* self, void* id,
+                                                                                         void* facet) {
+  snag_library_changed();
+  snag_facet_installed();
+  __real__ZNSt6locale5_Impl16_M_install_facetEPKNS_2idEPKNS_5facetE(self, id, facet);
 }
 // std::random_device::_M_getval
 SNAG_RUNTIME_CODE unsigned __wrap__ZNSt13random_device9_M_getvalEv(void* self) {

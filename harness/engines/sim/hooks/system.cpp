@@ -14,9 +14,7 @@
 #include "harness/engines/sim/files.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/process.hpp"
-#include "harness/sim/sync/annotations.hpp"
 #include "harness/sim/sync/futex.hpp"
-#include "harness/worker/frameworks/framework.hpp"
 
 namespace snag::sim {
 
@@ -207,32 +205,6 @@ void snag_terminated(const char* type, const char* what) {
   execution.outcome.message =
       fmt::format("an exception of type {} was not caught{}{}", type, *what ? ": " : "", what);
   execution.fail(Failure::exception, execution.outcome.message);
-}
-
-/// libstdc++ counts an exception's owners with atomics that have no hooks. This stands in for one owner
-/// letting go.
-void snag_exception_released(const void* exception) {
-  const Heap::Block* block = current && heap_range.contains(address_of(exception))
-                                 ? execution.heap.block_at(address_of(exception))
-                                 : nullptr;
-  if (!block) return;
-  const Address address = block->address;
-  acquire_through(*current, address);
-  release_through(*current, address);
-}
-/// A test framework catches it, so nothing else would show where it came from.
-void snag_exception_thrown() {
-  if (current && linked_framework())
-    execution.report(*current,
-                     [] { return trace::Event{.kind = trace::Kind::sync, .name = "throw an exception"}; });
-}
-void snag_catch_began(const void* exception) {
-  if (current) current->caught.push_back(address_of(exception));
-}
-void snag_catch_ends() {
-  if (!current || current->caught.empty()) return;
-  snag_exception_released(&at<char>(current->caught.back()));
-  current->caught.pop_back();
 }
 
 void* __wrap_dlopen(const char* path, int flags) {

@@ -89,6 +89,10 @@ struct __snag_volatile {
 #define __atomic_xor_fetch(...) __atomic_xor_fetch(__SNAG_VOLATILE(__VA_ARGS__))
 #define __c11_atomic_fetch_xor(...) __c11_atomic_fetch_xor(__SNAG_VOLATILE(__VA_ARGS__))
 
+/* This would take the hooks of atomics away too. */
+#define disable_sanitizer_instrumentation no_sanitize_thread
+#define __disable_sanitizer_instrumentation__ __no_sanitize_thread__
+
 /* sim.clang asks for these calls only so that every address escapes. */
 #ifdef __cplusplus
 extern "C" {
