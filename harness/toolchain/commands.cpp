@@ -36,6 +36,11 @@ Words compile_command(const Compiler& compiler, const Arguments& arguments, cons
   const Path include = installation_prefix() / "include";
   Words words = compiler.words;
   append(words, engine_flags(flavour, compiler.is_clang ? "clang" : "gcc"));
+  // The compiler would quietly take the system's assembler.
+  if (const Path assembler = library_folder() / "assembler" / "as";
+      flavour == Engine::sim && !exists(assembler))
+    throw std::runtime_error(assembler.string() +
+                             " is missing, or does not lead to snag-cc; install snag again");
   // What is only preprocessed may not be C at all.
   if (arguments.goal == Goal::preprocess)
     std::erase_if(words, [&](const std::string& word) {

@@ -21,3 +21,5 @@ if(SNAG_BUILD_TESTS)
   add_dependencies(cli_test snag fake_suite snag_runtime_sim snag_runtime_tsan)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
 endif()
+# `snag build` has it assemble.
+add_dependencies(snag snag-cc)
