@@ -31,7 +31,9 @@ void check_replays(const std::string& target, const ReplayReply& shrunk) {
     return encode(Reply{.replay = ReplayReply{.explanation = std::move(explanation)}});
   };
   std::optional<campaign::Worker> worker;
-  for (int i = 0; i < replays_of_each; ++i, ++replays) {
+  // Each replay of a cycle confirms it, which may take millions of steps.
+  const int stride = shrunk.explanation.kind == Failure::starvation ? replays_of_each / 2 : 1;
+  for (int i = 0; i < replays_of_each; i += stride, ++replays) {
     if (i % replays_in_a_process == 0) worker.emplace(CATALOGUE);
     wrong_replays += account(replay(*worker, target, {.stored = shrunk.stored}).explanation) !=
                      account(shrunk.explanation);
