@@ -5,7 +5,7 @@ add_subdirectory(verdicts)
 
 set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
 snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp
-               fixtures/waiting.cpp ENGINES sim NO_TESTS)
+               fixtures/waiting.cpp INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}" ENGINES sim NO_TESTS)
 set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
 snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
 

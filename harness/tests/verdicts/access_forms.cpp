@@ -8,7 +8,7 @@
 #include <memory_resource>
 #include <string>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 namespace {
 

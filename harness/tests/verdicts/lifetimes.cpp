@@ -13,7 +13,7 @@
 #include <mutex>
 #include <string>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 extern "C" {
 void AnnotateIgnoreReadsBegin(const char*, int);

@@ -10,7 +10,7 @@
 #include <ctime>
 #include <vector>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 namespace {
 

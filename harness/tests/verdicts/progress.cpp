@@ -2,7 +2,7 @@
 #include <mutex>
 #include <random>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 namespace {
 

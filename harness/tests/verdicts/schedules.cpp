@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 namespace {
 

@@ -92,8 +92,9 @@ class AccessForms : public ProjectTest,
 TEST_P(AccessForms, EachReachesAHookOfTheRightSize) {
   const auto [compiler, level] = GetParam();
   const char* vectors = __builtin_cpu_supports("avx2") ? " -mavx2" : "";
-  ASSERT_EQ(shell(std::string("CXX=") + compiler + " snag build " + shell_quote(SOURCES "/access_forms.cpp") +
-                  " -o suite -- -std=c++17 -w " + level + vectors),
+  ASSERT_EQ(shell(std::string("CXX=") + compiler + " snag build " +
+                  shell_quote(ROOT "/harness/tests/verdicts/access_forms.cpp") +
+                  " -o suite -- -std=c++17 -w -I" + shell_quote(ROOT) + ' ' + level + vectors),
             0)
       << err;
   Suite suite(folder / "suite");
