@@ -22,11 +22,17 @@ std::vector<Definition> builtins() {
                            {"peek", peek_front},   {"take", take_front},
                            {"size", size},         {"try_push", push_back, 1, true},
                            {"try_pop", pop_front}, {"enqueue", push_back, 1},
-                           {"dequeue", pop_front}};
-  const Words both_ends = {
-      {"push_front", push_front, 1}, {"push_back", push_back, 1}, {"pop_front", pop_front},
-      {"pop_back", pop_back},        {"peek_front", peek_front},  {"peek_back", peek_back},
-      {"take_front", take_front},    {"take_back", take_back},    {"size", size}};
+                           {"dequeue", pop_front}, {"empty", empty}};
+  const Words both_ends = {{"push_front", push_front, 1},
+                           {"push_back", push_back, 1},
+                           {"pop_front", pop_front},
+                           {"pop_back", pop_back},
+                           {"peek_front", peek_front},
+                           {"peek_back", peek_back},
+                           {"take_front", take_front},
+                           {"take_back", take_back},
+                           {"size", size},
+                           {"empty", empty}};
   const Words exclusive = {{"lock", lock},
                            {"try_lock", lock, 0, true},
                            {"unlock", unlock},
@@ -53,6 +59,7 @@ std::vector<Definition> builtins() {
         {"erase", erase, 1},
         {"contains", contains, 1},
         {"size", size},
+        {"empty", empty},
         {"read", read},
         {"add", insert, 1},
         {"remove", erase, 1}}},
@@ -63,7 +70,11 @@ std::vector<Definition> builtins() {
         {"put", write, 2},
         {"append", append, 2},
         {"cas", cas, 3},
+        {"insert", insert, 2},
         {"erase", erase, 1},
+        {"contains", contains, 1},
+        {"size", size},
+        {"empty", empty},
         {"txn", txn, 1},
         {"read", read, 1},
         {"write", write, 2}}},
@@ -138,7 +149,8 @@ void validate_arguments(const Word& word, const Item& item) {
   if (word.verb == Verb::txn && !is_transaction(transaction_steps(item))) {
     refuse(R"(takes an array of ["r", key, value] and ["w", key, value])");
   }
-  const bool needs_bool = word.tries || word.verb == Verb::cas || word.verb == Verb::contains;
+  const bool needs_bool =
+      word.tries || word.verb == Verb::cas || word.verb == Verb::contains || word.verb == Verb::empty;
   if (needs_bool && item.answered && !operation.result.is_bool()) refuse("must return true or false");
 }
 

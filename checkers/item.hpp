@@ -23,7 +23,7 @@ enum class Verb : std::uint8_t {
   custom,
   read, write, cas, append, erase, txn,
   add, tick,
-  push_front, push_back, pop_front, pop_back, take_front, take_back, peek_front, peek_back, size,
+  push_front, push_back, pop_front, pop_back, take_front, take_back, peek_front, peek_back, size, empty,
   insert, contains,
   lock, unlock, lock_shared, unlock_shared, acquire, release,
   arrive, depart, wait, resume, signal, broadcast,
@@ -56,8 +56,8 @@ inline bool precedes(const Item& first, const Item& second) {
 }
 
 inline bool is_read(Verb verb) {
-  return verb == Verb::read || verb == Verb::contains || verb == Verb::size || verb == Verb::peek_front ||
-         verb == Verb::peek_back;
+  return verb == Verb::read || verb == Verb::contains || verb == Verb::size || verb == Verb::empty ||
+         verb == Verb::peek_front || verb == Verb::peek_back;
 }
 
 // Waiting takes two steps within one call: arrive then depart, wait then resume. This gives the second.

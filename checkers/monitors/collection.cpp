@@ -90,7 +90,9 @@ class CollectionMonitor {
     if (pushes(item)) return std::nullopt;
     if (item.need == Need::blocked && takes) {
       all_.looks.push_back({{timeline_.final_moment(), timeline_.after_the_end()}, none, index});
-    } else if (item.need == Need::blocked || item.verb == Verb::size) {
+    } else if (item.verb == Verb::empty && answer_of(item) == Answer::yes) {
+      all_.looks.push_back({span, none, index});
+    } else if (item.need == Need::blocked || item.verb == Verb::size || item.verb == Verb::empty) {
       ignored_some_ = true;
     } else if (!item.answered) {
       if (item.verb != Verb::peek_front) pending_pops_.push_back(span.from);

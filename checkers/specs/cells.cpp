@@ -16,9 +16,9 @@ std::optional<Verb> transaction_verb(const Value& step) {
 }
 
 // Registers and maps. A cell holds `unset`, `unread`, or a value's id plus `first_value`. With one cell that
-// is the state; with more, the state is a sparse array of them. A value that no item ever sees, and that no
-// append could turn into one, is `unread`. Merging those spares the search from ordering writes and appends
-// whose order nobody can tell.
+// is the state; with more, the state is a sparse array of them, and how many are set. A value that no item
+// ever sees, and that no append could turn into one, is `unread`. Merging those spares the search from
+// ordering writes and appends whose order nobody can tell.
 class Cells final : public Machine {
  public:
   explicit Cells(const Binding& binding)
@@ -47,7 +47,11 @@ class Cells final : public Machine {
 
   void step(StateId state, std::uint32_t item, std::vector<StateId>& next) override {
     const Move& move = moves_[item];
-    if (move.verb == Verb::txn) {
+    if (move.verb == Verb::size) {
+      if (move.answer != Answer::any && move.seen != count(state)) return;
+    } else if (move.verb == Verb::empty) {
+      if (!admits(move.answer, count(state) == 0)) return;
+    } else if (move.verb == Verb::txn) {
       for (std::int64_t index = move.given; index < move.seen; ++index) {
         if (!apply(state, transaction_moves_[index])) return;
       }
@@ -72,6 +76,10 @@ class Cells final : public Machine {
     return "{" + listed(keys_.size(), entry) + "}";
   }
 
+  std::optional<Value> quantity(StateId state, std::uint32_t item) override {
+    return moves_[item].verb == Verb::size ? std::optional<Value>(count(state)) : std::nullopt;
+  }
+
  private:
   static constexpr std::uint32_t unset = 0;
   static constexpr std::uint32_t unread = 1;
@@ -94,15 +102,19 @@ class Cells final : public Machine {
       move.seen = std::ssize(transaction_moves_);
       return;
     }
+    move.observes = is_read(item.verb);
+    if (item.verb == Verb::size) move.seen = item.result().integer().value_or(-1);
+    if (item.verb == Verb::size || item.verb == Verb::empty) return;
     move.cell = keys_.id(keyed_ ? item.operation->args[0] : Value());
     if (item.verb == Verb::read && item.answered) move.seen = content(item.result());
     if (item.verb == Verb::cas) move.seen = content(item.operation->args[keyed_ ? 1 : 0]);
-    move.observes = item.verb == Verb::read || (item.verb == Verb::cas && move.answer == Answer::no);
+    move.observes |= (item.verb == Verb::cas || item.verb == Verb::insert) && move.answer == Answer::no;
   }
 
   void note_writes(const Item& item, Move& move) {
     if (item.verb == Verb::append) move.given = content(item.last_argument());
-    if (item.verb == Verb::write || item.verb == Verb::cas) move.given = stored(item.last_argument());
+    if (item.verb == Verb::write || item.verb == Verb::cas || item.verb == Verb::insert)
+      move.given = stored(item.last_argument());
     if (item.verb != Verb::txn) return;
     for (std::int64_t index = move.given; const Value& step : transaction_steps(item).items()) {
       Move& part = transaction_moves_[index++];
@@ -136,7 +148,17 @@ class Cells final : public Machine {
   }
 
   std::uint32_t load(StateId state, std::uint32_t cell) const {
-    return keys_.size() <= 1 ? state : trees_.get(state, cell);
+    return keys_.size() <= 1 ? state : trees_.get(Counted::of(state).tree, cell);
+  }
+
+  std::uint32_t count(StateId state) const {
+    return keys_.size() <= 1 ? state != unset : Counted::of(state).count;
+  }
+
+  StateId with(StateId state, std::uint32_t cell, std::uint32_t held, std::uint32_t after) {
+    if (keys_.size() <= 1) return after;
+    const auto [tree, count] = Counted::of(state);
+    return Counted{trees_.set(tree, cell, after), count + (after != unset) - (held != unset)}.state();
   }
 
   bool apply(StateId& state, const Move& move) {
@@ -147,6 +169,12 @@ class Cells final : public Machine {
         return move.answer == Answer::any || visible(held) == move.seen;
       case Verb::cas:
         if (visible(held) != move.seen) return admits(move.answer, false);
+        if (!admits(move.answer, true)) return false;
+        break;
+      case Verb::contains:
+        return admits(move.answer, held != unset);
+      case Verb::insert:
+        if (held != unset) return admits(move.answer, false);
         if (!admits(move.answer, true)) return false;
         break;
       case Verb::append:
@@ -162,7 +190,7 @@ class Cells final : public Machine {
       default:
         break;
     }
-    state = keys_.size() <= 1 ? after : trees_.set(state, move.cell, after);
+    state = with(state, move.cell, held, after);
     return true;
   }
 

@@ -25,7 +25,7 @@ class Collection final : public Machine {
       if (pushes(move.verb)) {
         move.given = element(item.last_argument());
         holds_null |= move.given == null;
-      } else if (item.answered) {
+      } else if (item.answered && move.verb != Verb::empty) {
         move.seen = move.verb == Verb::size ? item.result().integer().value_or(-1) : element(item.result());
       }
     }
@@ -50,6 +50,8 @@ class Collection final : public Machine {
     const bool any = move.answer == Answer::any;
     if (move.verb == Verb::size) {
       if (any || move.seen == contents.count) next.push_back(id);
+    } else if (move.verb == Verb::empty) {
+      if (admits(move.answer, contents.count == 0)) next.push_back(id);
     } else if (pushes(move.verb)) {
       if (contents.count >= capacity_) {
         if (move.tries && admits(move.answer, false)) next.push_back(id);

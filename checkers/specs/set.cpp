@@ -19,7 +19,7 @@ class Set final : public Machine {
       } else if (item.verb == Verb::read) {
         const bool listing = result.is_array() || result.is_null();
         move.seen = listing ? static_cast<std::int64_t>(set_of(result.items()).state()) : -1;
-      } else {
+      } else if (item.verb != Verb::empty) {
         move.cell = values_.id(item.last_argument());
       }
     }
@@ -33,6 +33,10 @@ class Set final : public Machine {
     if (move.verb == Verb::size || move.verb == Verb::read) {
       const StateId actual = move.verb == Verb::size ? set.count : id;
       if (move.answer == Answer::any || static_cast<StateId>(move.seen) == actual) next.push_back(id);
+      return;
+    }
+    if (move.verb == Verb::empty) {
+      if (admits(move.answer, set.count == 0)) next.push_back(id);
       return;
     }
     const bool present = trees_.get(set.tree, move.cell) != 0;

@@ -10,6 +10,7 @@ using Outcomes = std::vector<Outcome>;
 Outcomes collection(const Rules& rules, World world, std::string_view name, const Operation& operation) {
   std::vector<Value>& elements = world.elements;
   if (name == "size") return {{world, elements.size()}};
+  if (name == "empty") return {{world, elements.empty()}};
   if (name.find("push") != std::string_view::npos) {
     const bool tries = name == "try_push";
     if (std::ssize(elements) == rules.parameters.capacity)
@@ -38,10 +39,17 @@ Outcomes cells(const Rules& rules, World world, std::string_view name, const Ope
     }
     return {{world, Value::array(done)}};
   }
+  if (name == "size") return {{world, world.cells.size()}};
+  if (name == "empty") return {{world, world.cells.empty()}};
   const auto args = operation.args.all();
   const Value key = rules.spec == "map" ? args[0] : Value();
   const Value held = get(key);
   if (name == "read" || name == "get") return {{world, held}};
+  if (name == "contains") return {{world, world.cells.contains(key)}};
+  if (name == "insert") {
+    const bool is_new = world.cells.emplace(key, args[1]).second;
+    return {{world, is_new}};
+  }
   if (name == "erase") {
     const bool present = world.cells.erase(key) != 0;
     return {{world, present}};
@@ -57,6 +65,7 @@ Outcomes set(World world, std::string_view name, const Operation& operation) {
   members.reserve(world.cells.size());
   for (const auto& entry : world.cells) members.push_back(entry.first);
   if (name == "size") return {{world, members.size()}};
+  if (name == "empty") return {{world, members.empty()}};
   if (name == "read") return {{world, Value::array(members)}};
   const bool present = world.cells.contains(operation.args[0]);
   if (name == "insert") world.cells[operation.args[0]] = true;
@@ -103,7 +112,8 @@ Outcomes waiting(const Rules& rules, World world, std::string_view name, int thr
 
 bool is_read(const Operation& operation) {
   const std::string_view name = operation.name.text();
-  return name == "read" || name == "get" || name == "contains" || name == "size" || name.starts_with("peek");
+  return name == "read" || name == "get" || name == "contains" || name == "size" || name == "empty" ||
+         name.starts_with("peek");
 }
 
 // Tries every order.

@@ -25,11 +25,12 @@ Arguments draw_arguments(const Workload& workload, std::string_view name, int se
       args.push_back(Value::array({random() % 2 == 0 ? "r" : "w", key(), value()}));
     return {Value::array(args)};
   }
+  if (name == "size" || name == "empty") return {};
   const bool map = workload.rules.spec == "map";
   if (map) args.push_back(key());
-  const std::set<std::string_view> unary = {"write", "put", "append", "cas", "add", "insert", "contains"};
-  if (unary.contains(name) || name.find("push") < name.size() || (name == "erase" && !map))
-    args.push_back(value());
+  const std::set<std::string_view> unary = {"write", "put", "append", "cas", "add", "insert"};
+  const bool takes_element = (name == "erase" || name == "contains") && !map;
+  if (unary.contains(name) || name.find("push") < name.size() || takes_element) args.push_back(value());
   if (name == "cas") args.push_back(value());
   return args;
 }
@@ -136,6 +137,16 @@ const std::vector<Workload>& workloads() {
           {label + "_repeats", {spec, {Value::array({2, 1})}}, {"push", "pop", "peek"}, {1, 2, nullptr}});
       list.push_back({label + "_bounded", {spec, bounded}, {"push", "try_push", "pop", "take", "size"}});
     }
+    list.insert(list.end(),
+                {
+                    {"queue_empty", {"queue"}, {"push", "pop", "take", "empty"}},
+                    {"stack_empty", {"stack", bounded}, {"push", "try_push", "pop", "empty"}},
+                    {"priority_empty", {"priority-queue"}, {"push", "pop", "empty"}},
+                    {"deque_empty", {"deque"}, {"push_front", "pop_back", "take_back", "empty"}, two},
+                    {"set_empty", {"set"}, {"insert", "erase", "empty"}, two},
+                    {"map_insert", {"map"}, {"insert", "insert", "get", "put", "erase", "contains"}, two},
+                    {"map_whole", {"map"}, {"insert", "put", "erase", "erase", "get", "size", "empty"}},
+                });
     return list;
   }();
   return all;
