@@ -22,7 +22,8 @@ std::string plain_name(std::string_view name) {
 Shape shape_of(std::string_view name, bool is_map) {
   const auto is = [&](auto... names) { return ((name == names) || ...); };
   const auto starts = [&](auto... stems) { return (name.starts_with(stems) || ...); };
-  if (is("read", "get", "dequeue", "size", "try_pop") || starts("pop", "peek", "take")) return Shape::result;
+  if (is("read", "get", "dequeue", "size", "empty", "try_pop") || starts("pop", "peek", "take"))
+    return Shape::result;
   if (is("cas")) return Shape::pair;
   if (is("txn")) return Shape::transaction;
   const bool bare = is("acquire", "release", "tick", "wait", "signal", "broadcast", "arrive_and_wait") ||
