@@ -5,6 +5,7 @@
 
 #include "harness/driver/cli/commands.hpp"
 #include "harness/driver/cli/console.hpp"
+#include "harness/driver/cli/misuses.hpp"
 #include "harness/platform/process.hpp"
 #include "harness/toolchain/commands.hpp"
 
@@ -42,7 +43,7 @@ class Job {
     const int status = process_.wait();
     std::string text = output_.text(16 << 20);
     if (status == 0) return text;
-    std::fputs(text.c_str(), stderr);
+    std::fputs(with_misuses_in_brief(text).c_str(), stderr);
     throw std::runtime_error(text.empty() ? failure_ + ": the compiler " + describe_status(status)
                                           : failure_);
   }
