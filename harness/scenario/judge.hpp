@@ -41,7 +41,8 @@ class Judge {
   };
 
   [[nodiscard]] checkers::Parameters parameters(int threads) const;
-  void fill(histories::History& history, const Recording& recording) const;
+  /// Gives a call whose result the spec cannot read, if there is one.
+  const Record* fill(histories::History& history, const Recording& recording) const;
   checkers::Result check(const Recording& recording, bool explain);
   Judgement decide(const Recording& recording);
 

@@ -1,9 +1,12 @@
 #include "harness/scenario/recording.hpp"
 
+#include <cxxabi.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
+#include <typeinfo>
 
 #include "harness/core/random.hpp"
 #include "snag/detail/result.hpp"
@@ -56,6 +59,22 @@ void detail::emit_text(Result* result, std::string_view text) {
 }
 void detail::open_list(Result* result) { append(result, "["); }
 void detail::close_list(Result* result) { append(result, "]"); }
+bool detail::wants_every_member(const Result* result) { return result->wants_every_member; }
+
+void detail::emit_pointer(Result* result, const void* address) {
+  set_scalar(result, address != nullptr ? Result::Kind::pointer : Result::Kind::null,
+             reinterpret_cast<std::intptr_t>(address));
+}
+
+void detail::emit_exception(Result* result, const void* type_info) {
+  const char* mangled = static_cast<const std::type_info*>(type_info)->name();
+  char* const name = abi::__cxa_demangle(mangled, nullptr, nullptr, nullptr);
+  result->clear();
+  // Nothing else is emitted as a JSON object.
+  append(result,
+         fmt::format(R"({{"throws":{}}})", histories::Value(name != nullptr ? name : mangled).json()));
+  std::free(name);
+}
 
 std::string Result::json() const {
   switch (kind) {
@@ -65,12 +84,17 @@ std::string Result::json() const {
       return std::to_string(number);
     case Kind::json:
       return text;
+    case Kind::pointer:
+      return R"("a pointer")";
     default:
       return "null";
   }
 }
 
 bool Result::same_as(const Result& other) const {
+  const auto is_count = [](Kind it) { return it == Kind::boolean || it == Kind::integer; };
+  if (is_count(kind) && is_count(other.kind)) return number == other.number;
+  if (kind == Kind::pointer) return other.kind == Kind::pointer;
   return kind == other.kind && number == other.number && (kind != Kind::json || text == other.text);
 }
 

@@ -12,20 +12,24 @@ namespace snag {
 
 /// What an operation returned. Scalars need no allocation, so emitting one takes no lock.
 struct detail::Result {
-  enum class Kind : std::uint8_t { nothing, null, boolean, integer, json };
+  enum class Kind : std::uint8_t { nothing, null, boolean, integer, json, pointer };
   Kind kind = Kind::nothing;
-  std::int64_t number = 0;  ///< For Kind::json, a hash of `text`.
+  std::int64_t number =
+      0;  ///< For Kind::json, a hash of `text`. For a pointer that is handed on, its address.
   std::string text;
+  bool wants_every_member = false;  ///< See detail::wants_every_member.
 
   void clear() {
     kind = Kind::nothing;
     number = 0;
   }
-  /// False or null: what an operation that may fail returns when it does.
+  [[nodiscard]] bool threw() const { return kind == Kind::json && text.front() == '{'; }
+  /// False, null or an exception: what an operation that may fail gives when it does.
   [[nodiscard]] bool is_refusal() const {
-    return kind == Kind::null || (kind == Kind::boolean && number == 0);
+    return kind == Kind::null || (kind == Kind::boolean && number == 0) || threw();
   }
   [[nodiscard]] std::string json() const;
+  /// A count of 0 or 1 is the same as a bool. Any two pointers are the same, since addresses vary.
   [[nodiscard]] bool same_as(const Result& other) const;
 };
 using detail::Result;
@@ -44,6 +48,9 @@ struct Record {
   std::uint64_t returned_before = 0;  ///< The sum of `salt` over the calls that returned before this began.
   std::uint64_t salt = 0;
   Result result;
+
+  /// For a call that returned: whether nothing follows it, so that what was handed on is given up.
+  [[nodiscard]] bool ends_chain() const { return operation->then < 0 || result.is_refusal(); }
 };
 
 class Recording {

@@ -95,13 +95,13 @@ class Parser {
     int count = 0;
     if (accept("(") && !accept(")")) {
       do {
-        if (count == operation.functions.arity) refuse("too many arguments");
+        if (count == operation.arity) refuse("too many arguments");
         call.arguments[count++] = integer();
       } while (accept(","));
       expect(")");
     }
-    if (count != operation.functions.arity) {
-      refuse(fmt::format("\"{}\" takes {} argument(s)", name, operation.functions.arity));
+    if (count != operation.arity) {
+      refuse(fmt::format("\"{}\" takes {} argument(s)", name, operation.arity));
     }
     return call;
   }
@@ -136,9 +136,9 @@ std::uint64_t Scenario::hash() const {
 
 std::string to_text(const Target& target, const Invocation& invocation) {
   const OperationInfo& operation = target.operations[invocation.operation];
-  if (operation.functions.arity == 0) return operation.name;
+  if (operation.arity == 0) return operation.name;
   const int* first = invocation.arguments.data();
-  return fmt::format("{}({})", operation.name, fmt::join(first, first + operation.functions.arity, ", "));
+  return fmt::format("{}({})", operation.name, fmt::join(first, first + operation.arity, ", "));
 }
 
 std::string to_text(const Target& target, const Scenario& scenario) {

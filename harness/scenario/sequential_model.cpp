@@ -5,6 +5,21 @@
 #include "harness/core/random.hpp"
 
 namespace snag {
+namespace {
+
+bool last_shares_pointer(std::span<const Record> calls) {
+  const Result& result = calls.back().result;
+  if (result.kind != Result::Kind::pointer) return false;
+  std::vector<int> holders;
+  for (const Record& call : calls.first(calls.size() - 1)) {
+    if (call.result.kind == Result::Kind::pointer && call.result.number == result.number)
+      holders.push_back(call.thread);
+    if (call.ends_chain()) std::erase(holders, call.thread);
+  }
+  return !holders.empty();
+}
+
+}  // namespace
 
 SequentialModel::State SequentialModel::start(int threads) {
   constexpr std::size_t most_nodes = 50'000;
@@ -36,7 +51,8 @@ const SequentialModel::Transition& SequentialModel::apply(State state, const Rec
   std::ranges::reverse(calls_);
   run_(nodes_[child].threads, calls_);
   children_.emplace(key, child);
-  return nodes_[child].transition = {child, calls_.back().state, calls_.back().result};
+  return nodes_[child].transition = {child, calls_.back().state, calls_.back().result,
+                                     last_shares_pointer(calls_)};
 }
 
 }  // namespace snag

@@ -26,6 +26,7 @@ class SequentialModel {
     State next = 0;
     Record::State ended = Record::State::pending;
     Result result;
+    bool shares_pointer = false;  ///< It hands on a pointer that another thread still holds.
   };
 
   SequentialModel(RunSequentially run, Callers callers) : run_(std::move(run)), callers_(callers) {}

@@ -120,6 +120,10 @@ OperationSettings& OperationSettings::may_fail() {
   target_->operations[index_].may_fail = true;
   return *this;
 }
+OperationSettings& OperationSettings::catch_with(detail::Catcher catcher) {
+  target_->operations[index_].catcher = catcher;
+  return *this;
+}
 OperationSettings& OperationSettings::weight(int times) {
   require(*target_, times >= 1 && times <= 1000, "weight() takes 1 to 1000");
   target_->operations[index_].weight = times;
@@ -223,6 +227,13 @@ OperationSettings ObjectSettings::find_operation(std::string_view name) {
   if (const int index = target_->find_operation(name); index >= 0) return {*target_, index};
   require(*target_, false, fmt::format("there is no operation \"{}\" yet", name));
   return add_operation(name, {}, nullptr, 0);  // Somewhere for the caller's settings to go.
+}
+
+const detail::HandleTable* ObjectSettings::add_handle(detail::HandleFactory factory) {
+  require(*target_, target_->handles.size() < max_handles,
+          fmt::format("per_thread() may be called {} times: put more handles into a struct", max_handles));
+  return target_->handles.emplace_back(HandleInfo{factory, std::make_shared<detail::HandleTable>()})
+      .table.get();
 }
 
 void ObjectSettings::set_hold(int operation, detail::Action action) {

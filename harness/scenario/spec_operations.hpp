@@ -11,9 +11,18 @@ namespace snag {
 /// How a suffix uses an operation to observe the final state.
 enum class Observes { nothing, once, every_key, by_draining };
 
+/// What the spec makes of an operation's result.
+enum class Answers {
+  anything,  ///< It compares it as it is, or ignores it.
+  success,   ///< False if it failed. It need return nothing.
+  truth,
+  element,  ///< One that was given as an argument, or null.
+};
+
 struct SpecOperation {
   std::string_view specs;  ///< Each between spaces.
   std::string_view name;
+  Answers answers = Answers::anything;
   int arity = 0;
   Values values[detail::max_arguments] = {};
   Observes observes = Observes::nothing;

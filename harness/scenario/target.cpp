@@ -4,55 +4,48 @@
 
 #include <algorithm>
 
-#include "harness/scenario/spec_operations.hpp"
+#include "harness/scenario/chains.hpp"
+#include "harness/scenario/spec_fit.hpp"
 #include "snag/history.hpp"
 
 namespace snag {
 namespace {
 
-void take_from_spec(const Spec& spec, OperationInfo& operation) {
-  const SpecOperation* known = find_spec_operation(spec.name, operation.spec_name);
-  if (!known) {
-    std::vector<std::string_view> names;
-    for (const SpecOperation& other : spec_operations()) {
-      if (other.belongs_to(spec.name)) names.push_back(other.name);
-    }
-    throw BadInput(fmt::format("the {} spec has no operation \"{}\"; name one of {} with .as()", spec.name,
-                               operation.spec_name, fmt::join(names, ", ")));
-  }
-  if (known->arity != operation.functions.arity) {
-    throw BadInput(fmt::format("the {} spec's \"{}\" takes {} argument(s), but the function takes {}",
-                               spec.name, known->name, known->arity, operation.functions.arity));
-  }
-  if (operation.values.empty()) operation.values.assign(known->values, known->values + known->arity);
-  operation.blocking |= known->blocks;
+void bind_to_model(OperationInfo& operation) {
+  operation.on_model = operation.functions.bind_model(operation.functions.on_object.call.captures);
+  if (!operation.on_model.call || operation.on_model.signature->arity != operation.signature().arity)
+    throw BadInput(fmt::format("operation \"{}\" cannot be called on the model: take auto&", operation.name));
 }
 
-void finish_operation(Target& target, OperationInfo& operation) {
-  if (target.spec && target.judged) take_from_spec(*target.spec, operation);
-  if (std::ssize(operation.values) != operation.functions.arity && target.scenario_texts.empty()) {
+void check_arguments(const Target& target, const OperationInfo& operation) {
+  for (int position = 0; position < operation.arity; ++position) {
+    const detail::ParameterInfo& parameter = operation.signature().parameters[position];
+    if (parameter.can_be_made) continue;
+    throw BadInput(
+        fmt::format("operation \"{}\" takes {}, which snag cannot make from a number: take an int and build "
+                    "it, or hand it on with then()",
+                    operation.name, name_of_type(parameter.type)));
+  }
+  const bool is_generated = target.scenario_texts.empty() || !operation.values.empty();
+  if (!operation.only_follows && is_generated && std::ssize(operation.values) != operation.arity) {
     throw BadInput(fmt::format("operation \"{}\" needs a snag::between() or snag::distinct for each argument",
                                operation.name));
   }
   if (std::ranges::any_of(operation.values, [](Values values) { return values.low > values.high; })) {
     throw BadInput(fmt::format("operation \"{}\": between(low, high) needs low <= high", operation.name));
   }
-  if (target.model.create) {
-    operation.on_model = operation.functions.bind_model(operation.functions.on_object.captures);
-    if (!operation.on_model) {
-      throw BadInput(
-          fmt::format("operation \"{}\" cannot be called on the model: take auto&", operation.name));
-    }
-  }
-  if (operation.then_name.empty()) return;
-  operation.then = target.find_operation(operation.then_name);
-  if (operation.then < 0) throw BadInput(fmt::format("then(\"{}\") names no operation", operation.then_name));
-  OperationInfo& follower = target.operations[operation.then];
-  if (follower.functions.arity > operation.functions.arity) {
+}
+
+void check_result(const Target& target, const OperationInfo& operation) {
+  const bool is_read = target.judged || operation.may_fail || operation.then >= 0;
+  if (!is_read || operation.hands_on) return;
+  for (const detail::Binding& binding : {operation.functions.on_object, operation.on_model}) {
+    if (!binding.call || binding.signature->result.can_be_compared) continue;
     throw BadInput(
-        fmt::format("\"{}\" gets the arguments of \"{}\", which has too few", follower.name, operation.name));
+        fmt::format("operation \"{}\" returns {}, which snag cannot look into: return a number, string or "
+                    "std::tuple of what matters in it",
+                    operation.name, name_of_type(binding.signature->result.type)));
   }
-  follower.only_follows = true;
 }
 
 void finish_object(Target& target) {
@@ -62,12 +55,16 @@ void finish_object(Target& target) {
   if (target.consistency == Consistency::window && !target.spec) {
     throw BadInput("Consistency::window needs a built-in spec, which says what the reads are");
   }
-  for (OperationInfo& operation : target.operations) finish_operation(target, operation);
+  if (target.model.create && !target.handles.empty())
+    throw BadInput(
+        "per_thread() handles are made from the object, so a model has none: use a built-in spec, or no "
+        "model");
+  if (target.model.create) std::ranges::for_each(target.operations, bind_to_model);
+  link_chains(target);
   for (OperationInfo& operation : target.operations) {
-    int length = 0;
-    for (int next = operation.then; next >= 0; next = target.operations[next].then) {
-      if (++length > std::ssize(target.operations)) throw BadInput("its then() calls form a circle");
-    }
+    if (target.spec && target.judged) fit_to_spec(target, operation);
+    check_arguments(target, operation);
+    check_result(target, operation);
     operation.claims.starvation_free |= target.claims.starvation_free;
     if (operation.claims.overtakes < 0) operation.claims.overtakes = target.claims.overtakes;
     if (operation.claims.rounds < 0) operation.claims.rounds = target.claims.rounds;

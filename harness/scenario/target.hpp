@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -12,6 +13,8 @@
 #include "harness/core/names.hpp"
 #include "harness/core/options.hpp"
 #include "harness/scenario/scenario.hpp"
+#include "harness/scenario/spec_operations.hpp"
+#include "snag/detail/operation.hpp"
 
 namespace snag {
 
@@ -24,18 +27,45 @@ struct Claims {
 struct OperationInfo {
   std::string name;
   std::string spec_name;
+  std::string waiting_name;  ///< For a blocking pop: the spec's name for the form that waits.
   detail::OperationFunctions functions;
-  detail::Call on_model;
+  detail::Binding on_model;
+  int arity = 0;  ///< How many numbers a scenario gives it. Any further arguments are results, handed on.
   std::vector<Values> values;
   int role = -1;
   bool blocking = false;
   bool may_fail = false;
+  detail::Catcher catcher = nullptr;  ///< Set if it may throw.
+  Answers answers = Answers::anything;
+  bool counts_as_bool = false;
   int weight = 1;
   std::string then_name;
   int then = -1;
   bool only_follows = false;
+  bool hands_on = false;  ///< Its result is the last argument of `then`.
   detail::Action hold;
   Claims claims;
+
+  [[nodiscard]] const detail::Signature& signature() const { return *functions.on_object.signature; }
+};
+
+inline constexpr std::size_t max_handles = 4;
+
+/// Where operations find their thread's handle. A Caller fills in its entry before each call.
+struct detail::HandleTable {
+  std::array<void*, max_scenario_threads> by_thread_index{};
+};
+
+struct HandleInfo {
+  detail::HandleFactory factory;
+  std::shared_ptr<detail::HandleTable> table;
+};
+
+/// How the elements that a built-in spec stores are made from a scenario's numbers.
+enum class Elements {
+  numbers,      ///< They are passed as they are, though an operation's function may wrap them.
+  filled,       ///< snag puts the number into every part of one.
+  constructed,  ///< By the element's own constructor.
 };
 
 struct Role {
@@ -82,6 +112,8 @@ struct detail::Target {
   bool judged = true;
   Consistency consistency = Consistency::linearizable;
   std::vector<OperationInfo> operations;
+  Elements elements = Elements::numbers;
+  std::vector<HandleInfo> handles;
   std::vector<Role> roles;
   int min_threads = 2;
   int max_threads = 4;

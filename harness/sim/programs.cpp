@@ -55,9 +55,10 @@ void TargetProgram::run_scenario(Thread& main) {
   Scheduler& scheduler = execution.scheduler;
   const int count = recording_.threads();
   execution.spec_judges_rest = target_.judged;
-  object_ = target_.factory.create(std::max(count, 1));
+  object_ = create_object(target_, target_.factory, count);
+  Caller caller(target_, object_);
   if (!target_.invariants.empty()) watch_invariants(main);
-  run_calls(main, recording_.prefix());
+  run_calls(main, caller, recording_.prefix());
 
   // Threads that the object started for itself may sleep for ever.
   for (Thread& helper : scheduler.threads()) helper.may_rest = true;
@@ -68,13 +69,15 @@ void TargetProgram::run_scenario(Thread& main) {
     const auto body = [](void* argument) -> void* {
       const auto [program, own] = *static_cast<Part*>(argument);
       Thread& thread = *program->threads_[own];
+      Caller own_caller(program->target_, program->object_);
       do {
-        program->run_calls(thread, program->recording_.thread(own));
+        program->run_calls(thread, own_caller, program->recording_.thread(own));
       } while (thread.execution->settings.looping);
+      own_caller.destroy_handles();
       return nullptr;
     };
     threads_[index] = &scheduler.spawn(&main, body, &parts_[index]);
-    threads_[index]->skips_next_step = true;  // Nothing comes between its start and its first call.
+    threads_[index]->skips_next_step = target_.handles.empty();  // Nothing else comes before its first call.
     threads_[index]->index = index;
   }
   // Calls and returns that are steps of their own would be counted as rounds.
@@ -85,14 +88,14 @@ void TargetProgram::run_scenario(Thread& main) {
   scheduler.join_all(main, threads_);
   main.may_rest = false;
 
-  run_calls(main, recording_.suffix());
-  for (const detail::Action& check : target_.final_checks) check(object_);
+  run_calls(main, caller, recording_.suffix());
+  caller.finish(main.index);
   if (!target_.invariants.empty()) execution.invariants.remove(main, this);
   run_thread_destructors(main);
   target_.factory.destroy(object_);
 }
 
-void TargetProgram::run_calls(Thread& thread, std::span<Record> records) {
+void TargetProgram::run_calls(Thread& thread, Caller& caller, std::span<Record> records) {
   std::uint32_t number = thread.id == 0 && records.data() != recording_.prefix().data() ? UINT16_MAX : 0;
   for_each_due(
       records,
@@ -101,12 +104,14 @@ void TargetProgram::run_calls(Thread& thread, std::span<Record> records) {
           thread.call = number++;
           thread.step = 0;
         }
-        call(thread, record);
+        thread.index = record.thread_index;
+        caller.make_handles(thread.index);
+        call(thread, caller, record);
       },
       [&](const detail::Action& hold) { hold(object_); });
 }
 
-void TargetProgram::call(Thread& thread, Record& record) {
+void TargetProgram::call(Thread& thread, Caller& caller, Record& record) {
   Execution& execution = *thread.execution;
   Scheduler& scheduler = execution.scheduler;
   const Settings& settings = execution.settings;
@@ -120,12 +125,11 @@ void TargetProgram::call(Thread& thread, Record& record) {
   record.call_time = ++time_;
   record.returned_before = returned_;
   thread.record = &record;
-  thread.index = record.thread_index;
   thread.may_rest = record.operation->blocking && record.thread != 0;
   if (counts_rounds_) rounds_.begin_call(thread);
   execution.report(thread, [&] { return Event{.kind = Kind::call, .value = record.returned_before}; });
 
-  record.operation->functions.on_object(object_, record.invocation.arguments.data(), &record.result);
+  caller.call(record);
 
   if (!settings.tight_calls) scheduler.step(thread);
   if (settings.join_views) execution.model.publish_view(thread.memory);

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "harness/scenario/recording.hpp"
+#include "harness/scenario/caller.hpp"
 #include "harness/sim/liveness/claims.hpp"
 #include "harness/sim/machine.hpp"
 
@@ -38,8 +38,8 @@ class TargetProgram : public Program {
   };
 
   void run_scenario(Thread& main);
-  void run_calls(Thread& thread, std::span<Record> records);
-  void call(Thread& thread, Record& record);
+  void run_calls(Thread& thread, Caller& caller, std::span<Record> records);
+  void call(Thread& thread, Caller& caller, Record& record);
   void watch_invariants(Thread& main);
 
   const Target& target_;

@@ -1,6 +1,9 @@
 #include "harness/sim/sequential.hpp"
 
 #include <algorithm>
+#include <vector>
+
+#include "harness/scenario/caller.hpp"
 
 namespace snag::sim {
 namespace {
@@ -8,13 +11,18 @@ namespace {
 class Sequence final : public Program {
  public:
   Sequence(const Target& target, int threads, std::span<Record> calls, bool on_own_threads)
-      : target_(target), threads_(std::max(threads, 1)), calls_(calls), on_own_threads_(on_own_threads) {}
+      : target_(target),
+        threads_(std::max(threads, 1)),
+        calls_(calls),
+        on_own_threads_(on_own_threads || !target.handles.empty()) {}
 
   void run(Thread& main) override {
     execution_ = main.execution;
     execution_->spec_judges_rest = true;
     next_ = 0;
-    object_ = (has_model() ? target_.model : target_.factory).create(threads_);
+    void* const object =
+        create_object(target_, target_.model.create ? target_.model : target_.factory, threads_);
+    callers_.assign(threads_ + 1, Caller(target_, object, true));
     first_thread_ = static_cast<int>(execution_->scheduler.threads().size());
     const auto body = [](void* argument) -> void* {
       auto& self = *static_cast<Sequence*>(argument);
@@ -25,8 +33,6 @@ class Sequence final : public Program {
   }
 
  private:
-  [[nodiscard]] bool has_model() const { return static_cast<bool>(target_.model.create); }
-
   [[noreturn]] void take_turns(Thread& thread) {
     Scheduler& scheduler = execution_->scheduler;
     const int own = thread.id == 0 ? 0 : thread.id - first_thread_ + 1;
@@ -35,11 +41,12 @@ class Sequence final : public Program {
       while (on_own_threads_ && calls_[next_].thread != own)
         scheduler.block(thread, {"its turn", address_of(this)});
       Record& call = calls_[next_];
-      scheduler.begin_call(thread);
+      Caller& caller = callers_[call.thread];
+      if (!caller.can_call(call)) break;
       thread.index = call.thread_index;
-      call.result.clear();
-      (has_model() ? call.operation->on_model : call.operation->functions.on_object)(
-          object_, call.invocation.arguments.data(), &call.result);
+      caller.make_handles(thread.index);
+      scheduler.begin_call(thread);
+      caller.call(call);
       call.state = Record::State::returned;
       scheduler.wake(address_of(this));
     }
@@ -51,7 +58,7 @@ class Sequence final : public Program {
   std::span<Record> calls_;
   bool on_own_threads_;
   Execution* execution_ = nullptr;
-  void* object_ = nullptr;
+  std::vector<Caller> callers_;
   int first_thread_ = 0;
   std::size_t next_ = 0;
 };

@@ -6,7 +6,7 @@
 
 namespace snag::sim {
 
-/// A RunSequentially. Main makes every call, unless `on_own_threads`.
+/// A RunSequentially. Main makes every call, unless `on_own_threads`, or the target has per-thread handles.
 void run_sequentially(Machine& machine, const Target& target, int threads, std::span<Record> calls,
                       bool on_own_threads);
 

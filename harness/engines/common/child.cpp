@@ -8,6 +8,7 @@
 
 #include "harness/core/random.hpp"
 #include "harness/platform/input.hpp"
+#include "harness/scenario/caller.hpp"
 #include "harness/scenario/judge.hpp"
 
 // A sanitizer puts off the signals of handlers that it knows of; this name gets past it.
@@ -156,17 +157,22 @@ class Child {
     const auto work = [&] {
       const detail::Factory& factory = target_.model.create ? target_.model : target_.factory;
       modelled_index = 0;
-      void* object = factory.create(threads);
+      void* object = create_object(target_, factory, threads);
+      std::vector<Caller> callers(threads + 1, Caller(target_, object, true));
       for (Record& call : calls) {
+        Caller& caller = callers[call.thread];
+        call.state = Record::State::pending;
+        if (!caller.can_call(call)) break;
         modelled_index = call.thread_index;
-        call.result.clear();
-        const detail::Call& function =
-            target_.model.create ? call.operation->on_model : call.operation->functions.on_object;
-        function(object, call.invocation.arguments.data(), &call.result);
+        caller.make_handles(call.thread_index);
+        caller.call(call);
         call.state = Record::State::returned;
       }
       // The calls may stop between a lock and its unlock, where a destructor has a right to object.
-      if (calls.back().operation->then < 0) factory.destroy(object);
+      if (calls.back().operation->then < 0 && std::ranges::none_of(callers, &Caller::is_holding)) {
+        for (Caller& caller : callers) caller.destroy_handles();
+        factory.destroy(object);
+      }
       modelled_index.reset();
     };
     ++shared_record->clock;

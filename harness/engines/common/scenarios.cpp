@@ -23,10 +23,9 @@ std::vector<checkers::Operation> for_the_spec(const Target& target, const Invoca
   for (const Invocation& call : calls) {
     for (int next = call.operation; next >= 0; next = target.operations[next].then) {
       const OperationInfo& info = target.operations[next];
-      const std::vector<histories::Value> values(call.arguments.begin(),
-                                                 call.arguments.begin() + info.functions.arity);
+      const std::vector<histories::Value> values(call.arguments.begin(), call.arguments.begin() + info.arity);
       checkers::Operation& operation = operations.emplace_back();
-      operation.name = info.spec_name;
+      operation.name = info.waiting_name.empty() ? info.spec_name : info.waiting_name;
       operation.args = values;
       if (!info.blocking && info.spec_name.starts_with("push")) operation.result = true;
     }

@@ -7,6 +7,7 @@
 #include "harness/engines/relacy/heap.hpp"
 #include "harness/explain/explain.hpp"
 #include "harness/platform/image.hpp"
+#include "harness/scenario/caller.hpp"
 #include "harness/scenario/judge.hpp"
 
 namespace snag::engines {
@@ -25,20 +26,20 @@ bool orders_calls() {
   return execution.seed % 2 == 1 && target.judged && target.consistency != Consistency::sequential;
 }
 
-void call(Record& made) {
+void call(Caller& caller, Record& made) {
   const Target& target = *execution.job->target;
   const std::size_t slot = &made - recording->records().data();
+  self().index = made.thread_index;
+  caller.make_handles(made.thread_index);
   {
     const Visit visit;
     schedule();
-    Thread& thread = self();
-    thread.index = made.thread_index;
-    thread.operation = static_cast<int>(slot);
+    self().operation = static_cast<int>(slot);
     shared_record->stamp_call(made, slot);
     if (real_time != nullptr) machine::acquire(real_time);
     if (execution.tracing()) record({.kind = trace::Kind::call, .text = to_text(target, made.invocation)});
   }
-  made.operation->functions.on_object(object, made.invocation.arguments.data(), &made.result);
+  caller.call(made);
   const Visit visit;
   if (real_time != nullptr) machine::release(real_time);
   shared_record->stamp_return(made, slot);
@@ -50,14 +51,17 @@ void call(Record& made) {
   self().operation = -1;
 }
 
-void run_part(std::span<Record> records) {
-  for_each_due(records, call, [](const detail::Action& hold) { hold(object); });
+void run_part(Caller& caller, std::span<Record> records) {
+  for_each_due(
+      records, [&](Record& made) { call(caller, made); }, [](const detail::Action& hold) { hold(object); });
 }
 
 void run_threads() {
   const Visit visit;
   const auto start = [](void* index) -> void* {
-    run_part(recording->thread(static_cast<int>(address_of(index))));
+    Caller caller(*execution.job->target, object);
+    run_part(caller, recording->thread(static_cast<int>(address_of(index))));
+    caller.destroy_handles();
     return nullptr;
   };
   std::vector<Thread*> threads;
@@ -78,13 +82,14 @@ void* run_target(void*) {
     target.body();
   } else {
     real_time = orders_calls() ? machine::make_clock() : nullptr;
-    object = target.factory.create(recording->threads());
+    object = create_object(target, target.factory, recording->threads());
     execution.trace.object = address_of(object);
     execution.trace.object_factory = reinterpret_cast<Address>(target.factory.create.function);
-    run_part(recording->prefix());
+    Caller caller(target, object);
+    run_part(caller, recording->prefix());
     run_threads();
-    run_part(recording->suffix());
-    for (const detail::Action& check : target.final_checks) check(object);
+    run_part(caller, recording->suffix());
+    caller.finish(self().index);
     target.factory.destroy(object);
   }
   return nullptr;

@@ -108,15 +108,17 @@ class ThreadExecutor : public Executor {
 
   void run_scenario(Recording& recording, Lane& lane) {
     lane.index = 0;
-    void* object = target_.factory.create(recording.threads());
-    lane.run(recording, recording.prefix(), object);
-    if (uses_thread_locals_) {
+    void* object = create_object(target_, target_.factory, recording.threads());
+    Caller caller(target_, object);
+    lane.run(recording, recording.prefix(), caller);
+    // Otherwise one thread plays both main and T1, and would have the handles of both.
+    if (uses_thread_locals_ || !target_.handles.empty()) {
       team_.run_on_new_threads(recording, object);
     } else if (!team_.run(recording, object, lane)) {
       uses_thread_locals_ = true;
     }
-    lane.run(recording, recording.suffix(), object);
-    for (const detail::Action& check : target_.final_checks) check(object);
+    lane.run(recording, recording.suffix(), caller);
+    caller.finish(lane.index);
     target_.factory.destroy(object);
     uses_thread_locals_ |= lane.used_thread_locals();
   }

@@ -56,21 +56,22 @@ Lane::Lane(int number) : thread_locals_({enter(this)}) { shared_record->thread_i
 
 Lane::~Lane() { this_lane = nullptr; }
 
-void Lane::run(Recording& recording, std::span<Record> records, void* object, std::size_t preempt_one_in) {
+void Lane::run(Recording& recording, std::span<Record> records, Caller& caller, std::size_t preempt_one_in) {
   for_each_due(
       records,
       [&](Record& record) {
         index = record.thread_index;
+        caller.make_handles(index);
         const std::size_t slot = &record - recording.records().data();
         const std::uint64_t random = hash_pair(current.seed, slot);
         const bool preempted = current.preempts && preempt_one_in > 0 && random % preempt_one_in == 0;
         shared_record->stamp_call(record, slot);
         if (preempted) preempt_soon(random >> 16);
-        record.operation->functions.on_object(object, record.invocation.arguments.data(), &record.result);
+        caller.call(record);
         if (preempted) cancel_preemption();
         shared_record->stamp_return(record, slot);
       },
-      [&](const detail::Action& hold) { hold(object); });
+      [&](const detail::Action& hold) { hold(caller.object()); });
 }
 
 void Turnstile::raise() {
@@ -94,20 +95,27 @@ void Team::prepare(Recording& recording, void* object) {
 }
 
 void Team::play(Lane& lane, int index) {
+  Caller caller(*current.job->target, object_);
+  lane.index = index;
+  caller.make_handles(index);
   // Operations take nanoseconds, so they overlap only if threads set off together, give or take a little.
   const int without_a_core = std::max(threads_ - cores(), 0);
   --current.threads_to_come;
   spin_until([&] { return current.threads_to_come <= without_a_core; }, seconds_to_line_up);
   const std::uint64_t random = hash_pair(current.seed, ~index);
   spin_for((random >> 8) % (std::uint64_t{16} << random % 6));
-  std::span<Record> records = recording_->thread(index);
-  if (!current.job->options.soak) return lane.run(*recording_, records, object_, records.size());
+  make_calls(lane, caller, recording_->thread(index));
+  caller.destroy_handles();
+}
+
+void Team::make_calls(Lane& lane, Caller& caller, std::span<Record> records) {
+  if (!current.job->options.soak) return lane.run(*recording_, records, caller, records.size());
 
   // A fair lock with more threads than cores may take milliseconds a call, so time also ends a soak.
   for (const double end = now() + longest_soak_seconds; !records.empty() && now() < end;) {
     std::size_t count = std::min<std::size_t>(records.size(), 64);
     while (count < records.size() && records[count].follows) ++count;
-    lane.run(*recording_, records.first(count), object_, most_calls_between_preemptions);
+    lane.run(*recording_, records.first(count), caller, most_calls_between_preemptions);
     records = records.subspan(count);
   }
 }

@@ -8,7 +8,7 @@
 #include <deque>
 
 #include "harness/platform/snapshot.hpp"
-#include "harness/scenario/recording.hpp"
+#include "harness/scenario/caller.hpp"
 
 namespace snag::engines {
 
@@ -24,8 +24,8 @@ class Lane {
   Lane& operator=(const Lane&) = delete;
   ~Lane();
 
-  /// Makes these calls on the object.
-  void run(Recording& recording, std::span<Record> records, void* object, std::size_t preempt_one_in = 0);
+  /// Makes these calls.
+  void run(Recording& recording, std::span<Record> records, Caller& caller, std::size_t preempt_one_in = 0);
   /// Whether the target has used this thread's thread-locals, so that they are no longer as new.
   [[nodiscard]] bool used_thread_locals() const { return thread_locals_.changed(); }
 
@@ -73,6 +73,7 @@ class Team {
 
   void prepare(Recording& recording, void* object);
   void play(Lane& lane, int index);
+  void make_calls(Lane& lane, Caller& caller, std::span<Record> records);
 
   std::deque<Member> members_;
   Recording* recording_ = nullptr;

@@ -73,29 +73,14 @@ template <class L, class Tag>
 class Lock : public Object<detail::Guarded<L>, Tag> {
   using Guarded = detail::Guarded<L>;
   using Base = Object<Guarded, Tag>;
-  static_assert((detail::has_lock<L> || detail::has_try_lock<L>)&&detail::has_unlock<L>,
-                "snag: a lock needs unlock(), and lock() or try_lock()");
-  static_assert(std::is_default_constructible_v<L> || std::is_constructible_v<L, int>,
-                "snag: a lock is built from nothing, or from the number of threads");
+  static constexpr bool is_lockable = (detail::has_lock<L> || detail::has_try_lock<L>)&&detail::has_unlock<L>;
+  static constexpr bool can_be_built = std::is_default_constructible_v<L> || std::is_constructible_v<L, int>;
 
  public:
   explicit Lock(detail::Target& target) : Base(target) {
-    this->create([](int threads) { return Guarded(threads); });
-    this->spec(detail::has_unlock_shared<L> ? specs::rwlock : specs::mutex);
-    this->op("unlock", [](Guarded& g) { detail::call_unlock(g.lock, thread_index()); });
-    if constexpr (detail::has_lock<L>) {
-      section(
-          "lock", [](Guarded& g) { detail::call_lock(g.lock, thread_index()); }, false)
-          .weight(2);
-    }
-    if constexpr (detail::has_try_lock<L>) {
-      section(
-          "try_lock", [](Guarded& g) -> bool { return detail::call_try_lock(g.lock, thread_index()); }, false)
-          .may_fail();
-    }
-    if constexpr (detail::has_unlock_shared<L>) describe_shared_side();
-    if constexpr (detail::has_lock<L>) benchmark<L>();
-    this->threads(2, max_threads() > 0 && max_threads() < 4 ? max_threads() : 4).operations_per_thread(3);
+    static_assert(is_lockable, "snag: a lock needs unlock(), and lock() or try_lock()");
+    static_assert(can_be_built, "snag: a lock is built from nothing, or from the number of threads");
+    if constexpr (is_lockable && can_be_built) describe();
   }
 
   /// A try may fail only while the lock is held. By default it may fail for no reason, as the standard's may.
@@ -108,8 +93,10 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
   OperationSettings operation(std::string_view name) { return this->find_operation(name); }
 
   template <class F>
-  void invariant(std::string_view name, F holds) {
-    Base::invariant(name, [holds](Guarded& g) { return holds(g.lock); });
+  void invariant([[maybe_unused]] std::string_view name, [[maybe_unused]] F holds) {
+    constexpr bool fits = detail::acts_on<bool, F, L>;
+    static_assert(fits, "snag: invariant() takes a function of the lock, by reference, that returns bool");
+    if constexpr (fits) Base::invariant(name, [holds](Guarded& g) { return holds(g.lock); });
   }
 
   /// `snag bench` times this type instead: the same lock without its ghost state, say.
@@ -132,6 +119,25 @@ class Lock : public Object<detail::Guarded<L>, Tag> {
   }
 
  private:
+  void describe() {
+    this->create([](int threads) { return Guarded(threads); });
+    this->spec(detail::has_unlock_shared<L> ? specs::rwlock : specs::mutex);
+    this->op("unlock", [](Guarded& g) { detail::call_unlock(g.lock, thread_index()); });
+    if constexpr (detail::has_lock<L>) {
+      section(
+          "lock", [](Guarded& g) { detail::call_lock(g.lock, thread_index()); }, false)
+          .weight(2);
+    }
+    if constexpr (detail::has_try_lock<L>) {
+      section(
+          "try_lock", [](Guarded& g) -> bool { return detail::call_try_lock(g.lock, thread_index()); }, false)
+          .may_fail();
+    }
+    if constexpr (detail::has_unlock_shared<L>) describe_shared_side();
+    if constexpr (detail::has_lock<L>) benchmark<L>();
+    this->threads(2, max_threads() > 0 && max_threads() < 4 ? max_threads() : 4).operations_per_thread(3);
+  }
+
   static constexpr int max_threads() {
     if constexpr (detail::allows<detail::MaxThreads, L>) {
       return L::max_threads;

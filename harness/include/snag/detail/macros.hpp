@@ -10,6 +10,7 @@
 // A type may hold commas, so "Type..., t" is split by counting.
 #define SNAG_DETAIL_NINTH(a, b, c, d, e, f, g, h, ninth, ...) ninth
 #define SNAG_DETAIL_COUNT(...) SNAG_DETAIL_NINTH(__VA_ARGS__, 8, 7, 6, 5, 4, 3, 2, 1, 0)
+#define SNAG_DETAIL_SPLIT_1(use, a) use(t, a)  // Refused below, and with no other error.
 #define SNAG_DETAIL_SPLIT_2(use, a, t) use(t, a)
 #define SNAG_DETAIL_SPLIT_3(use, a, b, t) use(t, a, b)
 #define SNAG_DETAIL_SPLIT_4(use, a, b, c, t) use(t, a, b, c)
@@ -55,6 +56,8 @@
 #define SNAG_DETAIL_DESCRIBE(n, Kind, name, ...)                                                           \
   namespace {                                                                                              \
   struct SNAG_DETAIL_ID(n) {                                                                               \
+    static_assert(SNAG_DETAIL_COUNT(__VA_ARGS__) > 1,                                                      \
+                  "snag: give a name for the settings after the type, as in (name, Type, t)");             \
     using SnagBuilder = ::snag::Kind<SNAG_DETAIL_SPLIT(SNAG_DETAIL_TYPE, __VA_ARGS__), SNAG_DETAIL_ID(n)>; \
     static void snag_body(SnagBuilder&);                                                                   \
     static void snag_describe(::snag::detail::Target& target) {                                            \

@@ -4,51 +4,11 @@
 #include <type_traits>
 #include <utility>
 
-#include "snag/detail/result.hpp"
+#include "snag/detail/call.hpp"
+#include "snag/detail/per_thread.hpp"
 
 namespace snag {
 namespace detail {
-
-template <class F, class T>
-constexpr int arity_of() {
-  if constexpr (std::is_invocable_v<const F&, T&>) {
-    return 0;
-  } else if constexpr (std::is_invocable_v<const F&, T&, int>) {
-    return 1;
-  } else if constexpr (std::is_invocable_v<const F&, T&, int, int>) {
-    return 2;
-  } else if constexpr (std::is_invocable_v<const F&, T&, int, int, int>) {
-    return 3;
-  } else {
-    return -1;
-  }
-}
-
-template <class F, class T, int... I>
-void call(const void* captures, void* instance, const int* arguments, Result* result) {
-  const F& function = *static_cast<const F*>(captures);
-  T& object = *static_cast<T*>(instance);
-  if constexpr (std::is_void_v<std::invoke_result_t<const F&, T&, decltype(I)...>>) {
-    function(object, int{arguments[I]}...);
-  } else {
-    emit(result, function(object, int{arguments[I]}...));
-  }
-}
-
-template <class F, class T, int... I>
-Call bind_each(const void* captures, std::integer_sequence<int, I...>) {
-  return {&call<F, T, I...>, captures};
-}
-
-template <class F, class T>
-Call bind(const void* captures) {
-  constexpr int arity = arity_of<F, T>();
-  if constexpr (arity < 0) {
-    return {};
-  } else {
-    return bind_each<F, T>(captures, std::make_integer_sequence<int, arity>());
-  }
-}
 
 // t.model<M>() and t.op(f) are separate statements, yet f must be compiled for M. Naming the model
 // defines a friend of the target's tag; bind_model, instantiated after the whole block, looks for it.
@@ -73,15 +33,15 @@ struct FillModelSlot {
 
 template <class F, class Tag,
           class Model = decltype(model_of(ModelSlot<std::conditional_t<sizeof(F) != 0, Tag, F>>{}))>
-Call bind_if_modelled(const void* captures, int) {
+Binding bind_if_modelled(const void* captures, int) {
   return bind<F, std::remove_pointer_t<Model>>(captures);
 }
 template <class F, class Tag>
-Call bind_if_modelled(const void*, long) {
+Binding bind_if_modelled(const void*, long) {
   return {};
 }
 template <class F, class Tag>
-Call bind_model(const void* captures) {
+Binding bind_model(const void* captures) {
   return bind_if_modelled<F, Tag>(captures, 0);
 }
 
@@ -106,8 +66,51 @@ Closure<Returns, void*> on_object(F function) {
           new F(std::move(function))};
 }
 
+template <class Handle, class T, class Make>
+HandleFactory handle_factory(Make make) {
+  const auto create = [](const void* captures, void* object) -> void* {
+    return new Handle((*static_cast<const Make*>(captures))(*static_cast<T*>(object)));
+  };
+  return {{create, new Make(std::move(make))}, [](void* handle) { delete static_cast<Handle*>(handle); }};
+}
+
+template <class T, class Make, class = void>
+inline constexpr bool builds = false;
+template <class T, class Make>
+inline constexpr bool builds<T, Make, std::void_t<decltype(new T(std::declval<const Make&>()(0)))>> = true;
+
+template <class Returns, class F, class T, class = void>
+inline constexpr bool acts_on = false;
+template <class Returns, class F, class T>
+inline constexpr bool
+    acts_on<Returns, F, T,
+            std::void_t<decltype(static_cast<Returns>(std::declval<const F&>()(std::declval<T&>())))>> = true;
+
+/// Says what is wrong with an operation's function, in one error.
+template <class F, class T>
+constexpr void refuse_operation() {
+  constexpr bool is_member = std::is_member_pointer_v<F>;
+  static_assert(!is_member,
+                "snag: an operation is a lambda, such as [](auto& q, int value) { q.push(value); }, not a "
+                "pointer to a member");
+  if constexpr (!is_member) {
+    constexpr int arity = arity_of(decltype(Declared<F, T>::find())());
+    constexpr bool is_mutable = std::is_invocable_v<F&, T&> || std::is_invocable_v<F&, T&, int> ||
+                                std::is_invocable_v<F&, T&, int, int>;
+    static_assert(arity <= max_arguments,
+                  "snag: an operation takes at most three arguments after the object");
+    static_assert(!is_mutable,
+                  "snag: threads share an operation, so it cannot be mutable; keep state in the object, or "
+                  "in t.per_thread()");
+    static_assert(arity > max_arguments || is_mutable,
+                  "snag: an operation takes the object by reference, then up to three arguments of named "
+                  "types, as in [](auto& q, int value)");
+  }
+}
+
 }  // namespace detail
 
+// Each member checks what it is given, and compiles no more if that is wrong, so that a mistake is one error.
 template <class T, class Tag>
 class Object : public ObjectSettings {
  public:
@@ -117,54 +120,97 @@ class Object : public ObjectSettings {
 
   /// Every execution builds its object from copies of these arguments.
   template <class... Arguments>
-  void construct(Arguments... arguments) {
-    static_assert(std::is_constructible_v<T, const Arguments&...>,
-                  "snag: no constructor takes these arguments");
-    create([=](int) { return T(arguments...); });
+  void construct([[maybe_unused]] Arguments... arguments) {
+    constexpr bool fits = std::is_constructible_v<T, const Arguments&...>;
+    static_assert(fits,
+                  "snag: no constructor takes these arguments; they are passed as const, and t.create() can "
+                  "pass others");
+    if constexpr (fits) create([=](int) { return T(arguments...); });
   }
 
   /// `make(threads)` returns the object, which need not be movable.
   template <class Make>
-  void create(Make make) {
-    set_factory(detail::factory<T>(std::move(make)));
+  void create([[maybe_unused]] Make make) {
+    static_assert(detail::builds<T, Make>,
+                  "snag: create() takes a function of the number of threads that returns the object by "
+                  "value, as in [](int threads) { return Type(threads); }");
+    if constexpr (detail::builds<T, Make>) set_factory(detail::factory<T>(std::move(make)));
   }
 
   /// A sequential class is the spec. The operations' functions are called on it too, so take `auto&`.
   template <class Model, class... Arguments>
-  typename detail::FillModelSlot<Tag, Model>::Done model(Arguments... arguments) {
-    set_model(detail::factory<Model>([=](int) { return Model(arguments...); }));
+  typename detail::FillModelSlot<Tag, Model>::Done model([[maybe_unused]] Arguments... arguments) {
+    constexpr bool fits = std::is_constructible_v<Model, const Arguments&...>;
+    static_assert(fits, "snag: no constructor of the model takes these arguments");
+    if constexpr (fits) set_model(detail::factory<Model>([=](int) { return Model(arguments...); }));
   }
 
-  /// `function(object, int...)` is one operation. Give one Values for each int, unless the spec does.
+  /// `function(object, arguments...)` is one operation. Give one Values for each argument, unless the spec
+  /// does, or then() hands it on. A number becomes whatever type the function takes: see docs/api.md.
   template <class F, class... Each>
-  OperationSettings op(std::string_view name, F function, Each... values) {
-    constexpr int arity = detail::arity_of<F, T>();
-    static_assert(arity >= 0, "snag: an operation takes the object by reference, then up to three ints");
-    static_assert((std::is_same_v<Each, Values> && ...), "snag: describe arguments by between() or distinct");
-    static_assert(arity < 0 || sizeof...(Each) == 0 || sizeof...(Each) == arity,
-                  "snag: give one between() or distinct for each argument");
-    const void* captures = new F(std::move(function));
-    const Values list[] = {values..., Values{}};
-    return add_operation(name, {detail::bind<F, T>(captures), &detail::bind_model<F, Tag>, arity}, list,
-                         sizeof...(Each));
+  OperationSettings op(std::string_view name, [[maybe_unused]] F function, [[maybe_unused]] Each... values) {
+    constexpr int arity = detail::arity_of(detail::ParametersOf<F, T>());
+    constexpr bool are_values = (std::is_same_v<Each, Values> && ...);
+    static_assert(are_values, "snag: describe arguments by snag::between(low, high) or snag::distinct");
+    static_assert(!are_values || arity < 0 || int{sizeof...(Each)} <= arity,
+                  "snag: give one between() or distinct for each argument, and no more");
+    if constexpr (arity < 0) detail::refuse_operation<F, T>();
+    if constexpr (arity < 0 || !are_values) {
+      return find_operation(name);
+    } else {
+      const void* captures = new F(std::move(function));
+      const Values list[] = {values..., Values{}};
+      return add_operation(name, {detail::bind<F, T>(captures), &detail::bind_model<F, Tag>}, list,
+                           sizeof...(Each));
+    }
+  }
+
+  /// Each thread gets its own `make(object)`, which need not be movable. The thread makes it before its first
+  /// call and destroys it after its last, outside the history, and before the object is destroyed.
+  template <class Make>
+  auto per_thread([[maybe_unused]] Make make) {
+    constexpr bool is_callable = detail::acts_on<void, Make, T>;
+    static_assert(is_callable,
+                  "snag: per_thread() takes a function of the object, as in [](Type& object) { return "
+                  "Handle(object); }");
+    if constexpr (is_callable) {
+      using Returned = decltype(std::as_const(make)(std::declval<T&>()));
+      static_assert(std::is_object_v<Returned>,
+                    "snag: per_thread()'s function returns a handle by value, or a pointer");
+      using Handle = std::conditional_t<std::is_void_v<Returned>, int, detail::Bare<Returned>>;
+      if constexpr (std::is_object_v<Returned>) {
+        return PerThread<Handle>(add_handle(detail::handle_factory<Handle, T>(std::move(make))));
+      } else {
+        return PerThread<Handle>(nullptr);
+      }
+    } else {
+      return PerThread<int>(nullptr);
+    }
   }
 
   /// Runs `action(object)`, outside the history, between an operation and the one its then() names.
   template <class F>
-  void while_held(std::string_view operation, F action) {
-    set_hold(find_operation(operation).index(), detail::on_object<T, void>(std::move(action)));
+  void while_held([[maybe_unused]] std::string_view operation, [[maybe_unused]] F action) {
+    static_assert(detail::acts_on<void, F, T>,
+                  "snag: while_held() takes a function of the object alone, by reference");
+    if constexpr (detail::acts_on<void, F, T>)
+      set_hold(find_operation(operation).index(), detail::on_object<T, void>(std::move(action)));
   }
 
   /// `holds(object)` is checked after every step, as a snag::Invariant is.
   template <class F>
-  void invariant(std::string_view name, F holds) {
-    add_invariant(name, detail::on_object<T, bool>(std::move(holds)));
+  void invariant([[maybe_unused]] std::string_view name, [[maybe_unused]] F holds) {
+    static_assert(detail::acts_on<bool, F, T>,
+                  "snag: invariant() takes a function of the object, by reference, that returns bool");
+    if constexpr (detail::acts_on<bool, F, T>)
+      add_invariant(name, detail::on_object<T, bool>(std::move(holds)));
   }
 
   /// Runs `check(object)` once all operations have returned.
   template <class F>
-  void at_end(F check) {
-    add_final_check(detail::on_object<T, void>(std::move(check)));
+  void at_end([[maybe_unused]] F check) {
+    static_assert(detail::acts_on<void, F, T>, "snag: at_end() takes a function of the object, by reference");
+    if constexpr (detail::acts_on<void, F, T>) add_final_check(detail::on_object<T, void>(std::move(check)));
   }
 };
 

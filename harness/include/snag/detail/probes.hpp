@@ -39,10 +39,15 @@ inline void require(bool holds, std::string_view otherwise, Failure kind = Failu
 
 /// Counts a value in the target's histogram.
 template <class T>
-void outcome(const T& value) {
-  detail::Result* result = detail::begin_outcome();
-  detail::emit(result, value);
-  detail::end_outcome(result);
+void outcome([[maybe_unused]] const T& value) {
+  constexpr bool fits = detail::can_emit<std::remove_cv_t<T>>();
+  static_assert(
+      fits, "snag: an outcome is a number, bool, string, optional, pointer, tuple, range or plain struct");
+  if constexpr (fits) {
+    detail::Result* result = detail::begin_outcome();
+    detail::emit(result, value);
+    detail::end_outcome(result);
+  }
 }
 
 /// An integer that belongs to the proof, not the program. Using it takes no step, orders no memory and
@@ -74,9 +79,14 @@ class Ghost {
 template <class Holds>
 class Invariant {
  public:
-  Invariant(std::string_view name, Holds holds) : holds_(std::move(holds)) {
-    detail::watch_invariant(
-        this, name, {[](const void* self) -> bool { return (*static_cast<const Holds*>(self))(); }, &holds_});
+  Invariant([[maybe_unused]] std::string_view name, Holds holds) : holds_(std::move(holds)) {
+    constexpr bool fits = std::is_invocable_r_v<bool, const Holds&>;
+    static_assert(fits, "snag: an Invariant takes a function of no arguments that returns bool");
+    if constexpr (fits) {
+      detail::watch_invariant(
+          this, name,
+          {[](const void* self) -> bool { return (*static_cast<const Holds*>(self))(); }, &holds_});
+    }
   }
   Invariant(const Invariant&) = delete;
   Invariant& operator=(const Invariant&) = delete;

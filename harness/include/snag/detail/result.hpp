@@ -1,11 +1,10 @@
-// Turns what an operation returns into a JSON value.
+// Turns what an operation returns into a JSON value. Results are compared across executions, which share no
+// memory, so the values themselves cannot be kept.
 #pragma once
 
-#include <string_view>
-#include <type_traits>
-#include <utility>
+#include <cstdint>
 
-#include <tuple>
+#include "snag/detail/members.hpp"
 #include "snag/detail/settings.hpp"
 
 namespace snag::detail {
@@ -17,55 +16,239 @@ void emit_real(Result*, double);
 void emit_text(Result*, std::string_view);
 void open_list(Result*);
 void close_list(Result*);
+/// Whether the members that a struct's == ignores are wanted too.
+bool wants_every_member(const Result*);
 
-/// Whether Use<T> is well formed. These headers keep to C++17, which has no `requires`.
-template <template <class> class Use, class T, class = void>
-inline constexpr bool allows = false;
-template <template <class> class Use, class T>
-inline constexpr bool allows<Use, T, std::void_t<Use<T>>> = true;
+/// A void* argument is the number n as the address first_token + n * token_size. Nothing is mapped there.
+inline constexpr std::intptr_t first_token = std::intptr_t{0x3a} << 40, token_size = 16;
+
+// clang-format off
+enum class Form {
+  unknown, boolean, integer, real, null, c_string, characters, array, text, address, optional, range, tuple,
+  duration, time_point, members, bytes,
+};
+// clang-format on
+
+/// Too little alignment for a pointer shows that its bytes mean the same in every execution.
+template <class T>
+inline constexpr bool is_small_value = std::is_trivially_copyable_v<T>&& std::is_copy_constructible_v<T> &&
+                                       alignof(T) < alignof(void*) && sizeof(T) <= 64;
 
 template <class T>
-using AsOptional = decltype(static_cast<bool>(std::declval<const T&>()), *std::declval<const T&>());
-template <class T>
-using AsRange = decltype(std::declval<const T&>().begin() != std::declval<const T&>().end());
-template <class T>
-using AsTuple = decltype(std::tuple_size<T>::value);
+constexpr Form form_of() {
+  if constexpr (!allows<AsComplete, T>)
+    return Form::unknown;
+  else if constexpr (std::is_same_v<T, bool>)
+    return Form::boolean;
+  else if constexpr (is_whole_number<T>)
+    return Form::integer;
+  else if constexpr (std::is_floating_point_v<T>)
+    return Form::real;
+  else if constexpr (std::is_null_pointer_v<T>)
+    return Form::null;
+  else if constexpr (is_c_string<T>)
+    return Form::c_string;
+  else if constexpr (std::is_array_v<T>)
+    return is_text<T> ? Form::characters : Form::array;
+  else if constexpr (is_text<T>)
+    return Form::text;
+  else if constexpr (std::is_pointer_v<T> && std::is_void_v<std::remove_pointer_t<T>>)
+    return Form::address;
+  else if constexpr (std::is_pointer_v<T> || allows<AsOptional, T>)
+    return Form::optional;
+  else if constexpr (allows<AsRange, T>)
+    return Form::range;
+  else if constexpr (allows<AsTuple, T>)
+    return Form::tuple;
+  else if constexpr (allows<AsDuration, T>)
+    return Form::duration;
+  else if constexpr (allows<AsTimePoint, T>)
+    return Form::time_point;
+  else if constexpr (count_members<T>() > 0)
+    return Form::members;
+  else if constexpr (is_small_value<T> && allows<AsEquatable, T>)
+    return Form::bytes;
+  else
+    return Form::unknown;
+}
+
+/// A struct's raw pointers are not followed: they may be links, which dangle, form a ring or race.
+template <class Member>
+inline constexpr bool is_link = std::is_pointer_v<std::remove_all_extents_t<Member>> &&
+                                !std::is_same_v<std::remove_all_extents_t<Member>, const char*>;
+
+template <class T, int Depth = 0>
+constexpr bool can_emit();
+
+template <int Depth, class... Member>
+constexpr bool can_emit_members(Types<Member...>) {
+  return (can_emit<std::conditional_t<is_link<Member>, bool, Member>, Depth>() && ...);
+}
+
+template <class T, int Depth, std::size_t... I>
+constexpr bool can_emit_elements(std::index_sequence<I...>) {
+  using std::get;
+  return (can_emit<Bare<decltype(get<I>(std::declval<const T&>()))>, Depth>() && ...);
+}
+
+template <class T, int Depth>
+constexpr bool can_emit() {
+  constexpr int depth_of_recursive_types = 12;
+  constexpr Form form = form_of<T>();
+  if constexpr (Depth == depth_of_recursive_types) {
+    return true;
+  } else if constexpr (std::is_pointer_v<T> && form == Form::optional) {
+    return can_emit<Bare<std::remove_pointer_t<T>>, Depth + 1>();
+  } else if constexpr (form == Form::optional || form == Form::array) {
+    return can_emit<Bare<decltype(*std::declval<const T&>())>, Depth + 1>();
+  } else if constexpr (form == Form::range) {
+    return can_emit<Bare<decltype(*std::declval<const T&>().begin())>, Depth + 1>();
+  } else if constexpr (form == Form::tuple) {
+    return can_emit_elements<T, Depth + 1>(std::make_index_sequence<std::tuple_size<T>::value>());
+  } else if constexpr (form == Form::members) {
+    return can_emit_members<Depth + 1>(MembersOf<T>());
+  } else {
+    return form != Form::unknown;
+  }
+}
 
 template <class T>
 void emit(Result* result, const T& value);
 
 template <class T, std::size_t... I>
-void emit_members(Result* result, const T& value, std::index_sequence<I...>) {
+void emit_elements(Result* result, const T& value, std::index_sequence<I...>) {
   using std::get;
-  (emit(result, get<I>(value)), ...);
+  (detail::emit(result, get<I>(value)), ...);
+}
+
+template <class Member>
+void emit_member(Result* result, const Member& member) {
+  if constexpr (!is_link<Member>) {
+    detail::emit(result, member);
+  } else if constexpr (std::is_array_v<Member>) {
+    for (const auto& element : member) detail::emit_member(result, element);
+  } else {
+    member ? emit_text(result, "a pointer") : emit_null(result);
+  }
+}
+
+/// A container claims to be copyable whatever it holds, so this asks about its contents.
+template <class T, int Depth = 0>
+constexpr bool can_copy();
+
+template <int Depth, class... Member>
+constexpr bool can_copy_members(Types<Member...>) {
+  return (can_copy<std::remove_all_extents_t<Member>, Depth>() && ...);
+}
+
+template <class T, int Depth>
+constexpr bool can_copy() {
+  constexpr int deepest = 4;
+  if constexpr (!std::is_copy_constructible_v<T> || Depth > deepest) {
+    return false;
+  } else if constexpr (allows<ValueType, T>) {
+    return can_copy<Bare<ValueType<T>>, Depth + 1>();
+  } else if constexpr (count_members<T>() > 0) {
+    return can_copy_members<Depth + 1>(MembersOf<T>());
+  } else {
+    return true;
+  }
+}
+
+/// Clears one part of `copy`, unless that makes it differ from `original`. Values that are == then look
+/// alike.
+template <class T, class Part>
+void clear_if_ignored(const T& original, const T& copy, const Part& part) {
+  constexpr Form form = form_of<Part>();
+  if constexpr (std::is_array_v<Part>) {
+    for (const auto& element : part) detail::clear_if_ignored(original, copy, element);
+  } else if constexpr (form != Form::optional && form != Form::c_string && form != Form::address &&
+                       std::is_default_constructible_v<Part> && std::is_move_assignable_v<Part>) {
+    Part& changing = const_cast<Part&>(part);
+    Part before = std::move(changing);
+    changing = Part();
+    if (!(copy == original)) changing = std::move(before);
+  }
+}
+
+template <class T>
+void emit_struct(Result* result, const T& value) {
+  const auto emit_each = [result](const auto&... member) { (detail::emit_member(result, member), ...); };
+  if constexpr (allows<AsEquatable, T> && std::is_copy_assignable_v<T> && can_copy<T>()) {
+    if (!wants_every_member(result)) {
+      T copy =
+          value;  // NOLINT(misc-const-correctness,performance-unnecessary-copy-initialization): it changes
+      detail::visit_members(
+          copy, [&](const auto&... member) { (detail::clear_if_ignored(value, copy, member), ...); });
+      return detail::visit_members(copy, emit_each);
+    }
+  }
+  detail::visit_members(value, emit_each);
+}
+
+template <class T>
+void emit_bytes(Result* result, const T& value) {
+  T copy = value;
+  auto* const bytes = reinterpret_cast<unsigned char*>(__builtin_addressof(copy));
+  for (std::size_t i = 0; i < sizeof(T); ++i) detail::clear_if_ignored(value, copy, bytes[i]);
+  for (std::size_t i = 0; i < sizeof(T); i += sizeof(int)) {
+    unsigned word = 0;
+    for (std::size_t at = 0; at < sizeof(int) && i + at < sizeof(T); ++at)
+      word |= unsigned{bytes[i + at]} << 8 * at;
+    emit_integer(result, static_cast<int>(word));
+  }
+}
+
+/// A number that was passed as a void*, by snag or by a cast, is that number again. Real addresses vary.
+inline void emit_address(Result* result, const volatile void* pointer) {
+  constexpr std::intptr_t lowest_address = 1 << 16, token_span = token_size << 31;
+  const auto address = reinterpret_cast<std::intptr_t>(pointer);
+  if (address == 0) return emit_null(result);
+  if (address > 0 && address < lowest_address) return emit_integer(result, address);
+  if (address < first_token - token_span || address >= first_token + token_span)
+    return emit_text(result, "a pointer");
+  emit_integer(result, (address - first_token) / token_size);
 }
 
 template <class T>
 void emit(Result* result, const T& value) {
-  if constexpr (std::is_same_v<T, bool>) {
+  using Plain = std::remove_cv_t<T>;
+  constexpr Form form = form_of<Plain>();
+  if constexpr (form == Form::boolean) {
     emit_bool(result, value);
-  } else if constexpr (std::is_integral_v<T> || std::is_enum_v<T>) {
+  } else if constexpr (form == Form::integer) {
     emit_integer(result, static_cast<long long>(value));
-  } else if constexpr (std::is_floating_point_v<T>) {
+  } else if constexpr (form == Form::real) {
     emit_real(result, static_cast<double>(value));
-  } else if constexpr (std::is_null_pointer_v<T>) {
+  } else if constexpr (form == Form::null) {
     emit_null(result);
-  } else if constexpr (std::is_same_v<T, const char*> || std::is_same_v<T, char*>) {
+  } else if constexpr (form == Form::c_string) {
     value ? emit_text(result, value) : emit_null(result);
-  } else if constexpr (std::is_convertible_v<const T&, std::string_view>) {
+  } else if constexpr (form == Form::characters) {
+    const std::string_view all(value, sizeof(T));
+    emit_text(result, all.substr(0, all.find('\0')));
+  } else if constexpr (form == Form::text) {
     emit_text(result, value);
-  } else if constexpr (allows<AsOptional, T>) {
-    value ? emit(result, *value) : emit_null(result);
-  } else if constexpr (allows<AsRange, T>) {
-    open_list(result);
-    for (const auto& element : value) emit(result, element);
-    close_list(result);
-  } else if constexpr (allows<AsTuple, T>) {
-    open_list(result);
-    emit_members(result, value, std::make_index_sequence<std::tuple_size<T>::value>());
-    close_list(result);
+  } else if constexpr (form == Form::address) {
+    emit_address(result, value);
+  } else if constexpr (form == Form::optional) {
+    value ? detail::emit(result, *value) : emit_null(result);
+  } else if constexpr (form == Form::duration) {
+    detail::emit(result, value.count());
+  } else if constexpr (form == Form::time_point) {
+    detail::emit(result, value.time_since_epoch());
   } else {
-    static_assert(sizeof(T) == 0, "snag: return a number, bool, string, optional, pointer, tuple or range");
+    open_list(result);
+    if constexpr (form == Form::tuple) {
+      detail::emit_elements(result, value, std::make_index_sequence<std::tuple_size<Plain>::value>());
+    } else if constexpr (form == Form::members) {
+      detail::emit_struct(result, value);
+    } else if constexpr (form == Form::bytes) {
+      detail::emit_bytes(result, value);
+    } else {
+      for (const auto& element : value) detail::emit(result, element);
+    }
+    close_list(result);
   }
 }
 

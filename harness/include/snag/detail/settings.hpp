@@ -57,7 +57,7 @@ inline constexpr Spec barrier{"barrier"};  ///< Its parties are the scenario's t
 inline constexpr Spec condition{"condition"};
 }  // namespace specs
 
-/// Where the values of one `int` argument come from.
+/// Where the numbers for one argument come from.
 struct Values {
   int low = 0;
   int high = 0;
@@ -70,6 +70,9 @@ inline constexpr Values distinct{1, 1, true};
 namespace detail {
 struct Target;
 struct Result;
+struct Given;
+struct HandleTable;
+struct OperationFunctions;
 inline constexpr int max_arguments = 3;
 
 /// A user's function with its captures, its type erased.
@@ -81,12 +84,17 @@ struct Closure {
   explicit operator bool() const { return function != nullptr; }
 };
 
-using Call = Closure<void, void*, const int*, Result*>;
+using Call = Closure<void, void*, const Given*, Result*>;
 using Action = Closure<void, void*>;
 using Predicate = Closure<bool, void*>;
 
 struct Factory {
   Closure<void*, int> create;
+  void (*destroy)(void*) = nullptr;
+};
+
+struct HandleFactory {
+  Closure<void*, void*> create;
   void (*destroy)(void*) = nullptr;
 };
 
@@ -98,11 +106,14 @@ struct LockFunctions {
   int max_threads = 0;  ///< 0 when there is no limit.
 };
 
-struct OperationFunctions {
-  Call on_object;
-  Call (*bind_model)(const void* captures) = nullptr;  ///< Gives a null Call if the model does not fit.
-  int arity = 0;
-};
+using Catcher = void (*)(const Call& call, void* object, const Given* given, Result* result);
+template <bool HasExceptions>
+void call_catching(const Call& call, void* object, const Given* given, Result* result);
+#ifdef __cpp_exceptions
+inline constexpr bool has_exceptions = true;
+#else
+inline constexpr bool has_exceptions = false;
+#endif
 
 bool register_target(std::string_view name, const char* file, int line, void (*describe)(Target&));
 void set_body(Target&, void (*body)());
@@ -154,10 +165,16 @@ class OperationSettings {
   OperationSettings& blocking();
   /// It may return false or nothing for no reason, and then has no effect.
   OperationSettings& may_fail();
+  /// An exception is a result, compared by its type. To a built-in spec it is false, or nothing.
+  template <bool HasExceptions = detail::has_exceptions>
+  OperationSettings& may_throw() {
+    return catch_with(&detail::call_catching<HasExceptions>);
+  }
   /// Generated this many times as often as an operation of weight 1.
   OperationSettings& weight(int times);
-  /// Unless it returned false, the same thread calls this operation next, as unlock follows lock.
-  /// An operation named here is never generated alone.
+  /// Unless it returned false or null, or threw, the same thread calls this operation next, as unlock follows
+  /// lock. That gets the same arguments, and this one's result if it takes one more. It is never generated
+  /// alone.
   OperationSettings& then(std::string_view operation);
 
   /// The claims of ObjectSettings, for this operation alone.
@@ -168,6 +185,8 @@ class OperationSettings {
   [[nodiscard]] int index() const { return index_; }
 
  private:
+  OperationSettings& catch_with(detail::Catcher catcher);
+
   detail::Target* target_;
   int index_;
 };
@@ -208,6 +227,7 @@ class ObjectSettings : public Settings {
   OperationSettings add_operation(std::string_view name, const detail::OperationFunctions& functions,
                                   const Values* values, int value_count);
   OperationSettings find_operation(std::string_view name);
+  const detail::HandleTable* add_handle(detail::HandleFactory factory);
   void set_hold(int operation, detail::Action action);
   void set_may_fail(std::string_view operation, bool may_fail);
   void add_invariant(std::string_view name, detail::Predicate holds);

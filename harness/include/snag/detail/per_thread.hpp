@@ -1,0 +1,37 @@
+// What t.per_thread returns.
+#pragma once
+
+#include "snag/detail/operation.hpp"
+#include "snag/detail/probes.hpp"
+
+namespace snag {
+
+/// Leads each thread to its own handle. Operations capture it by value.
+template <class Handle>
+class PerThread {
+ public:
+  explicit PerThread(const detail::HandleTable* table) : table_(table) {}
+
+  Handle& operator*() const {
+    void* const handle = detail::own_handle(table_, detail::thread_index());
+    if (handle == nullptr)
+      detail::fail(Failure::misuse, "a per_thread() handle is used where the thread has none", "", 0);
+    return *static_cast<Handle*>(handle);
+  }
+  /// If the handle is a pointer, smart or raw, this goes on to what it points to.
+  decltype(auto) operator->() const {
+    if constexpr (std::is_pointer_v<Handle> || detail::allows<Arrow, Handle>) {
+      return **this;
+    } else {
+      return __builtin_addressof(**this);
+    }
+  }
+
+ private:
+  template <class T>
+  using Arrow = decltype(std::declval<typename T::element_type*>(), std::declval<T&>().operator->());
+
+  const detail::HandleTable* table_;
+};
+
+}  // namespace snag
