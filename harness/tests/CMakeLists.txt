@@ -1,5 +1,6 @@
 add_subdirectory(benchmarks)
 add_subdirectory(engines)
+add_subdirectory(objects)
 add_subdirectory(projects)
 add_subdirectory(verdicts)
 
