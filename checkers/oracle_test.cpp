@@ -1,6 +1,8 @@
 // Every spec and consistency against brute force. SNAG_ORACLE_CASES raises the number of histories.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "checkers/monitors/monitors.hpp"
 #include "checkers/split.hpp"
 #include "checkers/testing/workloads.hpp"
@@ -106,7 +108,7 @@ struct OracleAsSpec {
 };
 
 TEST(UserSpec, AgreesWithBruteForceAndGivesLeastCores) {
-  const Workload& workload = workloads().back();
+  const Workload& workload = *std::ranges::find(workloads(), "priority_bounded", &Workload::label);
   const Spec spec = make_spec(OracleAsSpec{workload.rules});
   std::mt19937 random(1);
   int cores = 0;
