@@ -37,6 +37,33 @@ std::string_view place_of_misuse(const OutputLines& lines, OutputLines::const_it
   return error->substr(0, error->find(": "));
 }
 
+/// Leaves out the frames through which snag's templates reached an ordinary error, as in an operation's body,
+/// and the misuses that clang then wrongly finds.
+std::string without_snags_frames(const OutputLines& lines) {
+  std::string kept, includes;
+  bool is_dropping = false;
+  for (const std::string_view line : lines) {
+    if (line.starts_with("In file included from ") || line.starts_with("                 from ")) {
+      includes.append(line).append("\n");  // They belong to the line that follows them.
+      continue;
+    }
+    const bool is_context =
+        mentions(line, "  required ") || mentions(line, "  recursively required ") ||
+        mentions(line, ": In instantiation of ") || mentions(line, ": note: in instantiation of ") ||
+        mentions(line, ": note: while substituting ") || mentions(line, ": note: during template ") ||
+        mentions(line, ": note: (skipping ");
+    if (is_context || is_misuse(line)) {
+      is_dropping =
+          mentions(line, "snag/detail/") || mentions(line, "/type_traits:") || mentions(line, "SnagTarget");
+    } else if (!line.starts_with(' ') && (mentions(line, ": ") || line.ends_with(" generated."))) {
+      is_dropping = false;  // Otherwise it quotes the source of the line before.
+    }
+    if (!is_dropping) kept.append(includes).append(line).append("\n");
+    includes.clear();
+  }
+  return kept;
+}
+
 }  // namespace
 
 std::string with_misuses_in_brief(const std::string& output) {
@@ -46,7 +73,8 @@ std::string with_misuses_in_brief(const std::string& output) {
     rest.remove_prefix(std::min(rest.size(), lines.back().size() + 1));
   }
   const auto first = std::ranges::find_if(std::as_const(lines), is_error_line);
-  if (first == lines.end() || !is_misuse(*first)) return output;
+  if (first == lines.end()) return output;
+  if (!is_misuse(*first)) return mentions(output, "snag/detail/") ? without_snags_frames(lines) : output;
 
   std::string brief;
   for (auto line = first; line != lines.end(); ++line) {

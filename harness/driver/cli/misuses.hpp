@@ -5,8 +5,8 @@
 
 namespace snag::cli {
 
-/// If the compiler's first error is such a misuse: one line for each, at the user's own line. Else all its
-/// output.
+/// If the compiler's first error is such a misuse: one line for each, at the user's own line. Otherwise its
+/// output, without the frames of snag's templates.
 std::string with_misuses_in_brief(const std::string& output);
 
 }  // namespace snag::cli

@@ -9,6 +9,8 @@ cd "$scratch"
 cp "$here/misuses.txt" misuses.cpp
 grep -n '  // ' misuses.cpp | sed 's|:.*  // | |' >wanted.txt
 count=$(wc -l <wanted.txt)
+printf '%s\n' '#include <snag/snag.hpp>' \
+  'struct Box {}; SNAG_OBJECT("typo", Box, t) { t.op("lock", [](auto& box) { box.lokc(); }); }' >typo.cpp
 
 die() { cat output.txt && echo "$compiler: $1" >&2 && exit 1; }
 
@@ -23,4 +25,8 @@ for compiler in "${@:2}"; do
   while read -r line text; do
     grep "^misuses.cpp:$line:" output.txt | grep -qF "$text" || die "line $line does not say: $text"
   done <wanted.txt
+
+  CXX=$compiler "$snag" build typo.cpp -o suite >output.txt 2>&1 && die "the typo built"
+  grep -q '^typo.cpp:2:.*error: .*lokc' output.txt || die "the typo is not named"
+  ! grep -qE 'snag/detail|type_traits' output.txt || die "the typo is shown with snag's templates"
 done
