@@ -13,6 +13,10 @@ struct detail::Given {
 
 namespace {
 
+/// Who is calling, by snag::thread_index(), while the target has handles. The main thread borrows another's
+/// index, but only while that one is not running.
+std::array<const Caller*, max_scenario_threads> callers_with_handles{};
+
 void drop(HandedResult& result) {
   const HandedResult old = std::exchange(result, {});
   if (old.destroy != nullptr) old.destroy(old.box);
@@ -48,38 +52,43 @@ void detail::hand_on(const Given* given, void* box, void (*destroy)(void*), void
   result = {&given->signature.result, box, destroy, whole, content, pointee, number};
 }
 
-void* detail::own_handle(const HandleTable* table, int thread_index) {
-  return table->by_thread_index[thread_index];
+void* detail::own_handle(TypeId key, int thread_index) {
+  const Caller* caller = callers_with_handles[thread_index];
+  return caller != nullptr ? caller->handle(key) : nullptr;
 }
 
 void* create_object(const Target& target, const detail::Factory& factory, int threads) {
-  for (const HandleInfo& handle : target.handles) handle.table->by_thread_index.fill(nullptr);
+  if (!target.handles.empty())
+    callers_with_handles.fill(nullptr);  // The last execution may have been cut short.
   // The main thread needs room for its handles too, but it is never one of a barrier's parties.
   const bool counts_main = !target.handles.empty() && !target.has_spec("barrier");
   return factory.create(std::max(threads, 1) + counts_main);
 }
 
 void Caller::make_missing_handles(int thread_index) {
-  for (; handle_count_ < target_->handles.size(); ++handle_count_) {
-    lend_handles(thread_index);  // One handle may be made from an earlier one.
-    handles_[handle_count_] = target_->handles[handle_count_].factory.create(object_);
-  }
-  lend_handles(thread_index);
+  lend_handles(thread_index);  // One handle may be made from an earlier one.
+  for (; handle_count_ < target_->handles.size(); ++handle_count_)
+    handles_[handle_count_] = target_->handles[handle_count_].create(object_);
 }
 
-// The main thread borrows another's index, but only while that one is not running.
 void Caller::lend_handles(int thread_index) const {
-  for (std::size_t i = 0; i < target_->handles.size(); ++i)
-    target_->handles[i].table->by_thread_index[thread_index] = handles_[i];
+  if (!target_->handles.empty()) callers_with_handles[thread_index] = this;
+}
+
+void* Caller::handle(detail::TypeId key) const {
+  for (std::size_t i = 0; i < handle_count_; ++i) {
+    if (target_->handles[i].key == key) return handles_[i];
+  }
+  return nullptr;
 }
 
 void Caller::destroy_handles() {
+  if (target_->handles.empty()) return;
   while (handle_count_ > 0) {
-    const HandleInfo& info = target_->handles[--handle_count_];
-    void* const handle = std::exchange(handles_[handle_count_], nullptr);
-    std::ranges::replace(info.table->by_thread_index, handle, nullptr);
-    info.factory.destroy(handle);
+    --handle_count_;
+    target_->handles[handle_count_].destroy(handles_[handle_count_]);
   }
+  std::ranges::replace(callers_with_handles, this, nullptr);
 }
 
 bool Caller::can_call(const Record& record) const {
@@ -102,12 +111,11 @@ void Caller::call(Record& record) {
     binding.call(object_, &given, &result);
   }
   if (operation.counts_as_bool && result.kind == Result::Kind::integer) {
-    // A set that contains a value twice still contains it. To insert or erase two at once is left to be
-    // wrong.
+    // A value that is there twice is still contained. Any other count above 1 stays, and fits no spec.
     if (result.number > 1 && operation.spec_name == "contains") result.number = 1;
     if (result.number == 0 || result.number == 1) result.kind = Result::Kind::boolean;
   }
-  const bool was_holding = std::exchange(is_holding_, !record.ends_chain());
+  const bool was_holding = std::exchange(is_holding_, operation.then >= 0 && !result.is_refusal());
   // Within the call, since a handle's destructor may be what gives it back.
   if (!is_holding_ && (was_holding || operation.hands_on)) drop_results();
 }

@@ -33,6 +33,8 @@ class Caller {
   void make_handles(int thread_index) {
     if (handle_count_ < target_->handles.size()) make_missing_handles(thread_index);
   }
+  /// Null unless it has been made, and not yet destroyed.
+  [[nodiscard]] void* handle(detail::TypeId key) const;
   void destroy_handles();
 
   /// False if the call needs a result that no call has handed to it. Only a model is asked for such a call.

@@ -60,6 +60,7 @@ void follow_chain(Target& target, OperationInfo& first, std::vector<bool>& is_li
     }
     is_linked[leader->then] = true;
     follower.arity = numbers;
+    leader->passes_results = wanted > numbers;
     for (int position = numbers; position < wanted; ++position)
       check_handing(*givers[position], follower, position);
   }
@@ -91,7 +92,14 @@ void link_chains(Target& target) {
 std::string name_of_type(detail::TypeId type) {
   const std::string_view function = type(), mark = "T = ";
   const std::size_t begin = function.find(mark) + mark.size();
-  return std::string(function.substr(begin, function.rfind(']') - begin));
+  std::string name(function.substr(begin, function.rfind(']') - begin));
+  for (const std::string_view spelt_out :
+       {"std::__cxx11::basic_string<char, std::char_traits<char>, std::allocator<char> >",
+        "std::__cxx11::basic_string<char>", "std::basic_string<char>"}) {
+    for (std::size_t at = 0; (at = name.find(spelt_out)) != std::string::npos;)
+      name.replace(at, spelt_out.size(), "std::string");
+  }
+  return name;
 }
 
 }  // namespace snag

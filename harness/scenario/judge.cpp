@@ -54,10 +54,13 @@ bool has_call(const Recording& recording, const OperationInfo& operation, Record
 
 void hint_at_blocking(const Target& target, const Recording& recording, std::vector<std::string>& notes) {
   for (const OperationInfo& operation : target.operations) {
-    const bool pops = target.spec && !operation.blocking && operation.spec_name.starts_with("pop");
-    if (pops && has_call(recording, operation, Record::State::blocked))
-      notes.push_back(
-          fmt::format("If `{}` is meant to wait for an element, mark it .blocking().", operation.name));
+    const bool pops = target.spec && operation.spec_name.starts_with("pop");
+    if (!pops || !has_call(recording, operation, Record::State::blocked)) continue;
+    notes.push_back(
+        operation.blocking
+            ? fmt::format("A `{}` that is still waiting appears in the history as `{}`.", operation.name,
+                          operation.waiting_name)
+            : fmt::format("If `{}` is meant to wait for an element, mark it .blocking().", operation.name));
   }
 }
 
@@ -88,14 +91,14 @@ class Judge::ModelRules {
     if (transition.ended != Record::State::returned ||
         (operation.returned() && !transition.result.same_as(record.result)))
       return false;
-    const bool ends_chain = record.operation->then < 0 || transition.result.is_refusal();
+    const bool gives_up = !record.operation->passes_results || transition.result.is_refusal();
     for (std::size_t i = 0; i < pointers_.size(); ++i) {
       const std::uint32_t bit = 1U << i;
       const bool shares = (held & bit) != 0 && operation.returned() &&
                           record.result.kind == Result::Kind::pointer &&
                           pointers_[i]->result.number == record.result.number;
       if (shares && !transition.shares_pointer) return false;
-      if (ends_chain && pointers_[i]->thread == record.thread) held &= ~bit;
+      if (gives_up && pointers_[i]->thread == record.thread) held &= ~bit;
       if (pointers_[i] == &record) held |= bit;
     }
     state = std::bit_cast<State>(Parts{transition.next, held});

@@ -48,9 +48,6 @@ struct Record {
   std::uint64_t returned_before = 0;  ///< The sum of `salt` over the calls that returned before this began.
   std::uint64_t salt = 0;
   Result result;
-
-  /// For a call that returned: whether nothing follows it, so that what was handed on is given up.
-  [[nodiscard]] bool ends_chain() const { return operation->then < 0 || result.is_refusal(); }
 };
 
 class Recording {

@@ -14,7 +14,7 @@ bool last_shares_pointer(std::span<const Record> calls) {
   for (const Record& call : calls.first(calls.size() - 1)) {
     if (call.result.kind == Result::Kind::pointer && call.result.number == result.number)
       holders.push_back(call.thread);
-    if (call.ends_chain()) std::erase(holders, call.thread);
+    if (!call.operation->passes_results || call.result.is_refusal()) std::erase(holders, call.thread);
   }
   return !holders.empty();
 }

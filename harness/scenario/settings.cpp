@@ -229,11 +229,13 @@ OperationSettings ObjectSettings::find_operation(std::string_view name) {
   return add_operation(name, {}, nullptr, 0);  // Somewhere for the caller's settings to go.
 }
 
-const detail::HandleTable* ObjectSettings::add_handle(detail::HandleFactory factory) {
-  require(*target_, target_->handles.size() < max_handles,
+void ObjectSettings::add_handle(const detail::HandleFactory& factory) {
+  std::vector<detail::HandleFactory>& handles = target_->handles;
+  require(*target_, handles.size() < max_handles,
           fmt::format("per_thread() may be called {} times: put more handles into a struct", max_handles));
-  return target_->handles.emplace_back(HandleInfo{factory, std::make_shared<detail::HandleTable>()})
-      .table.get();
+  require(*target_, std::ranges::count(handles, factory.key, &detail::HandleFactory::key) == 0,
+          "each per_thread() needs a lambda of its own");
+  handles.push_back(factory);
 }
 
 void ObjectSettings::set_hold(int operation, detail::Action action) {

@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -42,7 +41,8 @@ struct OperationInfo {
   std::string then_name;
   int then = -1;
   bool only_follows = false;
-  bool hands_on = false;  ///< Its result is the last argument of `then`.
+  bool hands_on = false;        ///< Its result is the last argument of `then`.
+  bool passes_results = false;  ///< `then` gets its result, or one that was handed to it.
   detail::Action hold;
   Claims claims;
 
@@ -50,16 +50,6 @@ struct OperationInfo {
 };
 
 inline constexpr std::size_t max_handles = 4;
-
-/// Where operations find their thread's handle. A Caller fills in its entry before each call.
-struct detail::HandleTable {
-  std::array<void*, max_scenario_threads> by_thread_index{};
-};
-
-struct HandleInfo {
-  detail::HandleFactory factory;
-  std::shared_ptr<detail::HandleTable> table;
-};
 
 /// How the elements that a built-in spec stores are made from a scenario's numbers.
 enum class Elements {
@@ -113,7 +103,7 @@ struct detail::Target {
   Consistency consistency = Consistency::linearizable;
   std::vector<OperationInfo> operations;
   Elements elements = Elements::numbers;
-  std::vector<HandleInfo> handles;
+  std::vector<HandleFactory> handles;
   std::vector<Role> roles;
   int min_threads = 2;
   int max_threads = 4;

@@ -96,7 +96,7 @@ void describe_registry(snag::Object<Registry<Bug>, Tag>& t, bool has_spec = true
   auto handle = t.per_thread([](auto& registry) { return typename Registry<Bug>::Handle(registry); });
   t.op(
       "add", [handle](auto&, int amount) { return handle->add(amount); }, snag::between(1, 2));
-  t.at_end([handle](auto& registry) { assert((*handle).add(0) == registry.total); });
+  t.at_end([&](auto& registry) { assert((*handle).add(0) == registry.total); });
 }
 OBJECT_TWINS("per-thread", assertion, Registry, describe_registry)
 SNAG_OBJECT("pass/per-thread-as-its-own-spec", Registry<false>, t) { describe_registry(t, false); }

@@ -2,6 +2,7 @@
 #include <chrono>
 #include <memory>
 #include <string>
+#include <variant>
 
 #include "../fixtures/support.hpp"
 #include "containers.hpp"
@@ -86,6 +87,15 @@ class Private {
   int count_;
   [[maybe_unused]] char noise_;
 };
+class Wide {
+ public:
+  Wide(long count, std::string_view text) : count_(count), text_(text) {}
+  bool operator==(const Wide&) const = default;
+
+ private:
+  long count_;
+  std::string_view text_;
+};
 template <bool Bug>
 struct Meter {
   int next() { return Bug ? count = count + 1 : ++count; }
@@ -97,6 +107,13 @@ constexpr auto returns_struct = [](auto& t) {
 constexpr auto returns_class = [](auto& t) {
   t.op("next", [](auto& it) { return Private(it.next(), static_cast<char>(snag::choose(9))); });
 };
+constexpr auto returns_variant = [](auto& t) {
+  t.op("next", [](auto& it) {
+    const char* const texts[] = {"same", &"the same"[4]};
+    return std::variant<std::monostate, Wide>(Wide(it.next(), texts[snag::choose(2)]));
+  });
+};
+OBJECT_TWINS("variant", not_linearizable, Meter, returns_variant)
 OBJECT_TWINS("struct-with-equality", not_linearizable, Meter, returns_struct)
 OBJECT_TWINS("class-with-equality", not_linearizable, Meter, returns_class)
 
@@ -162,7 +179,20 @@ SNAG_OBJECT("pass/guard", std::mutex, t) {
 
 SNAG_OBJECT("pass/wide-ticket", std::atomic<long>, t) {
   t.op("take", [](auto& next) { return next += 1L << 40; }).then("show");
-  t.op("show", [](auto&, long ticket) { assert(ticket >= 1L << 40); });
+  t.op("show", [](auto&&, long ticket) { assert(ticket >= 1L << 40); });
+}
+
+// The block is freed before its chain ends, so another thread may rightly get the same address.
+SNAG_OBJECT("pass/freed-early", std::atomic<int>, t) {
+  t.op("make", [](auto&) { return new int; }).then("free");
+  t.op("free", [](auto&&, int* block) { delete block; }).then("count");
+  t.op("count", [](auto& count) { return ++count; });
+}
+
+SNAG_OBJECT("pass/template-lambda", Queue<int>, t) {
+  t.spec(snag::specs::queue);
+  t.op("push", []<class T>(Queue<T>& q, int value) { q.push(value); });
+  t.op("pop", [](auto&& q) { return q.try_pop(); });
 }
 
 using Plain = std::atomic<int>;

@@ -64,7 +64,7 @@ void keep_content(const Given* given, Result* result, void* box, void (*destroy)
 
   if constexpr (is_any_pointer<Plain> || std::is_lvalue_reference_v<R>) {
     emit_pointer(result, pointee);
-  } else if constexpr (allows<AsTruth, Plain> && std::is_class_v<Plain>) {
+  } else if constexpr (allows<AsTruth, Plain>) {
     emit_bool(result, static_cast<bool>(std::as_const(content)));
   } else if constexpr (can_emit<Plain>()) {
     detail::emit(result, content);

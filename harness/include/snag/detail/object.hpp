@@ -71,7 +71,9 @@ HandleFactory handle_factory(Make make) {
   const auto create = [](const void* captures, void* object) -> void* {
     return new Handle((*static_cast<const Make*>(captures))(*static_cast<T*>(object)));
   };
-  return {{create, new Make(std::move(make))}, [](void* handle) { delete static_cast<Handle*>(handle); }};
+  return {&type_id<Make>, {create, new Make(std::move(make))}, [](void* handle) {
+            delete static_cast<Handle*>(handle);
+          }};
 }
 
 template <class T, class Make, class = void>
@@ -178,13 +180,11 @@ class Object : public ObjectSettings {
       static_assert(std::is_object_v<Returned>,
                     "snag: per_thread()'s function returns a handle by value, or a pointer");
       using Handle = std::conditional_t<std::is_void_v<Returned>, int, detail::Bare<Returned>>;
-      if constexpr (std::is_object_v<Returned>) {
-        return PerThread<Handle>(add_handle(detail::handle_factory<Handle, T>(std::move(make))));
-      } else {
-        return PerThread<Handle>(nullptr);
-      }
+      if constexpr (std::is_object_v<Returned>)
+        add_handle(detail::handle_factory<Handle, T>(std::move(make)));
+      return PerThread<Handle, Make>();
     } else {
-      return PerThread<int>(nullptr);
+      return PerThread<int, Make>();
     }
   }
 

@@ -59,7 +59,13 @@ void emit_pointer(Result*, const void* address);
 void emit_exception(Result*, const void* type_info);
 
 /// The calling thread's handle, or null if it has none now.
-void* own_handle(const HandleTable*, int thread_index);
+void* own_handle(TypeId key, int thread_index);
+
+struct HandleFactory {
+  TypeId key = nullptr;
+  Closure<void*, void*> create;
+  void (*destroy)(void*) = nullptr;
+};
 
 struct Binding {
   Call call;

@@ -50,17 +50,33 @@ constexpr int count_ints() {
     return -1;
 }
 
-/// Braces match no `auto`. To ask Declared about a function that has one would compile its body for a wrong
-/// type.
-template <class F, class T, int... I>
-constexpr auto names_its_types(std::integer_sequence<int, I...>, int)
-    -> decltype(std::declval<const F&>()(std::declval<T&>(), {I * 0}...), void(), true) {
-  return true;
-}
+/// For a function that ints can call: whether Declared may be asked. It would otherwise compile the body for
+/// a wrong type, as with an `auto` after the object, which braces do not match, or with `template <class V>
+/// (Queue<V>&)`.
 template <class F, class T, class Positions>
-constexpr bool names_its_types(Positions, long) {
-  return false;
-}
+struct NamesItsTypes;
+template <class F, class T, int... I>
+struct NamesItsTypes<F, T, std::integer_sequence<int, I...>> {
+  template <class G>
+  using WithBraces = decltype(std::declval<const G&>()(std::declval<T&>(), {I * 0}...));
+  template <class G>
+  using NotATemplate = decltype(&G::operator());
+  template <class G>
+  using ForLvalue = decltype(std::declval<const G&>().template operator()<T>(std::declval<T&>(), {I * 0}...));
+  template <class G>
+  using ForRvalue = decltype(std::declval<const G&>().template operator()<T>(std::declval<T>(), {I * 0}...));
+
+  static constexpr bool check() {
+    if constexpr (std::is_pointer_v<F> || allows<NotATemplate, F>)
+      return true;
+    else if constexpr (!allows<WithBraces, F>)
+      return false;
+    else if constexpr (allows<ForLvalue, F>)
+      return true;
+    else
+      return allows<ForRvalue, F>;
+  }
+};
 
 template <int... I>
 Types<decltype(I)...> ints(std::integer_sequence<int, I...>);
@@ -92,7 +108,7 @@ constexpr auto find_parameters() {
   } else {
     using Positions = std::make_integer_sequence<int, count>;
     using Ints = decltype(detail::ints(Positions()));
-    if constexpr (names_its_types<F, T>(Positions(), 0)) {
+    if constexpr (NamesItsTypes<F, T, Positions>::check()) {
       using Found = decltype(Declared<F, T>::find());
       return std::conditional_t<arity_of(Found()) == count, Found, Ints>();
     } else {

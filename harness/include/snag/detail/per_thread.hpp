@@ -6,14 +6,13 @@
 
 namespace snag {
 
-/// Leads each thread to its own handle. Operations capture it by value.
-template <class Handle>
+/// Leads each thread to its own handle. It holds nothing, so an operation that captures it by reference works
+/// too, though it runs after the description has ended.
+template <class Handle, class Key>
 class PerThread {
  public:
-  explicit PerThread(const detail::HandleTable* table) : table_(table) {}
-
   Handle& operator*() const {
-    void* const handle = detail::own_handle(table_, detail::thread_index());
+    void* const handle = detail::own_handle(&detail::type_id<Key>, detail::thread_index());
     if (handle == nullptr)
       detail::fail(Failure::misuse, "a per_thread() handle is used where the thread has none", "", 0);
     return *static_cast<Handle*>(handle);
@@ -30,8 +29,6 @@ class PerThread {
  private:
   template <class T>
   using Arrow = decltype(std::declval<typename T::element_type*>(), std::declval<T&>().operator->());
-
-  const detail::HandleTable* table_;
 };
 
 }  // namespace snag

@@ -25,14 +25,20 @@ inline constexpr std::intptr_t first_token = std::intptr_t{0x3a} << 40, token_si
 // clang-format off
 enum class Form {
   unknown, boolean, integer, real, null, c_string, characters, array, text, address, optional, range, tuple,
-  duration, time_point, members, bytes,
+  variant, duration, time_point, members, bytes,
 };
 // clang-format on
 
-/// Too little alignment for a pointer shows that its bytes mean the same in every execution.
+/// A class with private members, which is all in its bytes. If it has room for a pointer it must have no
+/// padding, which could be taken for a part of one.
 template <class T>
-inline constexpr bool is_small_value = std::is_trivially_copyable_v<T>&& std::is_copy_constructible_v<T> &&
-                                       alignof(T) < alignof(void*) && sizeof(T) <= 64;
+constexpr bool is_small_value() {
+  constexpr std::size_t largest = 64;
+  return std::is_trivially_copyable_v<T> && std::is_move_constructible_v<T> && sizeof(T) <= largest &&
+         (alignof(T) < alignof(void*) ||
+          std::has_unique_object_representations_v<T>)&&allows<AsEquatable, T> &&
+         !allows<AsIterator, T>;
+}
 
 template <class T>
 constexpr Form form_of() {
@@ -60,13 +66,17 @@ constexpr Form form_of() {
     return Form::range;
   else if constexpr (allows<AsTuple, T>)
     return Form::tuple;
+  else if constexpr (allows<AsVariant, T>)
+    return Form::variant;
   else if constexpr (allows<AsDuration, T>)
     return Form::duration;
   else if constexpr (allows<AsTimePoint, T>)
     return Form::time_point;
   else if constexpr (count_members<T>() > 0)
     return Form::members;
-  else if constexpr (is_small_value<T> && allows<AsEquatable, T>)
+  else if constexpr (std::is_empty_v<T>)
+    return Form::null;
+  else if constexpr (is_small_value<T>())
     return Form::bytes;
   else
     return Form::unknown;
@@ -91,6 +101,11 @@ constexpr bool can_emit_elements(std::index_sequence<I...>) {
   return (can_emit<Bare<decltype(get<I>(std::declval<const T&>()))>, Depth>() && ...);
 }
 
+template <int Depth, template <class...> class Variant, class... Alternative>
+constexpr bool can_emit_alternatives(const Variant<Alternative...>*) {
+  return (can_emit<Bare<Alternative>, Depth>() && ...);
+}
+
 template <class T, int Depth>
 constexpr bool can_emit() {
   constexpr int depth_of_recursive_types = 12;
@@ -105,6 +120,8 @@ constexpr bool can_emit() {
     return can_emit<Bare<decltype(*std::declval<const T&>().begin())>, Depth + 1>();
   } else if constexpr (form == Form::tuple) {
     return can_emit_elements<T, Depth + 1>(std::make_index_sequence<std::tuple_size<T>::value>());
+  } else if constexpr (form == Form::variant) {
+    return detail::can_emit_alternatives<Depth + 1>(static_cast<const T*>(nullptr));
   } else if constexpr (form == Form::members) {
     return can_emit_members<Depth + 1>(MembersOf<T>());
   } else {
@@ -188,14 +205,20 @@ void emit_struct(Result* result, const T& value) {
 
 template <class T>
 void emit_bytes(Result* result, const T& value) {
-  T copy = value;
-  auto* const bytes = reinterpret_cast<unsigned char*>(__builtin_addressof(copy));
-  for (std::size_t i = 0; i < sizeof(T); ++i) detail::clear_if_ignored(value, copy, bytes[i]);
-  for (std::size_t i = 0; i < sizeof(T); i += sizeof(int)) {
-    unsigned word = 0;
-    for (std::size_t at = 0; at < sizeof(int) && i + at < sizeof(T); ++at)
-      word |= unsigned{bytes[i + at]} << 8 * at;
-    emit_integer(result, static_cast<int>(word));
+  using Word = std::conditional_t<alignof(T) < alignof(void*), std::int32_t, std::int64_t>;
+  constexpr std::int64_t lowest_address = 1 << 22, highest_address = std::int64_t{1} << 47;
+  alignas(T) unsigned char bytes[(sizeof(T) + sizeof(Word) - 1) / sizeof(Word) * sizeof(Word)] = {};
+  const T& copy = *static_cast<const T*>(__builtin_memcpy(bytes, __builtin_addressof(value), sizeof(T)));
+  for (std::size_t at = 0; at < sizeof(T); at += sizeof(Word)) {
+    Word word = 0;
+    __builtin_memcpy(&word, bytes + at, sizeof word);
+    if (sizeof(Word) == sizeof(void*) && word >= lowest_address && word < highest_address) {
+      emit_text(result, "a pointer");
+      continue;
+    }
+    for (std::size_t i = 0; i < sizeof(Word); ++i) detail::clear_if_ignored(value, copy, bytes[at + i]);
+    __builtin_memcpy(&word, bytes + at, sizeof word);
+    emit_integer(result, word);
   }
 }
 
@@ -241,6 +264,10 @@ void emit(Result* result, const T& value) {
     open_list(result);
     if constexpr (form == Form::tuple) {
       detail::emit_elements(result, value, std::make_index_sequence<std::tuple_size<Plain>::value>());
+    } else if constexpr (form == Form::variant) {
+      emit_integer(result, static_cast<long long>(value.index()));
+      // Found in std through its argument, so that <variant> need not be included.
+      visit([result](const auto& held) { detail::emit(result, held); }, value);
     } else if constexpr (form == Form::members) {
       detail::emit_struct(result, value);
     } else if constexpr (form == Form::bytes) {

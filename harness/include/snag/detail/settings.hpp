@@ -71,7 +71,7 @@ namespace detail {
 struct Target;
 struct Result;
 struct Given;
-struct HandleTable;
+struct HandleFactory;
 struct OperationFunctions;
 inline constexpr int max_arguments = 3;
 
@@ -90,11 +90,6 @@ using Predicate = Closure<bool, void*>;
 
 struct Factory {
   Closure<void*, int> create;
-  void (*destroy)(void*) = nullptr;
-};
-
-struct HandleFactory {
-  Closure<void*, void*> create;
   void (*destroy)(void*) = nullptr;
 };
 
@@ -227,7 +222,7 @@ class ObjectSettings : public Settings {
   OperationSettings add_operation(std::string_view name, const detail::OperationFunctions& functions,
                                   const Values* values, int value_count);
   OperationSettings find_operation(std::string_view name);
-  const detail::HandleTable* add_handle(detail::HandleFactory factory);
+  void add_handle(const detail::HandleFactory& factory);
   void set_hold(int operation, detail::Action action);
   void set_may_fail(std::string_view operation, bool may_fail);
   void add_invariant(std::string_view name, detail::Predicate holds);

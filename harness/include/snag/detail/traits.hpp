@@ -24,15 +24,20 @@ using Bare = std::remove_cv_t<std::remove_reference_t<T>>;
 template <class T>
 using AsComplete = decltype(sizeof(std::enable_if_t<std::is_object_v<T>, T>));
 template <class T>
-using AsTruth = decltype(static_cast<bool>(std::declval<const T&>()));
+using AsTruth = decltype(std::declval<const T&>().operator bool());
 template <class T>
 using AsOptional = decltype(static_cast<bool>(std::declval<const T&>()), *std::declval<const T&>());
 template <class T>
-using AsValueOrNothing = decltype(std::declval<const T&>().has_value(), *std::declval<const T&>());
+using AsValueOrNothing =
+    decltype(std::declval<const T&>().has_value(), __builtin_addressof(*std::declval<T&>()));
 template <class T>
 using AsRange = decltype(std::declval<const T&>().begin() != std::declval<const T&>().end());
 template <class T>
 using AsTuple = decltype(std::tuple_size<T>::value);
+template <class T>
+using AsVariant = decltype(std::declval<const T&>().valueless_by_exception());
+template <class T>
+using AsIterator = decltype(*std::declval<const T&>());
 template <class T>
 using AsDuration = decltype(typename T::period(), std::declval<const T&>().count());
 template <class T>
