@@ -37,6 +37,17 @@ struct ExplainedStep {
   std::string source;
   int operation = -1;  ///< Index in the history.
   bool failing = false;
+  /// How far back from the failure a slice reaches this step, with 0 the nearest; -1 if it does not.
+  int distance = -1;
+  int call = -1;  ///< The innermost that it is in, as an index in Explanation::calls.
+};
+
+/// A function of the user's, as called from one line.
+struct ExplainedCall {
+  std::string function;
+  int caller = -1;   ///< An earlier index in Explanation::calls; -1 for a thread's outermost function.
+  std::string file;  ///< With `line`, where the caller calls it.
+  int line = 0;
 };
 
 /// What the checker made of the history.
@@ -72,6 +83,7 @@ struct Explanation {
   std::string history;  ///< JSON Lines. Thread 0 is "main", which runs prefix and suffix; thread n is "Tn".
   std::optional<HistoryVerdict> verdict;
   std::vector<ExplainedStep> steps;
+  std::vector<ExplainedCall> calls;
   std::vector<NamedStack> stacks;
   std::vector<std::string> waits;  ///< "T1 waits for first, held by T2"
   std::vector<std::string> notes;

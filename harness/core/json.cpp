@@ -64,11 +64,12 @@ SNAG_JSON_NAME(StrategyKind)
 SNAG_JSON(DistinctCount, smallest)
 SNAG_JSON(Frame, function, file, line)
 SNAG_JSON(NamedStack, title, frames)
-SNAG_JSON(ExplainedStep, thread, text, note, file, line, source, operation, failing)
+SNAG_JSON(ExplainedStep, thread, text, note, file, line, source, operation, failing, distance, call)
+SNAG_JSON(ExplainedCall, function, caller, file, line)
 SNAG_JSON(HistoryVerdict::Window, operation, low, high)
 SNAG_JSON(HistoryVerdict, spec, core, why, longest_order, states, windows)
 SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, scenario, threads, operations,
-          preemptions, stale_reads, history, verdict, steps, stacks, waits, debugger_stops, notes,
+          preemptions, stale_reads, history, verdict, steps, calls, stacks, waits, debugger_stops, notes,
           fails_under_sc, output, sources)
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock,
           is_case, only_when_named)

@@ -70,12 +70,17 @@ struct Event {
   int read_from = -1, missed = -1;
   __uint128_t missed_value = 0;
   bool overwritten = false;  ///< A store placed before the newest one (`missed`) in modification order.
+  bool unfinished = false;   ///< The failure stopped it, so it has no values.
   int other_thread = -1;
   int operation = -1;        ///< The history's operation that the thread is in.
   std::uint64_t number = 0;  ///< Among all the execution's events, some of which a trace leaves out.
   std::string text;
   Stack stack;
 };
+
+/// The `text` of a note that stands for events that the trace does not have ends with this.
+inline constexpr std::string_view gap_text = "steps left out";
+inline bool is_gap(const Event& event) { return event.kind == Kind::note && event.text.ends_with(gap_text); }
 
 struct Wait {
   int thread = 0;
@@ -107,8 +112,10 @@ struct Trace {
   int failing_thread = -1;
   Stack failing_stack;
   bool failed_between_steps = false;
-  int failing_event = -1;   ///< The later access, or the second free.
-  int earlier_event = -1;   ///< The access that it races with, or the first free.
+  int failing_event = -1;  ///< The later access, or the second free.
+  int earlier_event = -1;  ///< The access that it races with, or the first free.
+  /// Stands in for `earlier_event` if the other side of a race is in no event. Its stack has one frame.
+  std::optional<Event> unrecorded_event;
   std::vector<Wait> waits;  ///< For a deadlock, a livelock or a lost wake-up.
 };
 

@@ -3,7 +3,11 @@
 #include <algorithm>
 #include <map>
 
+#include "harness/explain/calls.hpp"
+#include "harness/explain/deeds.hpp"
+#include "harness/explain/missed_order.hpp"
 #include "harness/explain/selection.hpp"
+#include "harness/explain/slice.hpp"
 #include "harness/explain/sources.hpp"
 #include "harness/explain/step_text.hpp"
 #include "harness/explain/waits.hpp"
@@ -17,33 +21,25 @@ namespace {
 using trace::Event;
 using trace::Kind;
 
-std::string at_place(const trace::Stack& stack) {
-  return users_frame(stack) != nullptr ? " at " + place_of(stack) : "";
-}
-
 void add_note(ExplainedStep& step, const std::string& note) {
   step.note += (step.note.empty() ? "" : "; ") + note;
 }
 
-ExplainedStep step_at(int thread, std::string text, const trace::Stack& stack) {
-  ExplainedStep step{thread_name(thread), std::move(text)};
-  if (const Frame* frame = users_frame(stack)) {
-    step.file = frame->file;
-    step.line = frame->line;
-  }
-  return step;
-}
-
 class Narrator {
  public:
-  Narrator(const trace::Trace& trace, Explanation& out) : trace_(trace), names_(trace), out_(out) {}
+  Narrator(const trace::Trace& trace, Explanation& out)
+      : trace_(trace), names_(trace), dependencies_(dependencies_in(trace)), calls_(out.calls), out_(out) {}
 
   void run() {
     out_.steps.clear();
+    out_.calls.clear();
     out_.stacks.clear();
     out_.waits.clear();
-    tell_steps();
-    if (exists(trace_.failing_event) && exists(trace_.earlier_event)) {
+    const bool has_two_events = exists(trace_.failing_event) && exists(trace_.earlier_event);
+    if (has_two_events && trace_.kind == Failure::data_race && !is_still_waiting(trace_))
+      missed_order_ = missed_order(trace_, dependencies_, names_);
+    tell_steps(choose_steps());
+    if (has_two_events || (exists(trace_.failing_event) && trace_.unrecorded_event)) {
       tell_of_two_events();
     } else {
       tell_of_one_place();
@@ -56,21 +52,38 @@ class Narrator {
   [[nodiscard]] int end() const { return static_cast<int>(trace_.events.size()); }
   [[nodiscard]] bool exists(int event) const { return event >= 0 && event < end(); }
 
-  void tell_steps() {
-    const std::vector<Shown> shown = select_steps(trace_, names_);
+  ExplainedStep step_at(int thread, std::string text, const trace::Stack& stack) {
+    ExplainedStep step{thread_name(thread), std::move(text)};
+    if (const Frame* frame = users_frame(stack)) {
+      step.file = frame->file;
+      step.line = frame->line;
+    }
+    step.call = calls_.add(stack);
+    return step;
+  }
+
+  std::vector<Shown> choose_steps() {
+    std::vector<int> events = relevant_events(trace_, names_);
+    Suspects suspects{missed_order_.events, out_.verdict ? out_.verdict->core : std::vector<int>{}};
+    if (trace_.kind == Failure::starvation) suspects.cycle = keep_one_lap(trace_, events);
+    const std::vector<int> distances = slice(trace_, events, dependencies_, suspects, names_);
+    std::vector<Shown> steps;
+    steps.reserve(events.size());
+    for (const int event : events) steps.push_back({event, distances[event]});
+    return fold_loops(trace_, std::move(steps));
+  }
+
+  void tell_steps(const std::vector<Shown>& shown) {
     for (std::size_t i = 0; i < shown.size(); ++i) step_of_[shown[i].event] = i;
-    step_of_.erase(-1);
     for (const Shown& one : shown) {
-      if (one.event < 0) {
-        out_.steps.push_back({"", "(" + std::to_string(one.left_out) + " steps left out)"});
-        continue;
-      }
       const Event& event = trace_.events[one.event];
       const bool has_no_line =
           event.kind == Kind::call || event.kind == Kind::returns || event.kind == Kind::note;
       ExplainedStep step = step_at(event.thread, step_text(trace_, one.event, names_),
                                    has_no_line ? trace::Stack{} : event.stack);
-      if (event.kind == Kind::note && trace_.kind == Failure::starvation) step.thread.clear();
+      if (trace::is_gap(event) || (event.kind == Kind::note && trace_.kind == Failure::starvation))
+        step.thread.clear();
+      step.distance = one.distance;
       step.operation = event.operation;
       step.failing = one.event == trace_.failing_event || one.event == trace_.earlier_event;
       annotate(step, one);
@@ -102,7 +115,19 @@ class Narrator {
                          store_by(event.missed));
     }
     if (event.overwritten) add_note(step, "takes effect before an earlier store" + store_by(event.missed));
+    if (const Dependency& dependency = dependencies_[shown.event];
+        dependency.outdated_read >= 0 && shown.distance >= 0 && shown.times == 1 && !step.failing) {
+      add_note(step, "overwrites a newer value" + store_by(dependency.source) + " than it read at " +
+                         mention(dependency.outdated_read));
+    }
     if (event.spurious && event.kind != Kind::wake) add_note(step, "spurious, as the standard allows");
+    // The kernel's comparison is the load just before.
+    if (const int look = shown.event - 1;
+        event.kind == Kind::block && std::string_view(event.name) == "futex wait" && exists(look) &&
+        trace_.events[look].kind == Kind::load && trace_.events[look].address == event.address &&
+        !is_waiter_pool(event.address))
+      add_note(step, "it asked to sleep if the value was " + names_.value(trace_.events[look].value, look) +
+                         ", and it is");
     if (event.kind == Kind::allocate) {
       Block* old = names_.heap().block_at(event.address, shown.event - 1);
       if (old != nullptr && !old->name.empty()) {
@@ -143,42 +168,19 @@ class Narrator {
     }
   }
 
-  /// "T1 writes node#2.value".
-  std::string deed(int index, bool past = false) {
-    const Event& event = trace_.events[index];
-    const bool reads = event.kind == Kind::read || event.kind == Kind::load || !event.succeeded;
-    std::string verb = past ? "used" : "uses";
-    if (is_access(event)) verb = reads ? (past ? "read" : "reads") : (past ? "wrote" : "writes");
-    if (is_access(event) && !is_plain(event)) verb = "atomically " + verb;
-    if (event.kind == Kind::free) verb = past ? "freed" : "frees";
-    if (event.kind == Kind::allocate) verb = "allocated";
-    if (event.name == trace::initialising) verb = past ? "initialised" : "initialises";
-    if (event.name == trace::destroying) verb = past ? "destroyed" : "destroys";
-    if (event.name == trace::leaving_frame) verb = "leaves the function that holds";
-    if (event.name == trace::ending_thread) verb = "ends, and so frees";
-    return thread_name(event.thread) + " " + verb + " " + subject_of(trace_, index, names_);
-  }
-
   void tell_of_two_events() {
     const int later = trace_.failing_event, earlier = trace_.earlier_event;
-    const std::string first = deed(earlier, true) + at_place(trace_.events[earlier].stack);
-    std::string second = deed(later);
-    const std::string subject = subject_of(trace_, later, names_);
-    if (trace_.kind == Failure::data_race && subject == subject_of(trace_, earlier, names_)) {
-      second.replace(second.size() - subject.size(), subject.size(), "it");
-    }
-    second += at_place(trace_.events[later].stack);
-    if (trace_.kind == Failure::data_race) {
-      out_.sentence = first + " and " + second + ", and nothing orders the two.";
-      mark(later, "races with " + mention(earlier));
-    } else if (trace_.kind == Failure::use_after_free || trace_.kind == Failure::double_free) {
-      out_.sentence = second + ", after " + first + ".";
-      mark(later, "already freed by " + mention(earlier));
-    } else {
+    if (const std::string sentence = conflict_sentence(trace_, names_); sentence.empty()) {
       say_message();
+    } else {
+      out_.sentence = sentence + (missed_order_.text.empty() ? "" : " ") + missed_order_.text;
+      mark(later,
+           (trace_.kind == Failure::data_race ? "races with " : "already freed by ") + mention(earlier));
     }
-    for (const int event : {later, earlier})
-      add_stack(deed(event, event == earlier), trace_.events[event].stack, out_);
+    add_stack(deed(trace_, later, Tense::present, names_), trace_.events[later].stack, out_);
+    if (!exists(earlier)) return;
+    add_stack(deed(trace_, earlier, is_still_waiting(trace_) ? Tense::present : Tense::past, names_),
+              trace_.events[earlier].stack, out_);
   }
 
   void mark(int event, const std::string& note) {
@@ -204,7 +206,8 @@ class Narrator {
     say_message();
     if (!trace_.kind) return;
     if (exists(trace_.failing_event))
-      return add_stack(deed(trace_.failing_event), trace_.events[trace_.failing_event].stack, out_);
+      return add_stack(deed(trace_, trace_.failing_event, Tense::present, names_),
+                       trace_.events[trace_.failing_event].stack, out_);
     if (trace_.failing_thread < 0 || trace_.failing_stack.empty() || !trace_.waits.empty()) return;
     if (trace_.kind == Failure::leak)
       return add_stack("Allocated by " + thread_name(trace_.failing_thread), trace_.failing_stack, out_);
@@ -215,6 +218,7 @@ class Narrator {
                 : step_at(trace_.failing_thread, "fails here: " + std::string(name_of(*trace_.kind)),
                           trace_.failing_stack);
     step.failing = true;
+    step.distance = 0;
     const auto own = [&](const Event& event) { return event.thread == trace_.failing_thread; };
     const auto last = std::find_if(trace_.events.rbegin(), trace_.events.rend(), own);
     if (last != trace_.events.rend() && last->kind != Kind::returns) step.operation = last->operation;
@@ -227,11 +231,30 @@ class Narrator {
     const WaitText text = wait_text(trace_, wait, names_);
     if (text.what.empty()) return;
     if (!text.is_join) add_stack(text.what, wait.stack, out_);
-    out_.waits.push_back(text.what + at_place(wait.stack) + text.holders);
+    out_.waits.push_back(text.what + at_place(wait.stack) + text.holders + missed_notification(wait));
+  }
+
+  /// Marks the last notification of what a thread sleeps on for good, if that came before it slept.
+  std::string missed_notification(const trace::Wait& wait) {
+    int sleep = -1;
+    for (int i = end() - 1; i >= 0 && wait.address != 0; --i) {
+      const Event& event = trace_.events[i];
+      if (event.address != wait.address) continue;
+      if (sleep < 0 && event.kind == Kind::block && event.thread == wait.thread) sleep = i;
+      if (!is_notification(event)) continue;
+      if (sleep < 0) return "";
+      mark(i, "too early to wake " + thread_name(wait.thread) + ", which sleeps at " + mention(sleep));
+      return "; the last " + std::string(event.name) + ", by " + thread_name(event.thread) +
+             at_place(event.stack) + ", came before it slept";
+    }
+    return "";
   }
 
   const trace::Trace& trace_;
   Names names_;
+  std::vector<Dependency> dependencies_;
+  CallTree calls_;
+  MissedOrder missed_order_;
   Explanation& out_;
   std::map<int, std::size_t> step_of_;
 };

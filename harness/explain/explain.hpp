@@ -5,9 +5,9 @@
 
 namespace snag::explain {
 
-/// Fills `steps`, `stacks`, `waits` and `sources`, and `sentence` if the trace has a message or two events at
-/// fault. Call it in the process that ran the execution: it reads that process's debug information, though
-/// never the memory that the trace speaks of.
+/// Fills `steps`, `calls`, `stacks`, `waits` and `sources`, and `sentence` if the trace has a message or two
+/// events at fault. Call it in the process that ran the execution: it reads that process's debug information,
+/// though never the memory that the trace speaks of.
 void explain(const trace::Trace& trace, Explanation& explanation);
 
 }  // namespace snag::explain

@@ -42,7 +42,8 @@ std::optional<Die> pointee_of(Die die) {
 std::optional<Die> allocators_type(const Event& allocation) {
   const std::vector<Die> functions = functions_in(allocation.stack);
   if (functions.empty() || name_in(functions.back()) != "allocate") return std::nullopt;
-  return pointee_of(functions.back());
+  const auto type = pointee_of(functions.back());
+  return type && !is_raw_storage(*type) ? type : std::nullopt;
 }
 
 /// The class of a constructor that was entered after the allocation and fills the whole block.
@@ -76,7 +77,8 @@ std::vector<Die> variables_pointees(const Event& allocation, bool on_its_line) {
     if (is_function && !on_its_line) candidates.push_back(*scope);
     for (const Die& die : candidates) {
       const auto pointee = pointee_of(die);
-      if (pointee && size_of(*pointee) == allocation.size) pointees.push_back(*pointee);
+      if (pointee && size_of(*pointee) == allocation.size && !is_raw_storage(*pointee))
+        pointees.push_back(*pointee);
     }
     if (is_function) break;
   }
@@ -154,9 +156,17 @@ Block* Heap::block_at(std::uintptr_t address, int event) {
   return newest;
 }
 
+Block* Heap::piece_at(std::uintptr_t address, int event) {
+  Block* block = block_at(address, event);
+  if (block == nullptr) return nullptr;
+  const auto piece =
+      std::ranges::find_if(block->pieces, [&](const Block& it) { return address - it.begin < it.size; });
+  return piece != block->pieces.end() ? &*piece : block;
+}
+
 bool Heap::suggest(Block& block, Die pointee) {
   const std::size_t size = size_of(pointee);
-  if (size == 0 || size > block.size || block.is_object) return false;
+  if (size == 0 || size > block.size || block.is_object || is_raw_storage(pointee)) return false;
   // A constructor of the only member, such as std::atomic's, looks like the block's own.
   if (block.type) {
     const std::vector<Member> members = members_of(pointee);

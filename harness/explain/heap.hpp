@@ -20,6 +20,7 @@ struct Block {
   std::string name;             ///< Empty until it is first needed, so that the numbers shown have no gaps.
   Block* owner = nullptr;       ///< For an array that is named after the member that holds it,
   std::string owners_member;    ///< such as ".slots".
+  std::vector<Block> pieces;    ///< Of raw storage that the program has divided.
 
   [[nodiscard]] bool is_array() const;
   /// What std::thread allocates to start a thread.
@@ -33,6 +34,8 @@ class Heap {
 
   /// The block that last held this address at the time of an event, even if it has been freed.
   Block* block_at(std::uintptr_t address, int event);
+  /// The same, or the piece of it that holds the address.
+  Block* piece_at(std::uintptr_t address, int event);
   /// Gives an untyped block the type that a pointer to it suggests. False if that taught nothing.
   static bool suggest(Block& block, Die pointee);
   /// The last resort: the only pointer variable of a fitting type in the allocating function.

@@ -29,11 +29,13 @@ Names::Names(const trace::Trace& trace) : trace_(trace), heap_(trace) {
   for (std::size_t i = 0; i < trace.events.size(); ++i) {
     const Event& event = trace.events[i];
     if (!event.stack.empty()) events_with_stacks_[event.thread].push_back(static_cast<int>(i));
+    uses_.emplace(event.address, i);
   }
   // A newly typed block has typed pointers of its own. Events run forwards, so few rounds are needed.
   constexpr int most_rounds = 4;
   for (int round = 0; round < most_rounds && learn_from_pointers();) ++round;
   heap_.guess_from_variables(trace);
+  carve_raw_storage();
   name_arrays_by_their_owners();
 }
 
@@ -66,7 +68,7 @@ void Names::name_arrays_by_their_owners() {
   for (int i = 0; i < static_cast<int>(trace_.events.size()); ++i) {
     const Event& event = trace_.events[i];
     if (!is_access(event) || event.size != sizeof(void*)) continue;
-    Block* block = heap_.block_at(static_cast<std::uintptr_t>(event.value), i);
+    Block* block = heap_.piece_at(static_cast<std::uintptr_t>(event.value), i);
     if (block == nullptr || block->begin != event.value || !block->is_array()) continue;
     const auto whole = whole_at(event.address, i);
     if (!whole || !whole->type || whole->name.starts_with("__")) continue;
@@ -77,6 +79,9 @@ void Names::name_arrays_by_their_owners() {
     const Part part = part_in(*whole, event.address, event.size);
     // The end of one vector may be the start of the next block.
     if (part.path.ends_with(".finish") || part.path.ends_with(".end_of_storage")) continue;
+    // A pointer of another type, such as the one that raw storage is held by, would count in other units.
+    const auto pointee = part.type && is_pointer(*part.type) ? type_of(*part.type) : std::nullopt;
+    if (part.type && (!pointee || size_of(*pointee) != size_of(*block->type))) continue;
     owners.emplace_back(whole->block, whole->name, part.users_path);
     held[owners.back()].insert(block);
   }
@@ -107,7 +112,7 @@ std::optional<Names::Whole> Names::on_stack(const trace::Region& stack, std::uin
 }
 
 std::optional<Names::Whole> Names::whole_at(std::uintptr_t address, int event) {
-  if (Block* block = heap_.block_at(address, event)) return Whole{"", block->begin, block->type, block};
+  if (Block* block = heap_.piece_at(address, event)) return Whole{"", block->begin, block->type, block};
   for (const trace::Region& region : trace_.thread_locals) {
     const auto variable = holds(region, address) ? thread_local_at(address, region.end) : std::nullopt;
     if (variable)

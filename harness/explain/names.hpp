@@ -50,8 +50,17 @@ class Names {
   bool learn_from_pointers();
   void name_arrays_by_their_owners();
 
+  /// What the typed pointers into a block point to, by offset.
+  using Views = std::map<std::size_t, Die>;
+  std::map<Block*, Views> views_of_blocks();
+  static void carve(Block& block, const Views& views);
+  void end_arrays_at_misfits();
+  void carve_raw_storage();
+
   std::string typed(__uint128_t bits, std::size_t width, Die type, int event);
   std::string untyped(__uint128_t bits, std::size_t size, int event);
+  std::optional<std::string> packed_pointer(std::uint64_t word, int event);
+  bool holds_pointers(std::uintptr_t address);
   std::optional<std::string> pointer(std::uint64_t word, std::optional<Die> pointee, int event);
 
   const trace::Trace& trace_;
@@ -60,6 +69,9 @@ class Names {
   std::map<std::uintptr_t, std::optional<Whole>> statics_;
   std::map<std::string, int> blocks_called_;
   std::map<std::uintptr_t, int> unknown_addresses_;
+  std::multimap<std::uintptr_t, int> uses_;  ///< The events, by address.
+  std::map<std::uintptr_t, bool> holds_pointers_;
+  bool may_be_pointer_ = false;  ///< The integer that is being printed.
 };
 
 }  // namespace snag::explain

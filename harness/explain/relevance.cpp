@@ -17,17 +17,27 @@ using trace::Kind;
 class Relevance {
  public:
   Relevance(const trace::Trace& trace, Names& names) : trace_(trace), names_(names) {
+    int open_calls = 0;
+    bool overlaps = false;
     for (int i = 0; i < count(); ++i) {
       const Event& event = trace.events[i];
       started_.try_emplace(event.thread, i);
       if (event.kind == Kind::spawn) started_.try_emplace(event.other_thread, i);
       if (event.kind == Kind::call && first_call_ < 0) first_call_ = i;
+      if (event.kind == Kind::call) overlaps |= open_calls++ > 0;
+      if (event.kind == Kind::returns) --open_calls;
       if (event.kind == Kind::call || event.kind == Kind::returns) last_return_ = i;
     }
     for (int i = 0; i < count(); ++i) {
       const Event& event = trace.events[i];
       if (!is_access(event) || outside_scenario(i)) continue;
-      for_each_word(i, [&](Word& word) { word.threads.insert(event.thread); });
+      for_each_word(i, [&](Word& word) {
+        word.threads.insert(event.thread);
+        // Where calls never overlap, the bug is in what they leave for each other.
+        if (!overlaps && event.operation >= 0 && trace.kind != Failure::data_race &&
+            !is_on_a_stack(event.address))
+          word.calls.insert(event.operation);
+      });
     }
     for (int i = 0; i < count(); ++i) {
       const Event& event = trace.events[i];
@@ -68,11 +78,17 @@ class Relevance {
 
  private:
   struct Word {
-    std::set<int> threads;
+    std::set<int> threads, calls;
     bool changes = false;  ///< Some write to it does more than set it up.
   };
 
   [[nodiscard]] int count() const { return static_cast<int>(trace_.events.size()); }
+
+  [[nodiscard]] bool is_on_a_stack(std::uintptr_t address) const {
+    return std::ranges::any_of(trace_.stacks, [&](const trace::Region& stack) {
+      return stack.begin <= address && address < stack.end;
+    });
+  }
 
   /// Four bytes at a time, and a reused block's bytes are new ones.
   template <class Visit>
@@ -120,7 +136,7 @@ class Relevance {
     bool shared = false;
     for_each_word(index, [&](const Word& word) {
       const bool is_setup = event.kind == Kind::write && sets_up(index, word);
-      shared = shared || (word.threads.size() > 1 && word.changes && !is_setup);
+      shared = shared || ((word.threads.size() > 1 || word.calls.size() > 1) && word.changes && !is_setup);
     });
     return shared;
   }

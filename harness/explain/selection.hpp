@@ -8,8 +8,8 @@
 namespace snag::explain {
 
 struct Shown {
-  int event = -1;       ///< -1 for a gap.
-  int left_out = 0;     ///< How many steps a gap stands for.
+  int event = -1;
+  int distance = -1;    ///< In the slice; of the nearest round, for a loop.
   int times = 1;        ///< This step ends a loop that ran so many times,
   int loop_length = 1;  ///< and that has so many of the steps shown.
   bool spin = false;    ///< The loop is one thread's, and changed nothing.
@@ -20,10 +20,14 @@ struct Shown {
 /// In a schedule that nothing has shrunk there are many, and the switches speak for themselves.
 bool has_few_preemptions(const trace::Trace& trace);
 
-/// Drops noise, folds loops and bounds the length. The events of the failure always stay.
-std::vector<Shown> select_steps(const trace::Trace& trace, Names& names);
+/// Shows each loop once.
+std::vector<Shown> fold_loops(const trace::Trace& trace, std::vector<Shown> steps);
 
 /// The events that tell something, in order.
 std::vector<int> relevant_events(const trace::Trace& trace, Names& names);
+
+/// Keeps one lap of a cycle that starves a call, from where it is easiest to follow. `events` then has the
+/// note that opens the cycle out of order, just before the lap. Returns the lap's first event, or -1.
+int keep_one_lap(const trace::Trace& trace, std::vector<int>& events);
 
 }  // namespace snag::explain

@@ -14,11 +14,6 @@ namespace {
 using trace::Event;
 using trace::Kind;
 
-std::string order_of(const Event& event) {
-  constexpr std::array words = {"relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"};
-  return words.at(static_cast<std::size_t>(event.order));
-}
-
 std::string access_text(const Event& event, int index, bool failed, bool at_fault, const std::string& subject,
                         Names& names) {
   const auto value = [&](__uint128_t bits) { return names.value(bits, index); };
@@ -34,6 +29,7 @@ std::string access_text(const Event& event, int index, bool failed, bool at_faul
     if (event.size > 8) return text + " (" + std::to_string(event.size) + " bytes)";
     return text + (reads ? " -> " : " = ") + read();
   }
+  if (event.unfinished) return "atomic " + noun_of(event) + " of " + subject + " (" + order_of(event) + ")";
   if (event.kind == Kind::load) return subject + ".load(" + order_of(event) + ") -> " + read();
   if (event.kind == Kind::store) return subject + ".store(" + read() + ", " + order_of(event) + ")";
   if (event.kind == Kind::compare_exchange) {
@@ -56,6 +52,36 @@ std::string access_text(const Event& event, int index, bool failed, bool at_faul
 }
 
 }  // namespace
+
+std::string order_of(const Event& event) {
+  constexpr std::array words = {"relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"};
+  return words.at(static_cast<std::size_t>(event.order));
+}
+
+std::string noun_of(const Event& event) {
+  switch (event.kind) {
+    case Kind::read:
+      return "read";
+    case Kind::write:
+      return "write";
+    case Kind::load:
+      return "load";
+    case Kind::store:
+      return "store";
+    case Kind::compare_exchange:
+      return "cas";
+    case Kind::allocate:
+      return "allocation";
+    case Kind::free:
+      return "free";
+    default:
+      return trace::changes_life(event.name) || event.kind == Kind::block ? "access" : event.name;
+  }
+}
+
+std::string at_place(const trace::Stack& stack) {
+  return users_frame(stack) != nullptr ? " at " + place_of(stack) : "";
+}
 
 std::string subject_of(const trace::Trace& trace, int index, Names& names) {
   const Event& event = trace.events[index];

@@ -35,6 +35,7 @@ std::string Names::value(__uint128_t bits, int event, int seen) {
   const std::size_t size = trace_.events[event].size;
   if (size > sizeof bits) return "(" + digits(size) + " bytes)";
   const auto type = type_accessed(event);
+  may_be_pointer_ = size != sizeof(void*) || holds_pointers(trace_.events[event].address);
   const int when = seen >= 0 ? seen : event;
   return type ? typed(low_bits(bits, size * 8), size * 8, *type, when)
               : untyped(low_bits(bits, size * 8), size, when);
@@ -44,19 +45,49 @@ std::string Names::untyped(__uint128_t bits, std::size_t size, int event) {
   if (size > 8)
     return "{" + untyped(low_bits(bits, 64), 8, event) + ", " + untyped(bits >> 64, 8, event) + "}";
   const auto word = static_cast<std::uint64_t>(bits);
-  // A small number may equal a static's address by chance, so only members of arrays and structs count.
-  const auto whole = size >= 6 ? whole_at(word & 0xffff'ffff'ffff, event) : std::nullopt;
-  if (whole && (whole->block != nullptr || (whole->type && size_of(*whole->type) > 8))) {
-    if (auto text = pointer(word, std::nullopt, event)) return *text;
-  }
+  if (size < 6 || !may_be_pointer_) return unsigned_text(word);
+  return packed_pointer(word, event).value_or(unsigned_text(word));
+}
+
+/// The pointer that an integer holds, with its tags. It must point to the start of a block, or to something
+/// that the trace uses, since any large number lies in some variable or other.
+std::optional<std::string> Names::packed_pointer(std::uint64_t word, int event) {
+  constexpr std::uint64_t address_bits = 0xffff'ffff'fff8, small_struct = 32;
+  const std::uint64_t address = word & address_bits;
+  if (address == 0) return std::nullopt;  // Null, whatever its tags.
+  const auto whole = whole_at(address, event);
+  const bool starts_block = whole && whole->block != nullptr && whole->begin == address;
+  const bool is_used = whole && uses_.lower_bound(address) != uses_.lower_bound(address + small_struct);
+  // Nothing keeps the address of the object under test in an integer, but small fields may add up to it.
+  if (starts_block ? !whole->block->is_object : is_used) return pointer(word, std::nullopt, event);
   // The other usual packing puts the pointer above its counter.
   constexpr int counter_bits = 16;
-  if (Block* block = size == 8 ? heap_.block_at(word >> counter_bits, event) : nullptr) {
-    const std::uint64_t counter = word & ((1U << counter_bits) - 1);
-    if (block->begin == word >> counter_bits)
-      return block_name(*block) + "<<16" + (counter == 0 ? "" : "|" + digits(counter));
+  Block* block = heap_.block_at(word >> counter_bits, event);
+  if (block == nullptr || block->begin != word >> counter_bits || block->is_object) return std::nullopt;
+  const std::uint64_t counter = word & ((1U << counter_bits) - 1);
+  return block_name(*block) + "<<16" + (counter == 0 ? "" : "|" + digits(counter));
+}
+
+/// Two small fields in one word can look like an address. An integer is taken to hold pointers only if each
+/// value that it ever has may be one, and nothing counts in its upper half.
+bool Names::holds_pointers(std::uintptr_t address) {
+  const auto [entry, is_new] = holds_pointers_.try_emplace(address, true);
+  const auto fits = [&](std::uint64_t word, int event) {
+    constexpr std::uint64_t largest_counter = 0xffff, tags = 8;
+    const std::uint64_t low = word & 0xffff'ffff'ffff;
+    return low < tags || word <= largest_counter || ~word < tags || whole_at(low, event) ||
+           heap_.block_at(word >> 16, event) != nullptr;
+  };
+  for (auto [use, end] = uses_.equal_range(address); is_new && use != end && entry->second; ++use) {
+    const trace::Event& event = trace_.events[use->second];
+    if (!is_access(event) || event.size != sizeof(void*)) continue;
+    const auto value = static_cast<std::uint64_t>(event.value),
+               operand = static_cast<std::uint64_t>(event.operand);
+    const bool counts = std::string_view(event.name).starts_with("fetch_") &&
+                        (value >> 32 & 0xffff) != (operand >> 32 & 0xffff);
+    entry->second = !counts && fits(value, use->second) && fits(operand, use->second);
   }
-  return unsigned_text(word);
+  return entry->second;
 }
 
 std::string Names::typed(__uint128_t bits, std::size_t width, Die type, int event) {
@@ -68,7 +99,7 @@ std::string Names::typed(__uint128_t bits, std::size_t width, Die type, int even
       if (number && low_bits(*number, width) == bits) return std::string(name_in(enumerator));
     }
   }
-  if (is_class(type) && tag_of(type) != DW_TAG_union_type) {
+  if (is_class(type) && tag_of(type) != DW_TAG_union_type && !is_raw_storage(type)) {
     const std::vector<Member> members = members_of(type);
     std::string text;
     for (const Member& member : members) {
@@ -88,7 +119,7 @@ std::string Names::typed(__uint128_t bits, std::size_t width, Die type, int even
       return digits(std::bit_cast<double>(word));
     case DW_ATE_signed:
     case DW_ATE_signed_char:
-      if (width == 64 && block_behind(word, event) != nullptr) break;
+      if (width == 64 && may_be_pointer_ && block_behind(word, event) != nullptr) break;
       return digits(sign_extended(bits, width));
     default:
       break;
@@ -114,7 +145,11 @@ std::optional<std::string> Names::pointer(std::uint64_t word, std::optional<Die>
     // A pointer to a block's base class is one to the block, but the object's first member has a name.
     const bool fills = whole->block != nullptr && (!whole->block->is_object || size >= whole->block->size);
     const bool is_all = whole->begin == address && !is_array && (size == 0 || fills);
-    const std::string path = is_all ? "" : part_in(*whole, address, size, size != 0).users_path;
+    // With no type to go by, a pointer to where an element starts is one to the element.
+    const std::size_t element = is_array ? size_of(*whole->type) : 0;
+    const std::size_t width =
+        size == 0 && element != 0 && (address - whole->begin) % element == 0 ? element : size;
+    const std::string path = is_all ? "" : part_in(*whole, address, width, width != 0).users_path;
     text = (whole->block != nullptr && path.empty() ? "" : "&") + join(*whole, path);
   }
   if (low != 0) text += "|" + digits(low);

@@ -17,7 +17,7 @@ using trace::Event;
 using trace::Kind;
 
 constexpr std::uint64_t kept_at_each_end = 5000;
-constexpr std::size_t most_kept_between = 20'000;
+constexpr std::size_t most_kept_between = 10'000;
 
 bool touches(const Event& event, Address address) {
   return address - event.address < std::max<std::size_t>(event.size, 1);
@@ -30,7 +30,8 @@ bool writes(const Event& event) {
 }
 
 bool accesses(const Event& event) {
-  return event.kind <= Kind::compare_exchange || event.kind == Kind::sync || event.kind == Kind::allocate;
+  return event.kind <= Kind::compare_exchange || event.kind == Kind::sync || event.kind == Kind::block ||
+         event.kind == Kind::allocate;
 }
 
 /// A thread is parked on a guess that it spins. If this is what it does next, it had left its loop.
@@ -48,10 +49,10 @@ void read_value(Event& event) {
     std::memcpy(&event.value, &at<char>(event.address), event.size);
 }
 
+Address top_of(const trace::Stack& stack) { return stack.empty() ? 0 : stack.front().pc; }
+
 // Tags are event numbers from 1, but a location's first store is tagged with its address.
-int event_of(std::uint64_t tag) {
-  return tag < kept_at_each_end * 2 + most_kept_between + 8 ? static_cast<int>(tag) - 1 : -1;
-}
+int event_of(std::uint64_t tag, std::size_t events) { return tag <= events ? static_cast<int>(tag) - 1 : -1; }
 
 }  // namespace
 
@@ -59,12 +60,13 @@ void EventCounter::on_event(Event&, const StoreTags&) {
   if (std::ranges::count(stops, count++) > 0) cpu::breakpoint();
 }
 
-Tracer::Tracer(Execution& execution, const Target& target, const TargetProgram& program, std::uint64_t events,
-               Address suspect)
+Tracer::Tracer(Execution& execution, const Target& target, const TargetProgram& program,
+               const TraceSurvey& survey, Address suspect)
     : execution_(execution),
       target_(target),
       program_(program),
-      total_(events),
+      total_(survey.count()),
+      landmarks_(survey.landmarks()),
       suspect_(suspect),
       parked_before_(max_threads, INT32_MAX),
       last_stacks_(max_threads) {}
@@ -73,7 +75,40 @@ bool Tracer::keeps(const Event& event) {
   if (++seen_ <= kept_at_each_end || seen_ + kept_at_each_end > total_) return true;
   const bool matters =
       (suspect_ != 0 && touches(event, suspect_)) || event.kind == Kind::spawn || event.overwritten;
-  return matters && kept_between_++ < most_kept_between / 2;
+  if (matters && kept_between_ < most_kept_between) return ++kept_between_, true;
+  return std::ranges::binary_search(landmarks_, seen_ - 1);
+}
+
+/// Most accesses have been reported by the time that they are found to fail.
+bool Tracer::repeats_last_event(const Event& failing) const {
+  if (trace_.events.empty()) return false;
+  const Event& last = trace_.events.back();
+  return last.thread == failing.thread && last.kind != Kind::wake && touches(last, failing.address) &&
+         top_of(last.stack) == top_of(execution_.capture_stack());
+}
+
+/// The others are reported as plain, though they are steps on an atomic or on a mutex or its like.
+void Tracer::describe_failing_access(Event& event) const {
+  const Step& step = execution_.scheduler.thread(event.thread).next;
+  const bool is_next_step = step.object != 0 &&
+                            event.address - step.object < std::max<std::size_t>(step.size, 1) &&
+                            static_cast<Site>(top_of(execution_.capture_stack()) + 1) == step.site;
+  if (is_next_step &&
+      (step.kind == Step::Kind::load || step.kind == Step::Kind::store || step.kind == Step::Kind::update)) {
+    event.kind = step.kind == Step::Kind::load    ? Kind::load
+                 : step.kind == Step::Kind::store ? Kind::store
+                                                  : Kind::update;
+    if (event.kind == Kind::update) event.name = "update";
+    event.order = step.order;
+    event.unfinished = true;
+  } else if (event.kind == Kind::read && event.size == 1) {
+    // A primitive is checked by its first byte.
+    event = {.kind = Kind::sync,
+             .thread = event.thread,
+             .name = "use",
+             .address = event.address,
+             .number = event.number};
+  }
 }
 
 void Tracer::settle_write(bool for_good) {
@@ -105,15 +140,19 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
   settle_write(event.kind != Kind::read);
   if (tags.written) *tags.written = 0;
   event.number = seen_;
-  const bool is_failing = std::string_view(event.name) == "failing";
-  if (is_failing) event.name = "";
-  if (is_failing && !trace_.events.empty() && trace_.events.back().thread == event.thread &&
-      touches(trace_.events.back(), event.address))
-    return;
-  if (!keeps(event)) return void(++left_out_);
+  if (std::string_view(event.name) == "failing") {
+    event.name = "";
+    if (repeats_last_event(event)) return;
+    describe_failing_access(event);
+  }
+  if (!keeps(event)) {
+    // A switch belongs to the event that follows it, and to no later one.
+    preempted_ = false;
+    return void(++left_out_);
+  }
   if (left_out_ > 0) {
     trace_.events.push_back(
-        {.thread = event.thread, .text = fmt::format("{} steps left out", std::exchange(left_out_, 0))});
+        {.thread = event.thread, .text = fmt::format("{} {}", std::exchange(left_out_, 0), trace::gap_text)});
     records_.push_back(nullptr);
   }
 
@@ -132,8 +171,8 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
   }
   if (tags.written) *tags.written = index + 1;
   if (event.stale || event.overwritten) {
-    event.read_from = event_of(tags.read);
-    event.missed = event_of(tags.newest);
+    event.read_from = event_of(tags.read, trace_.events.size());
+    event.missed = event_of(tags.newest, trace_.events.size());
   }
   event.preempted = std::exchange(preempted_, false);
   if (event.kind > Kind::write) judge_parking(event);
@@ -162,6 +201,12 @@ void Tracer::blame(const Outcome& outcome) {
              static_cast<Site>(event.stack[0].pc + 1) == earlier.site;
     });
     if (trace_.earlier_event < 0) trace_.earlier_event = last_before(last, is_other_side);
+    if (trace_.earlier_event < 0) {
+      trace_.unrecorded_event = {.kind = earlier.writes ? Kind::write : Kind::sync,
+                                 .thread = earlier.lane,
+                                 .address = outcome.address,
+                                 .stack = {{call_at(earlier.site)}}};
+    }
   } else if (outcome.kind == Failure::use_after_free && !heap_range.contains(outcome.address)) {
     trace_.failing_event = last;
   } else if (outcome.kind == Failure::use_after_free || outcome.kind == Failure::double_free) {

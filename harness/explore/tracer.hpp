@@ -3,11 +3,12 @@
 
 #include <vector>
 
+#include "harness/explore/tracer_survey.hpp"
 #include "harness/sim/programs.hpp"
 
 namespace snag::sim {
 
-/// Learns how long an execution is, and stops a debugger at some of its events.
+/// Stops a debugger at some of an execution's events.
 class EventCounter : public Observer {
  public:
   void on_event(trace::Event& event, const StoreTags&) override;
@@ -19,8 +20,8 @@ class EventCounter : public Observer {
 
 class Tracer : public Observer {
  public:
-  /// Of a long execution it keeps the two ends, and whatever touches `suspect`.
-  Tracer(Execution& execution, const Target& target, const TargetProgram& program, std::uint64_t events,
+  /// Of a long execution it keeps the two ends, the survey's landmarks, and whatever touches `suspect`.
+  Tracer(Execution& execution, const Target& target, const TargetProgram& program, const TraceSurvey& survey,
          Address suspect);
 
   void on_event(trace::Event& event, const StoreTags& tags) override;
@@ -34,6 +35,8 @@ class Tracer : public Observer {
 
  private:
   [[nodiscard]] bool keeps(const trace::Event& event);
+  [[nodiscard]] bool repeats_last_event(const trace::Event& failing) const;
+  void describe_failing_access(trace::Event& event) const;
   void settle_write(bool for_good);
   void judge_parking(const trace::Event& next);
   void blame(const Outcome& outcome);
@@ -43,6 +46,7 @@ class Tracer : public Observer {
   const Target& target_;
   const TargetProgram& program_;
   std::uint64_t total_;
+  std::vector<std::uint64_t> landmarks_;
   std::uint64_t seen_ = 0;
   std::uint64_t left_out_ = 0;
   std::size_t kept_between_ = 0;

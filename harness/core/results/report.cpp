@@ -7,6 +7,9 @@ namespace snag::campaign {
 
 void FailureGroup::set_diagnosis(Diagnosis found) {
   const Explanation& explanation = found.explanation;
+  // The search knows no names, so its message is only a stand-in.
+  if (explanation.kind == finding.kind && !explanation.sentence.empty() && !found.observed)
+    finding.message = explanation.sentence;
   scenario = explanation.scenario;
   threads = explanation.threads;
   operations = explanation.operations;

@@ -79,6 +79,16 @@ std::string gist_of(const Result& result, const Report& report) {
   return coverage_of(result);
 }
 
+std::string gist_with_sentence(const Result& result, const Report& report) {
+  constexpr std::size_t longest = 600;
+  std::string gist = gist_of(result, report);
+  const auto first =
+      std::ranges::find_if(result.groups, [&](const FailureGroup& it) { return result.counts(it); });
+  if (first == result.groups.end() || first->finding.message.empty()) return gist;
+  const std::string& message = first->finding.message;
+  return gist + ": " + clipped(printable(message.substr(0, message.find('\n'))), longest);
+}
+
 std::string unseen_in(const Report& report) {
   constexpr std::size_t most_named = 6;
   std::set<std::string> all;

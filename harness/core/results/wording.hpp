@@ -19,6 +19,8 @@ std::string coverage_of(const Result& result);
 std::string cause_of(const FailureGroup& group, const Result& result);
 /// The reason for the verdict, or else its first failure, or else its coverage.
 std::string gist_of(const Result& result, const Report& report);
+/// The same, followed by what went wrong in its first failure.
+std::string gist_with_sentence(const Result& result, const Report& report);
 /// "128 as expected, 1 unexpected"
 /// One sentence on what may have passed unseen in the targets that passed; empty if they met nothing such.
 std::string unseen_in(const Report& report);

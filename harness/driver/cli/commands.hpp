@@ -22,6 +22,7 @@ struct CommonOptions {
   std::string engine;  ///< Empty if not given.
   Path out;            ///< Likewise.
   bool json = false;
+  bool full_trace = false;
   bool is_for_program = false;  ///< A test program has handed itself over, for SNAG_OPTIONS.
 
   [[nodiscard]] Path out_or_default() const { return out.empty() ? "snag-out" : out; }

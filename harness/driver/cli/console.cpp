@@ -26,9 +26,13 @@ namespace {
 
 constexpr std::size_t label_width = 9;
 constexpr std::size_t most_outcomes_shown = 16;
+constexpr std::size_t screenful = 70;
+
+std::size_t lines_printed = 0;
 
 // Unlike fmt::print, this does not throw when the reader has gone: the report must still be saved.
 void print(std::string_view text) {
+  lines_printed += std::ranges::count(text, '\n');
   std::fwrite(text.data(), 1, text.size(), stdout);
   std::fflush(stdout);
 }
@@ -170,6 +174,14 @@ void Console::print_engine_table(const Report& report) const {
   }
 }
 
+// The whole output of a run with one failure fits a screen. With more, each failure has a screen of its own.
+std::string Console::report_of(const Explanation& explanation, const std::string& command) const {
+  constexpr std::size_t around_the_report = 7, most_before_it = 12;
+  const std::size_t room = screenful - around_the_report - std::min(lines_printed, most_before_it);
+  return '\n' + report::terminal_report(explanation, command, colour_,
+                                        common_.full_trace ? report::every_line : room);
+}
+
 void Console::print_failure(const FailureGroup& group, const Result& result) const {
   const Finding& finding = group.finding;
   if (!group.diagnosis) {
@@ -180,12 +192,12 @@ void Console::print_failure(const FailureGroup& group, const Result& result) con
   const std::string original = seed_command(result, result.engine, finding.seed);
   const std::string& command = group.replay.empty() ? original : group.replay;
   if (const auto& observed = group.diagnosis->observed) {
-    print('\n' + report::terminal_report(*observed, original, colour_));
+    print(report_of(*observed, original));
     print(fmt::format("\nsim fails in the same {}, and repeats it exactly:\n  {}\n",
                       observed->scenario.empty() ? "test" : "scenario",
                       seed_command(result, Engine::sim, group.sim_seed)));
   }
-  print('\n' + report::terminal_report(group.diagnosis->explanation, command, colour_));
+  print(report_of(group.diagnosis->explanation, command));
   if (!group.replay.empty() && !group.diagnosis->observed && !result.replayed)
     print("As first found:\n  " + original + '\n');
   if (!group.page.empty()) print("Page:\n  " + printable(group.page) + '\n');
@@ -252,11 +264,8 @@ void Console::end_replay(const Report& report) {
   if (common_.json) return print(report_json(report));
   const Result& result = report.results.front();
   print_result(result, report);
-  if (result.execution) {
-    print('\n' + report::terminal_report(*result.execution,
-                                         seed_command(result, result.engine, result.execution->seed),
-                                         colour_));
-  }
+  if (result.execution)
+    print(report_of(*result.execution, seed_command(result, result.engine, result.execution->seed)));
   print_failures(report);
 }
 

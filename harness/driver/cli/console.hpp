@@ -35,6 +35,7 @@ class Console {
   void draw_progress(const campaign::Report& report);
   void clear_progress();
   [[nodiscard]] std::string painted(std::string_view label, std::size_t width) const;
+  [[nodiscard]] std::string report_of(const Explanation& explanation, const std::string& command) const;
   [[nodiscard]] std::string seed_command(const campaign::Result& result, Engine engine,
                                          const std::string& seed) const;
 

@@ -83,6 +83,10 @@ class CommandLine {
   void add_json(Flags& flags) {
     flags.flag("--json", common_.json, "Print one JSON report and nothing else");
   }
+  void add_trace(Flags& flags) {
+    flags.choice("--trace", {"cause", "full"}, "Print the steps that lead to a failure, or all of them",
+                 [this](const std::string& given) { common_.full_trace = given == "full"; });
+  }
   void add_out(Flags& flags, const std::string& help = "Where reports and failures go (default: snag-out)") {
     flags.text("--out", "DIR", common_.out, help);
   }
@@ -154,6 +158,7 @@ class CommandLine {
     flags.flag("--keep-suite", run_.keep_suite,
                "Copy the suite beside the report, so its seeds replay anywhere");
     add_out(flags);
+    add_trace(flags);
     add_json(flags);
     flags->footer("Of a list of choices, the first is the default. Flags after -- go to the compiler.");
     flags->callback([this] {
@@ -172,6 +177,7 @@ class CommandLine {
     flags.time("--hang-time", replay_.hang_seconds, "CPU time with no step that counts as a hang");
     flags.count("--runs", common_.plan.runs, 1, INT64_MAX, "Executions to try if the code has changed");
     add_jobs(flags);
+    add_trace(flags);
     add_json(flags);
     if (shrink) {
       flags.time("--time", shrink_seconds_, "Longest time to spend (default: 60s)");

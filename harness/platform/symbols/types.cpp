@@ -30,6 +30,15 @@ Die stored_type(Die type) {
   return first_template_argument(type).value_or(type);
 }
 
+bool is_bytes(Die type) {
+  const auto element = tag_of(type) == DW_TAG_array_type ? type_of(type) : std::nullopt;
+  return element && (name_in(*element) == "unsigned char" || name_in(*element) == "byte");
+}
+
+bool is_users_scalar(const Member& member) {
+  return !is_class(member.type) && tag_of(member.type) != DW_TAG_array_type && !is_reserved(member.name);
+}
+
 /// C's structs are often known by a typedef alone.
 std::unordered_map<const void*, std::string_view>& typedef_names() {
   static auto& names = *new std::unordered_map<const void*, std::string_view>;
@@ -47,7 +56,7 @@ class Descent {
       if (exact() && without_arguments(name_in(type_)) == "atomic") named_ = true;
       if (!(tag_of(type_) == DW_TAG_array_type ? enter_element() : is_class(type_) && enter_member())) break;
     }
-    if (exact()) {
+    if (exact() && !is_ambiguous_) {
       part_.type = type_;
     } else if (offset_ != 0) {
       append("+" + std::to_string(offset_));
@@ -86,7 +95,7 @@ class Descent {
   bool enter_member() {
     const std::size_t begin = offset_ * 8, end = begin + std::max<std::size_t>(size_, 1) * 8;
     std::optional<Member> best;
-    std::string touched;
+    std::string touched, rivals;
     for (const Member& member : members_of(type_)) {
       const bool flexible = member.bits == 0 && tag_of(member.type) == DW_TAG_array_type;
       const std::size_t member_end = flexible ? SIZE_MAX : member.first_bit + member.bits;
@@ -96,7 +105,19 @@ class Descent {
       }
       if (member.is_bit_field || member.first_bit > begin || member_end < end) continue;
       // In a union, the member that fits the access best.
-      if (!best || member.bits < best->bits) best = member;
+      const bool ties = best && member.bits == best->bits;
+      if (ties && is_users_scalar(member) && is_users_scalar(*best)) {
+        rivals.append(" or ").append(member.name);
+      } else if (!best || member.bits < best->bits || (ties && is_bytes(best->type))) {
+        best = member;
+        rivals.clear();
+      }
+    }
+    // The trace does not tell which of a union's equal members is in use.
+    if (best && !rivals.empty()) {
+      append(".{" + std::string(best->name) + rivals + "}");
+      is_ambiguous_ = true;
+      return false;
     }
     if (!best) {
       if (touched.empty() || exact()) return false;
@@ -125,7 +146,7 @@ class Descent {
 
   Die type_;
   std::size_t offset_, size_;
-  bool named_ = false;
+  bool named_ = false, is_ambiguous_ = false;
   Part part_;
 };
 
@@ -218,6 +239,18 @@ std::vector<Member> members_of(Die type) {
     members.push_back(member);
   }
   return members;
+}
+
+bool is_raw_storage(Die type) {
+  // libstdc++'s own storage names the type that it holds, and an array of bytes is meant as one.
+  if (!is_class(type) || size_of(type) == 0 || stored_type(type).addr != type.addr ||
+      name_in(type).starts_with("array<"))
+    return false;
+  const std::vector<Member> members = members_of(type);
+  return std::ranges::all_of(members, [&](const Member& member) {
+    return is_raw_storage(member.type) ||
+           (is_bytes(member.type) && (is_reserved(member.name) || members.size() == 1));
+  });
 }
 
 Part part_of(Die type, std::size_t offset, std::size_t size, bool outermost) {

@@ -26,6 +26,9 @@ struct Member {
 };
 std::vector<Member> members_of(Die type);
 
+/// A class that holds nothing, or only bytes: whatever is kept in one has another type.
+bool is_raw_storage(Die type);
+
 struct Part {
   std::string path;         ///< ".slots[2].next", without the inner members of std::atomic and its like.
   std::string users_path;   ///< The same without any member of a library's class.

@@ -6,18 +6,11 @@
 
 #include <snag/check.hpp>
 
+#include "harness/core/explanation.hpp"
+
 namespace snag::page {
 
-struct Step {
-  std::string thread;
-  std::string text;  // "load acquire head_ -> node#2"
-  std::string note;  // "stale: missed the store of step 12"
-  std::string file;
-  int line = 0;
-  std::string source;  // The text of that line.
-  int operation = -1;  // Its index in the history.
-  bool failing = false;
-};
+using Step = ExplainedStep;
 
 struct Frame {
   std::string function;
@@ -42,6 +35,7 @@ struct Page {
   std::map<int, std::string> thread_names;  // By Operation::thread; these replace "thread N".
 
   std::vector<Step> steps;
+  std::vector<ExplainedCall> calls;
   std::vector<Stack> stacks;
   std::map<std::string, std::string> sources;  // Path to text. Steps and frames link to their lines.
   std::string output;                          // What the target printed.

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "harness/present/html/views.hpp"
+#include "harness/present/outline.hpp"
 #include "histories/text.hpp"
 
 namespace snag::page {
@@ -8,7 +9,6 @@ namespace {
 
 using std::to_string;
 
-constexpr std::size_t max_steps_shown = 2000;
 constexpr int context_lines = 8;
 
 // Links to source lines, and then lists those lines with some context.
@@ -78,44 +78,158 @@ class Listings {
   std::map<std::string, File> files_;
 };
 
-std::string step_row(const Page& page, const std::set<std::size_t>& shown, std::size_t index,
-                     Listings& listings) {
-  const Step& step = page.steps[index];
-  const Step* before = index == 0 ? nullptr : &page.steps[index - 1];
-  const bool switched = before != nullptr && before->thread != step.thread;
-  const bool names_operation = page.history != nullptr && step.operation >= 0 &&
-                               step.operation < std::ssize(page.history->operations) &&
-                               (before == nullptr || before->operation != step.operation);
-  const std::string note = step.note.empty() ? "" : tag("div", "class='note'", escape(step.note));
-  return tag("tr",
-             "id='step" + to_string(index + 1) + "' class='" + (step.failing ? "failing" : "") +
-                 (switched ? " switch'" : "'"),
-             number_cell(index + 1) +
-                 tag("td", "class='thread'", escape(histories::shortened(step.thread, 32))) +
-                 tag("td", "class='mono operation'",
-                     names_operation ? operation_link(page, shown, step.operation) : "") +
-                 tag("td", "class='mono'", escape(step.text) + note) +
-                 tag("td", "class='mono'",
-                     listings.link(step.file, step.line, step.failing) + " " +
-                         tag("span", "class='faint'", escape(step.source))));
-}
+// Each thread's turn is a tree of calls, which are open where they hold a step that leads to the failure.
+class StepTree {
+ public:
+  StepTree(const Page& page, const std::set<std::size_t>& shown, Listings& listings)
+      : page_(page),
+        steps_(page.steps),
+        shown_(shown),
+        listings_(listings),
+        openers_(report::openers_of(steps_)),
+        is_cause_(steps_.size()) {
+    constexpr std::size_t most_open = 40;
+    const std::vector<std::size_t> nearest = report::steps_by_distance(steps_);
+    for (std::size_t i = 0; i < nearest.size() && i < most_open; ++i) is_cause_[nearest[i]] = true;
+    is_short_ = steps_.size() <= most_open;
+    paths_.reserve(steps_.size());
+    for (const Step& step : steps_) paths_.push_back(report::path_to(step, page.calls));
+  }
+
+  std::string html() {
+    std::string html;
+    for (std::size_t begin = 0, end = 0; begin < steps_.size(); begin = end) {
+      // Many turns in a row that have no part in the failure fold into one line.
+      std::size_t turns = 0;
+      for (end = begin; end < steps_.size() && !is_open(end, end_of_turn(end)); end = end_of_turn(end))
+        ++turns;
+      if (turns == 0) end = end_of_turn(begin);
+      std::string rows;
+      for (std::size_t at = begin; at < end; at = end_of_turn(at)) rows += turn(at, end_of_turn(at));
+      constexpr std::size_t few_turns = 3;
+      html += turns <= few_turns
+                  ? rows
+                  : fold(false, "", 0, escape(report::summary_of(steps_, begin, end, page_.calls)), "", rows);
+    }
+    return tag("div", "class='steps mono'", html);
+  }
+
+ private:
+  template <class Same>
+  static std::size_t end_of_run(std::size_t begin, std::size_t limit, Same same) {
+    std::size_t end = begin + 1;
+    while (end < limit && same(end)) ++end;
+    return end;
+  }
+
+  // A turn also ends with each of the scenario's calls.
+  [[nodiscard]] std::size_t end_of_turn(std::size_t begin) const {
+    return end_of_run(begin, steps_.size(), [&](std::size_t i) {
+      return steps_[i].thread == steps_[begin].thread && openers_[i] == openers_[begin];
+    });
+  }
+
+  [[nodiscard]] bool is_open(std::size_t begin, std::size_t end) const {
+    while (begin < end && !is_cause_[begin]) ++begin;
+    return is_short_ || begin < end;
+  }
+
+  static std::string cells(const std::string& number, const std::string& thread, int depth,
+                           const std::string& what, const std::string& where) {
+    return tag("span", "class='number'", number) + tag("span", "", escape(histories::shortened(thread, 32))) +
+           tag("span", "class='what' style='--depth:" + to_string(depth) + "'", what) +
+           tag("span", "", where);
+  }
+
+  static std::string fold(bool open, const std::string& thread, int depth, const std::string& what,
+                          const std::string& where, const std::string& inside) {
+    return tag("details", open ? "open" : "",
+               tag("summary", "class='row'", cells("", thread, depth, what, where)) + "\n" + inside);
+  }
+
+  static std::string size_of(std::size_t begin, std::size_t end) {
+    return " " +
+           tag("span", "class='faint'", to_string(end - begin) + (end - begin == 1 ? " step" : " steps"));
+  }
+
+  std::string turn(std::size_t begin, std::size_t end) {
+    const Step& first = steps_[begin];
+    const bool switches = begin > 0 && steps_[begin - 1].thread != first.thread;
+    std::string html;
+    if (const int opener = openers_[begin]; opener >= 0) {
+      const bool is_known = page_.history != nullptr && first.operation >= 0 &&
+                            first.operation < std::ssize(page_.history->operations);
+      const std::string name = is_known
+                                   ? operation_link(page_, shown_, first.operation)
+                                   : escape(steps_[opener].text.substr(steps_[opener].text.find(' ') + 1));
+      html = fold(is_open(begin, end), first.thread, 0,
+                  name + (report::is_call(first) ? "" : ", continued") + size_of(begin, end), "",
+                  calls(begin, end, 0, 1));
+    } else {
+      html = calls(begin, end, 0, 0);
+    }
+    return tag("div", switches ? "class='switch'" : "", html);
+  }
+
+  // Steps that have the first `level` calls of their paths in common.
+  std::string calls(std::size_t begin, std::size_t limit, std::size_t level, int depth) {
+    std::string html;
+    for (std::size_t end = 0; begin < limit; begin = end) {
+      const std::vector<int>& path = paths_[begin];
+      const auto shares = [&](std::size_t step, std::size_t at) {
+        return at < path.size() && at < paths_[step].size() && paths_[step][at] == path[at];
+      };
+      end = end_of_run(begin, limit, [&](std::size_t step) { return shares(step, level); });
+      if (end - begin == 1) {
+        html += row(begin, depth);
+        continue;
+      }
+      // A call whose steps are all in one callee shares its line.
+      std::size_t inner = level + 1;
+      while (inner < path.size() &&
+             end_of_run(begin, end, [&](std::size_t step) { return shares(step, inner); }) == end)
+        ++inner;
+      std::string names;
+      for (std::size_t i = level; i < inner; ++i) {
+        const std::string& function = page_.calls[path[i]].function;
+        names += (i == level ? "" : " &rsaquo; ") +
+                 tag("span", "title='" + escape(function) + "'", escape(report::short_function(function)));
+      }
+      const ExplainedCall& call = page_.calls[path[level]];
+      html += fold(is_open(begin, end), steps_[begin].thread, depth, names + size_of(begin, end),
+                   listings_.link(call.file, call.line, false), calls(begin, end, inner, depth + 1));
+    }
+    return html;
+  }
+
+  std::string row(std::size_t index, int depth) {
+    const Step& step = steps_[index];
+    const std::string note = step.note.empty() ? "" : tag("span", "class='note'", escape(step.note));
+    const char* kind = step.failing ? " failing" : is_cause_[index] && !is_short_ ? " cause" : "";
+    return tag("div", "id='step" + to_string(index + 1) + "' class='row" + kind + "'",
+               cells(to_string(index + 1), step.thread, depth, escape(step.text) + note,
+                     listings_.link(step.file, step.line, step.failing) + " " +
+                         tag("span", "class='faint'", escape(step.source)))) +
+           "\n";
+  }
+
+  const Page& page_;
+  const std::vector<Step>& steps_;
+  const std::set<std::size_t>& shown_;
+  Listings& listings_;
+  std::vector<int> openers_;
+  std::vector<bool> is_cause_;
+  bool is_short_ = false;
+  std::vector<std::vector<int>> paths_;
+};
 
 std::string steps_section(const Page& page, const std::set<std::size_t>& shown, Listings& listings) {
-  const std::vector<Step>& steps = page.steps;
-  if (steps.empty()) return {};
-  const auto failing =
-      std::find_if(steps.rbegin(), steps.rend(), [](const Step& step) { return step.failing; });
-  const std::size_t anchor = failing == steps.rend() ? steps.size() : steps.rend() - failing;
-  const std::size_t end = std::min(steps.size(), std::max(anchor + max_steps_shown / 10, max_steps_shown));
-  const std::size_t first = end - std::min(end, max_steps_shown);
-  std::string rows;
-  for (std::size_t index = first; index < end; ++index) rows += step_row(page, shown, index, listings) + "\n";
-  std::string text = "A heavier rule marks a change of thread.";
-  if (end - first < steps.size()) {
-    text += " Showing steps " + to_string(first + 1) + " to " + to_string(end) + " of " +
-            to_string(steps.size()) + ".";
-  }
-  return "<h2>Interleaving</h2>" + caption(text) + table({"", "thread", "in", "step", "source"}, rows);
+  if (page.steps.empty()) return {};
+  return "<h2>Interleaving</h2>" +
+         caption(
+             "Click a call to fold or open it. A rule marks a change of thread. In a long execution, a bar "
+             "marks the steps that lead to the failure.") +
+         StepTree(page, shown, listings).html();
 }
 
 std::string stacks_section(const Page& page, Listings& listings) {

@@ -26,8 +26,8 @@ std::string failure_html(const FailureGroup& group, const Result& result, bool w
   if (!group.repro.empty()) line += " &middot; " + link_to(group.repro, "repro");
   std::string html = tag("p", "", line);
   if (!group.finding.doubt.empty()) html += remark(group.finding.doubt);
-  if (with_command)
-    html += tag("p", "", escape(group.finding.message)) + tag("pre", "", escape(group.replay));
+  html += tag("p", "", escape(group.finding.message));
+  if (with_command) html += tag("pre", "", escape(group.replay));
   return html;
 }
 

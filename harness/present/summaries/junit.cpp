@@ -62,7 +62,7 @@ std::string junit_xml(const Report& report) {
   };
   for (const Result& result : report.results) {
     add_case(title_of(result), name_of(result.engine), result.covered.seconds, judge(result, report).standing,
-             gist_of(result, report), details_of(result));
+             gist_with_sentence(result, report), details_of(result));
   }
   if (!report.finished || !report.missing_shards.empty())
     add_case("the whole run", "run", 0, Standing::undecided, tally_of(report), "");

@@ -19,7 +19,8 @@ std::string as_markdown(std::string_view text) {
 
 std::string row_of(const Result& result, const Report& report) {
   return fmt::format("| {} | {} | {} | {} |\n", as_markdown(title_of(result)), name_of(result.engine),
-                     label_of(result, judge(result, report)), as_markdown(gist_of(result, report)));
+                     label_of(result, judge(result, report)),
+                     as_markdown(gist_with_sentence(result, report)));
 }
 
 }  // namespace

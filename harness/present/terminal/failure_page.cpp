@@ -47,10 +47,8 @@ std::string failure_page(const Explanation& explanation, std::string_view replay
     }
     if (explanation.verdict) page.result = &(result = result_of(explanation, history.operations.size()));
   }
-  for (const ExplainedStep& step : explanation.steps) {
-    page.steps.push_back(
-        {step.thread, step.text, step.note, step.file, step.line, step.source, step.operation, step.failing});
-  }
+  page.steps = explanation.steps;
+  page.calls = explanation.calls;
   for (const NamedStack& stack : explanation.stacks) {
     page::Stack& copy = page.stacks.emplace_back(page::Stack{stack.title});
     for (const Frame& frame : stack.frames) copy.frames.push_back({frame.function, frame.file, frame.line});

@@ -10,7 +10,7 @@ namespace {
 
 using histories::Operation;
 
-constexpr std::size_t margin = 2, narrowest_column = 14, most_rows = 60;
+constexpr std::size_t margin = 2, narrowest_column = 14;
 
 /// A call, a return, or both if nothing happened in between.
 struct Row {
@@ -20,8 +20,8 @@ struct Row {
 
 class HistoryTable {
  public:
-  HistoryTable(const Explanation& explanation, Screen& screen)
-      : explanation_(explanation), history_(history_of(explanation)), screen_(screen) {
+  HistoryTable(const Explanation& explanation, const Room& room, Screen& screen)
+      : explanation_(explanation), history_(history_of(explanation)), room_(room), screen_(screen) {
     if (explanation.verdict) core_.insert(explanation.verdict->core.begin(), explanation.verdict->core.end());
     for (const Operation& operation : history_.operations) {
       if (!operation.result.is_null()) with_results_.emplace(operation.name.text());
@@ -103,13 +103,24 @@ class HistoryTable {
 
   /// Of a long history: the core and its neighbours, or else the end.
   [[nodiscard]] std::vector<bool> rows_to_show(const std::vector<Row>& rows) const {
-    std::vector<bool> wanted(rows.size(), rows.size() <= most_rows);
-    std::size_t shown = 0;
-    for (std::size_t i = rows.size(); i-- > 0 && shown < most_rows;) {
-      if (!core_.empty() && !core_.contains(rows[i].operation)) continue;
-      for (std::size_t near = i - std::min<std::size_t>(i, 2); near < std::min(i + 3, rows.size()); ++near) {
-        shown += wanted[near] ? 0 : 1;
-        wanted[near] = true;
+    std::vector<bool> wanted(rows.size(), rows.size() <= room_.history_rows);
+    // The lines that stand for the rest take room too.
+    const auto lines_needed = [&] {
+      std::size_t lines = 0;
+      for (std::size_t i = 0; i < rows.size(); ++i) lines += wanted[i] || i == 0 || wanted[i - 1] ? 1 : 0;
+      return lines;
+    };
+    constexpr std::size_t farthest = 2;
+    for (std::size_t reach = 0; reach <= farthest; ++reach) {
+      for (std::size_t i = rows.size(); i-- > 0;) {
+        if (!core_.empty() && !core_.contains(rows[i].operation)) continue;
+        for (const std::size_t near : {i - reach, i + reach}) {
+          if (near >= rows.size() || wanted[near]) continue;
+          wanted[near] = true;
+          if (lines_needed() <= room_.history_rows) continue;
+          wanted[near] = false;
+          return wanted;
+        }
       }
     }
     return wanted;
@@ -159,8 +170,8 @@ class HistoryTable {
   void draw_verdict() {
     if (!explanation_.verdict) return;
     const HistoryVerdict& verdict = *explanation_.verdict;
-    for (const HistoryVerdict::Window& window : verdict.windows) {
-      if (!exists(window.operation)) continue;
+    for (std::size_t windows = 0; const HistoryVerdict::Window& window : verdict.windows) {
+      if (!exists(window.operation) || ++windows > room_.threads) continue;
       const std::string range =
           window.low == window.high ? "only " + window.low : window.low + " to " + window.high;
       screen_.paragraph(thread_name(at(window.operation).thread) + "'s " + whole_text(window.operation) +
@@ -174,14 +185,18 @@ class HistoryTable {
       if (exists(verdict.longest_order[i]))
         order += (order.empty() ? "" : "; ") + whole_text(verdict.longest_order[i]);
     }
-    if (order.empty()) return;
+    // One thread's calls have only the order that the table shows.
+    if (order.empty() || (columns_.size() == 1 && history_.operations.size() <= room_.history_rows &&
+                          verdict.windows.empty() && length > 2))
+      return;
     if (!verdict.states.empty() && !verdict.states.back().empty())
       order += ", leaving " + printable(verdict.states.back());
-    screen_.paragraph("Longest legal order: " + order, margin, Ink::dim);
+    screen_.paragraph(clipped("Longest legal order: " + order, room_.text), margin, Ink::dim);
   }
 
   const Explanation& explanation_;
   histories::History history_;
+  const Room& room_;
   Screen& screen_;
   std::set<int> core_;
   std::set<std::string, std::less<>> with_results_{"pop", "peek", "pop_front", "pop_back", "read", "get"};
@@ -191,8 +206,8 @@ class HistoryTable {
 
 }  // namespace
 
-void draw_history(const Explanation& explanation, Screen& screen) {
-  HistoryTable(explanation, screen).draw();
+void draw_history(const Explanation& explanation, const Room& room, Screen& screen) {
+  HistoryTable(explanation, room, screen).draw();
 }
 
 }  // namespace snag::report

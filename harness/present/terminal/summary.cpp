@@ -1,10 +1,46 @@
 #include <algorithm>
 #include <cstdlib>
+#include <set>
 #include <snag/read.hpp>
 
 #include "harness/present/terminal/sections.hpp"
 
 namespace snag::report {
+namespace {
+
+bool calls_overlap(const histories::History& history) {
+  std::vector<std::pair<std::int64_t, std::int64_t>> spans;
+  spans.reserve(history.operations.size());
+  for (const histories::Operation& operation : history.operations)
+    spans.emplace_back(operation.call, operation.returned() ? operation.return_time : INT64_MAX);
+  std::ranges::sort(spans);
+  return std::ranges::adjacent_find(
+             spans, [](auto first, auto second) { return second.first <= first.second; }) != spans.end();
+}
+
+/// Empty unless the execution shows that the failure does not depend on how threads interleave.
+std::string lack_of_concurrency(const Explanation& explanation) {
+  // Calls that never overlap can still race, or miss each other's stores.
+  if (explanation.engine != Engine::sim || !explanation.kind || explanation.kind == Failure::data_race ||
+      explanation.stale_reads > 0 || explanation.fails_under_sc == false || explanation.preemptions > 0)
+    return "";
+  std::set<std::string> threads;
+  for (const ExplainedStep& step : explanation.steps) threads.insert(step.thread);
+  threads.erase("");
+  const histories::History history = history_of(explanation);
+  for (const histories::Operation& operation : history.operations)
+    threads.insert(thread_name(operation.thread));
+  // A thread that the object starts for itself is concurrency too.
+  if (std::ranges::any_of(explanation.steps,
+                          [](const ExplainedStep& step) { return step.text.starts_with("start T"); }))
+    return "";
+  if (threads.size() == 1 && (explanation.threads <= 1 || !history.operations.empty()))
+    return "It takes only one thread, so this is a sequential bug.";
+  if (history.operations.empty() || calls_overlap(history)) return "";
+  return "No two calls overlap, so it takes no concurrency, though it may matter which thread makes each.";
+}
+
+}  // namespace
 
 histories::History history_of(const Explanation& explanation) {
   if (explanation.history.find('\n') + 1 >= explanation.history.size()) return {};  // No more than a header.
@@ -41,7 +77,9 @@ std::vector<std::string> remarks_on(const Explanation& explanation) {
   }
   if (!size.empty()) remarks.push_back(size + ".");
 
-  if (explanation.kind && explanation.fails_under_sc == true) {
+  if (std::string remark = lack_of_concurrency(explanation); !remark.empty()) {
+    remarks.push_back(std::move(remark));
+  } else if (explanation.kind && explanation.fails_under_sc == true) {
     remarks.emplace_back("It also fails under --memory sc, so stronger memory orders alone will not fix it.");
   } else if (explanation.kind && explanation.fails_under_sc == false) {
     remarks.emplace_back("It was not found under --memory sc, so look for a memory order that is too weak.");
