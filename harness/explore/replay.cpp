@@ -59,14 +59,13 @@ void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explai
                  Explanation& explanation) {
   const Plan& plan = run.plan;
   simulation.set_scenario(plan.scenario);
-  EventCounter counter;
+  TraceSurvey survey;
   Address suspect = 0;
   // A hang is short in events and long in time, so it is not run for a count.
-  if (run.verdict.kind != Failure::hang) suspect = run_watched(simulation, plan, counter).address;
+  if (run.verdict.kind != Failure::hang) suspect = run_watched(simulation, plan, survey).address;
 
   OutputCapture output;
-  Tracer tracer(simulation.machine().execution, simulation.target(), simulation.program(), counter.count,
-                suspect);
+  Tracer tracer(simulation.machine().execution, simulation.target(), simulation.program(), survey, suspect);
   trace::Trace trace = tracer.finish(run_watched(simulation, plan, tracer));
   explanation.preemptions += tracer.mistaken_parks();
   explanation.output = output.take();
