@@ -65,7 +65,8 @@ class Narrator {
   std::vector<Shown> choose_steps() {
     std::vector<int> events = relevant_events(trace_, names_);
     Suspects suspects{missed_order_.events, out_.verdict ? out_.verdict->core : std::vector<int>{}};
-    if (trace_.kind == Failure::starvation) suspects.cycle = keep_one_lap(trace_, events);
+    if (trace_.kind == Failure::starvation) lap_ = keep_one_lap(trace_, events);
+    suspects.cycle = lap_.first;
     const std::vector<int> distances = slice(trace_, events, dependencies_, suspects, names_);
     std::vector<Shown> steps;
     steps.reserve(events.size());
@@ -89,7 +90,9 @@ class Narrator {
       annotate(step, one);
       out_.steps.push_back(std::move(step));
     }
-    mark_preemptions();
+    if (lap_.values_change) mark(lap_.note, "the values change from lap to lap");
+    // In a cycle the turns are the whole story, and need no note.
+    if (lap_.first < 0) mark_preemptions();
   }
 
   /// "step 4", or where it was if it is not shown.
@@ -255,6 +258,7 @@ class Narrator {
   std::vector<Dependency> dependencies_;
   CallTree calls_;
   MissedOrder missed_order_;
+  Lap lap_;
   Explanation& out_;
   std::map<int, std::size_t> step_of_;
 };

@@ -123,7 +123,10 @@ class Relevance {
     if (is_access(event) && !is_plain(event) && is_waiter_pool(event.address)) return false;
     if (event.kind == Kind::allocate || event.kind == Kind::free || outside_scenario(index)) return false;
     // A scenario's threads are started and joined by snag, not by the user.
-    const bool is_about_a_thread = event.other_thread >= 0 || event.kind == Kind::finish;
+    const bool is_about_a_thread =
+        (event.other_thread >= 0 &&
+         (event.kind != Kind::block || std::string_view(event.name) == "join" || event.address == 0)) ||
+        event.kind == Kind::finish;
     if (first_call_ >= 0 && is_about_a_thread && users_frame(event.stack) == nullptr) return false;
     if (event.kind == Kind::finish)
       return trace_.kind == Failure::deadlock || trace_.kind == Failure::livelock;

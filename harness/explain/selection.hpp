@@ -26,8 +26,12 @@ std::vector<Shown> fold_loops(const trace::Trace& trace, std::vector<Shown> step
 /// The events that tell something, in order.
 std::vector<int> relevant_events(const trace::Trace& trace, Names& names);
 
+struct Lap {
+  int note = -1, first = -1;  ///< Events.
+  bool values_change = false;
+};
 /// Keeps one lap of a cycle that starves a call, from where it is easiest to follow. `events` then has the
-/// note that opens the cycle out of order, just before the lap. Returns the lap's first event, or -1.
-int keep_one_lap(const trace::Trace& trace, std::vector<int>& events);
+/// note that opens the cycle out of order, just before the lap.
+Lap keep_one_lap(const trace::Trace& trace, std::vector<int>& events);
 
 }  // namespace snag::explain

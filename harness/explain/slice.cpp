@@ -172,7 +172,7 @@ class Slicer {
   /// Whether it fills in a block that its own call has just allocated.
   bool initialises(int index) {
     const Block* block =
-        is_access(events_[index]) ? names_.heap().block_at(events_[index].address, index) : nullptr;
+        is_plain(events_[index]) ? names_.heap().block_at(events_[index].address, index) : nullptr;
     if (block == nullptr || block->allocated < 0 || events_[index].operation < 0) return false;
     return events_[block->allocated].operation == events_[index].operation;
   }

@@ -57,6 +57,7 @@ void CycleSearch::start(Strategy& inner, const Target& target, Observer* tracer)
   last_with_state_.clear();
   last_fair_.assign(max_threads, -1);
   called_at_.assign(max_threads, 0);
+  last_call_.assign(max_threads, 0);
   memory_ = last_return_ = attempts_ = 0;
   lap_.reset();
 }
@@ -72,6 +73,8 @@ void CycleSearch::on_event(trace::Event& event, const StoreTags& tags) {
     called_at_[event.thread] = static_cast<int>(moments_.size());
   } else if (event.kind == Kind::returns) {
     last_return_ = static_cast<int>(moments_.size());
+    if (const Record* record = execution_.scheduler.thread(event.thread).record)
+      last_call_[event.thread] = hash_text(record->operation->name);
     if (lap_ && (lap_->victim < 0 || lap_->victim == event.thread)) drop_lap();
   }
   // The first lap is shown, as the cycle.
@@ -88,7 +91,7 @@ std::uint64_t CycleSearch::state(const Task& current) const {
   for (const Thread& thread : execution_.scheduler.threads()) {
     const std::uint64_t place = hash_pair(
         thread.site, !ignores_values && is_targets_memory(thread.next.object) ? thread.next.object : 0);
-    const std::uint64_t call = thread.record ? thread.record->salt : thread.call;
+    const std::uint64_t call = thread.record ? thread.record->salt : thread.call + last_call_[thread.id];
     hash = hash_pair(hash, hash_pair(place + static_cast<int>(thread.state), call));
   }
   return hash;

@@ -70,6 +70,8 @@ class CycleSearch : public Strategy, public Observer {
   std::unordered_map<std::uint64_t, int> last_with_state_;
   std::vector<int> last_fair_;  ///< By thread: the last moment at which it stepped or could not.
   std::vector<int> called_at_;
+  /// By thread. Without it, half of a lap of lock and unlock would look like the whole.
+  std::vector<std::uint64_t> last_call_;
   int last_return_ = 0;
   int attempts_ = 0;
   std::optional<Lap> lap_;

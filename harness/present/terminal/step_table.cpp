@@ -181,10 +181,13 @@ class StepTable {
       return clipped(source_of(step), std::min(longest, room_.text));
     };
     using Place = std::pair<std::string, int>;
+    constexpr int evenness = 8;
     std::map<Place, double> weights;
     for (const std::size_t index : cut_) {
       const ExplainedStep& step = steps_[index];
-      weights[{step.file, step.line}] += step.failing ? 1 : step.distance < 0 ? 0 : 1.0 / (step.distance + 2);
+      weights[{step.file, step.line}] += step.failing        ? 1
+                                         : step.distance < 0 ? 0
+                                                             : 1.0 / (step.distance + evenness);
     }
     std::vector<std::size_t> wanted(cut_.begin(), cut_.end());
     std::ranges::stable_sort(wanted, std::greater(), [&](std::size_t i) {
