@@ -19,4 +19,7 @@ if(SNAG_BUILD_TESTS)
     add_names_test(gcc names.c ${optimisation} CC)
     add_names_test(clang names.c ${optimisation} CC)
   endforeach()
+  add_test(NAME causes COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/names_test.sh" $<TARGET_FILE:snag>
+                               "${CMAKE_CURRENT_SOURCE_DIR}/fixtures/causes.cpp" -O1)
+  set_tests_properties(causes PROPERTIES TIMEOUT 600)
 endif()

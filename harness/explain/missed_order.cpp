@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "harness/explain/step_text.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::explain {
 namespace {
@@ -243,7 +244,9 @@ class MissedOrderFinder {
          ++i) {
       if (!same_thread(i, earlier_) || !releases(events_[i]) || events_[i].address == 0) continue;
       if (last_look_at(i) >= 0) return i;
-      if (tried++ == 0) first = i;
+      // What a library's destructor releases for itself is not meant for the other thread.
+      ++tried;
+      if (first < 0 && !(is_access(events_[i]) && library_call(events_[i].stack).starts_with('~'))) first = i;
     }
     return first;
   }
@@ -279,9 +282,11 @@ class MissedOrderFinder {
                        " was started" + place,
                    {place.empty() ? -1 : i});
       }
-      const bool may_order = event.kind == Kind::fence || releases(event) ||
+      const int source = dependencies_[i].source;
+      const bool may_order = event.kind == Kind::fence || event.kind == Kind::join ||
+                             (acquires(event) && source >= 0 && !same_thread(source, i)) ||
                              (event.kind == Kind::sync && std::string_view(event.name) != "yield");
-      if (may_order && i != earlier_ && (same_thread(i, earlier_) || same_thread(i, later_))) break;
+      if (may_order && (same_thread(i, earlier_) || same_thread(i, later_))) break;
     }
     for (int i = earlier_ + 1; i < later_; ++i) {
       if (trace::is_gap(events_[i])) return;

@@ -65,14 +65,19 @@ Tracer::Tracer(Execution& execution, const Target& target, const TargetProgram& 
     : execution_(execution),
       target_(target),
       program_(program),
+      survey_(survey),
       total_(survey.count()),
+      keeps_all_that_is_shared_(total_ - survey.private_count() <= 2 * kept_at_each_end),
       landmarks_(survey.landmarks()),
       suspect_(suspect),
       parked_before_(max_threads, INT32_MAX),
       last_stacks_(max_threads) {}
 
+bool Tracer::is_near_an_end() const { return seen_ <= kept_at_each_end || seen_ + kept_at_each_end > total_; }
+
 bool Tracer::keeps(const Event& event) {
-  if (++seen_ <= kept_at_each_end || seen_ + kept_at_each_end > total_) return true;
+  ++seen_;
+  if (is_near_an_end() || (keeps_all_that_is_shared_ && !survey_.is_private(event))) return true;
   const bool matters =
       (suspect_ != 0 && touches(event, suspect_)) || event.kind == Kind::spawn || event.overwritten;
   if (matters && kept_between_ < most_kept_between) return ++kept_between_, true;
@@ -127,8 +132,7 @@ void Tracer::on_switch(const Thread& from, const Thread&) {
   settle_write(true);
   preempted_ = from.runnable;
   if (from.state == Thread::State::parked) parked_before_[from.id] = static_cast<int>(trace_.events.size());
-  if (seen_ < kept_at_each_end || seen_ + kept_at_each_end > total_)
-    last_stacks_[from.id] = execution_.capture_stack();
+  if (is_near_an_end()) last_stacks_[from.id] = execution_.capture_stack();
 }
 
 void Tracer::on_event(Event& event, const StoreTags& tags) {
@@ -146,6 +150,7 @@ void Tracer::on_event(Event& event, const StoreTags& tags) {
     describe_failing_access(event);
   }
   if (!keeps(event)) {
+    if (keeps_all_that_is_shared_) return;
     // A switch belongs to the event that follows it, and to no later one.
     preempted_ = false;
     return void(++left_out_);

@@ -34,6 +34,7 @@ class Tracer : public Observer {
   [[nodiscard]] int mistaken_parks() const { return mistaken_parks_; }
 
  private:
+  [[nodiscard]] bool is_near_an_end() const;
   [[nodiscard]] bool keeps(const trace::Event& event);
   [[nodiscard]] bool repeats_last_event(const trace::Event& failing) const;
   void describe_failing_access(trace::Event& event) const;
@@ -45,7 +46,9 @@ class Tracer : public Observer {
   Execution& execution_;
   const Target& target_;
   const TargetProgram& program_;
+  const TraceSurvey& survey_;
   std::uint64_t total_;
+  bool keeps_all_that_is_shared_;
   std::vector<std::uint64_t> landmarks_;
   std::uint64_t seen_ = 0;
   std::uint64_t left_out_ = 0;

@@ -7,6 +7,13 @@
 namespace snag::sim {
 namespace {
 
+constexpr std::size_t most_locations = 1 << 20, word_size = 8, longest_access = 256;
+
+bool is_plain_access(const trace::Event& event) {
+  return event.kind <= trace::Kind::write && std::string_view(event.name).empty() &&
+         event.size <= longest_access;
+}
+
 template <class T>
 void keep_last(std::deque<T>& last, const T& item) {
   constexpr std::size_t most = 32;
@@ -18,9 +25,9 @@ void keep_last(std::deque<T>& last, const T& item) {
 
 void TraceSurvey::on_event(trace::Event& event, const StoreTags& tags) {
   using trace::Kind;
-  constexpr std::size_t most_locations = 1 << 20;
   const std::uint64_t number = count_++;
   if (std::ssize(recent_) <= event.thread) recent_.resize(event.thread + 1);
+  if (event.kind <= Kind::compare_exchange) note_sharing(event);
   Recent recent{.number = number, .address = event.address};
   auto location = locations_.find(event.address);
   if (location != locations_.end()) recent.source = location->second.write;
@@ -37,6 +44,32 @@ void TraceSurvey::on_event(trace::Event& event, const StoreTags& tags) {
   if (event.stale) keep_last(oddities_, recent.source);
   if (event.stale || event.spurious || (event.kind == Kind::wake && !event.succeeded))
     keep_last(oddities_, number);
+}
+
+void TraceSurvey::note_sharing(const trace::Event& event) {
+  const std::uintptr_t first = event.address / word_size;
+  for (std::uintptr_t at = first; at * word_size < event.address + std::min(event.size, longest_access);
+       ++at) {
+    if (words_.size() >= most_locations && !words_.contains(at)) return;
+    Word& word = words_.try_emplace(at, Word{event.thread}).first->second;
+    word.is_shared |= word.thread != event.thread;
+    word.plain_accesses += at == first && is_plain_access(event) ? 1 : 0;
+  }
+}
+
+bool TraceSurvey::is_private(const trace::Event& event) const {
+  for (std::uintptr_t at = event.address / word_size;
+       at * word_size < event.address + std::min(event.size, longest_access); ++at) {
+    const auto word = words_.find(at);
+    if (word == words_.end() || word->second.is_shared) return false;
+  }
+  return is_plain_access(event);
+}
+
+std::uint64_t TraceSurvey::private_count() const {
+  std::uint64_t count = 0;
+  for (const auto& [address, word] : words_) count += word.is_shared ? 0 : word.plain_accesses;
+  return count;
 }
 
 void TraceSurvey::on_switch(const Thread& from, const Thread& to) {

@@ -17,6 +17,9 @@ class TraceSurvey : public Observer {
   [[nodiscard]] bool wants_plain_accesses() const override { return true; }
 
   [[nodiscard]] std::uint64_t count() const { return count_; }
+  /// Whether it is a plain access to memory that no other thread touches, which no report shows.
+  [[nodiscard]] bool is_private(const trace::Event& event) const;
+  [[nodiscard]] std::uint64_t private_count() const;
   /// In order, by Event::number: each thread's last events, the writes and notifications of what those used,
   /// and the rare events (spurious ones, stale reads, preemptions), all with their neighbours.
   [[nodiscard]] std::vector<std::uint64_t> landmarks() const;
@@ -31,7 +34,16 @@ class TraceSurvey : public Observer {
     std::uint64_t write = none, notification = none;
   };
 
+  struct Word {
+    int thread = 0;
+    bool is_shared = false;
+    std::uint64_t plain_accesses = 0;
+  };
+
+  void note_sharing(const trace::Event& event);
+
   std::uint64_t count_ = 0;
+  std::unordered_map<std::uintptr_t, Word> words_;
   std::unordered_map<std::uintptr_t, Location> locations_;
   std::vector<std::deque<Recent>> recent_;  ///< By thread.
   std::deque<std::uint64_t> oddities_, preemptions_;

@@ -175,9 +175,16 @@ void Console::print_engine_table(const Report& report) const {
 }
 
 // The whole output of a run with one failure fits a screen. With more, each failure has a screen of its own.
-std::string Console::report_of(const Explanation& explanation, const std::string& command) const {
-  constexpr std::size_t around_the_report = 7, most_before_it = 12;
-  const std::size_t room = screenful - around_the_report - std::min(lines_printed, most_before_it);
+std::string Console::report_of(Explanation explanation, const Result& result,
+                               const std::string& command) const {
+  constexpr std::size_t around_the_report = 7, least_room = 32;
+  const bool shares_screen = lines_printed + around_the_report + least_room <= screenful;
+  const std::size_t room = screenful - around_the_report - (shares_screen ? lines_printed : 0);
+  // The result's own notes are then still in sight.
+  if (shares_screen)
+    std::erase_if(explanation.notes, [&](const std::string& note) {
+      return std::ranges::count(result.covered.notes, note) > 0;
+    });
   return '\n' + report::terminal_report(explanation, command, colour_,
                                         common_.full_trace ? report::every_line : room);
 }
@@ -192,12 +199,12 @@ void Console::print_failure(const FailureGroup& group, const Result& result) con
   const std::string original = seed_command(result, result.engine, finding.seed);
   const std::string& command = group.replay.empty() ? original : group.replay;
   if (const auto& observed = group.diagnosis->observed) {
-    print(report_of(*observed, original));
+    print(report_of(*observed, result, original));
     print(fmt::format("\nsim fails in the same {}, and repeats it exactly:\n  {}\n",
                       observed->scenario.empty() ? "test" : "scenario",
                       seed_command(result, Engine::sim, group.sim_seed)));
   }
-  print(report_of(group.diagnosis->explanation, command));
+  print(report_of(group.diagnosis->explanation, result, command));
   if (!group.replay.empty() && !group.diagnosis->observed && !result.replayed)
     print("As first found:\n  " + original + '\n');
   if (!group.page.empty()) print("Page:\n  " + printable(group.page) + '\n');
@@ -265,7 +272,7 @@ void Console::end_replay(const Report& report) {
   const Result& result = report.results.front();
   print_result(result, report);
   if (result.execution)
-    print(report_of(*result.execution, seed_command(result, result.engine, result.execution->seed)));
+    print(report_of(*result.execution, result, seed_command(result, result.engine, result.execution->seed)));
   print_failures(report);
 }
 

@@ -35,7 +35,8 @@ class Console {
   void draw_progress(const campaign::Report& report);
   void clear_progress();
   [[nodiscard]] std::string painted(std::string_view label, std::size_t width) const;
-  [[nodiscard]] std::string report_of(const Explanation& explanation, const std::string& command) const;
+  [[nodiscard]] std::string report_of(Explanation explanation, const campaign::Result& result,
+                                      const std::string& command) const;
   [[nodiscard]] std::string seed_command(const campaign::Result& result, Engine engine,
                                          const std::string& seed) const;
 

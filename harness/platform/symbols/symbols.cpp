@@ -201,8 +201,9 @@ void add_stack(std::string title, const trace::Stack& stack, Explanation& explan
   constexpr std::size_t most_frames = 24;
   if (shown.size() > most_frames) {
     const std::string more = "(" + std::to_string(shown.size() - most_frames) + " more frames)";
-    shown.resize(most_frames);
-    shown.push_back({more});
+    // The outermost frames are the test's own, so the middle goes.
+    constexpr std::ptrdiff_t outermost = 6;
+    shown.insert(shown.erase(shown.begin() + most_frames - outermost, shown.end() - outermost), {more});
   }
   if (!shown.empty()) explanation.stacks.push_back({std::move(title), std::move(shown)});
 }

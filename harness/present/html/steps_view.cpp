@@ -88,10 +88,10 @@ class StepTree {
         listings_(listings),
         openers_(report::openers_of(steps_)),
         is_cause_(steps_.size()) {
-    constexpr std::size_t most_open = 40;
+    constexpr std::size_t most_open = 24, short_execution = 40;
     const std::vector<std::size_t> nearest = report::steps_by_distance(steps_);
     for (std::size_t i = 0; i < nearest.size() && i < most_open; ++i) is_cause_[nearest[i]] = true;
-    is_short_ = steps_.size() <= most_open;
+    is_short_ = steps_.size() <= short_execution;
     paths_.reserve(steps_.size());
     for (const Step& step : steps_) paths_.push_back(report::path_to(step, page.calls));
   }

@@ -129,6 +129,93 @@ TEST(TerminalReport, AnyTextFitsAHundredColumnsAndStaysText) {
   }
 }
 
+std::size_t lines_of(const std::string& text) { return std::ranges::count(text, '\n'); }
+
+/// 300 steps in `shuffle`, but for one in the middle that leads to the failure at the end.
+Explanation long_failure() {
+  Explanation failure{.kind = Failure::assertion, .calls = {{"main"}, {"Deck::shuffle", 0, "deck.cpp", 3}}};
+  for (int i = 0; i < 300; ++i)
+    failure.steps.push_back({.thread = "T1",
+                             .text = "swap " + std::to_string(i) + ";",
+                             .file = "deck.cpp",
+                             .line = 9,
+                             .call = 1});
+  failure.steps[150] = {
+      .thread = "T2", .text = "the cause", .file = "deck.cpp", .line = 4, .distance = 1, .call = 0};
+  failure.steps.push_back({.thread = "T2", .text = "the failure", .failing = true, .distance = 0});
+  return failure;
+}
+
+TEST(TerminalReport, ShowsTheSliceAndFoldsTheRestIntoCalls) {
+  EXPECT_THAT(terminal_report(long_failure(), "", false, 60),
+              AllOf(HasSubstr("151 T2  the cause"), HasSubstr("150 steps in shuffle"),
+                    HasSubstr("2 of 301 steps"), Not(HasSubstr("swap"))));
+  EXPECT_THAT(terminal_report(long_failure(), "", false),
+              AllOf(HasSubstr("swap 0;"), HasSubstr("swap 299;")));
+}
+
+TEST(TerminalReport, KeepsTheFailureAndTheNotesOfASuiteThatDoesNotSlice) {
+  Explanation failure = long_failure();
+  for (ExplainedStep& step : failure.steps) step.distance = step.call = -1;
+  failure.steps[20].note = "stale";
+  const std::string text = terminal_report(failure, "", false, 30);
+  EXPECT_THAT(text, AllOf(HasSubstr("swap 20;"), HasSubstr("swap 299;"), HasSubstr("the failure")));
+  EXPECT_LE(lines_of(text), 30);
+}
+
+TEST(TerminalReport, KeepsBothEndsOfADeepStack) {
+  Explanation failure = long_failure();
+  failure.stacks = {{"T2 fails"}};
+  for (int i = 0; i < 24; ++i)
+    failure.stacks[0].frames.push_back({"Deep::layer_number_" + std::to_string(i), "deep.hpp", i + 1});
+  EXPECT_THAT(terminal_report(failure, "", false, 60),
+              AllOf(HasSubstr("layer_number_0 deep.hpp:1 < layer_number_1 :2"), HasSubstr("< ... <"),
+                    HasSubstr("layer_number_23 :24")));
+}
+
+TEST(TerminalReport, AnyExplanationFitsItsLines) {
+  Random random(2);
+  for (int round = 0; round < 20; ++round) {
+    Explanation failure = hostile_explanation(random);
+    for (ExplainedStep& step : failure.steps) {
+      step.distance = random.between(-1, 5);
+      step.call = random.between(-1, 5);
+      failure.calls.push_back({hostile_text(random), random.between(-1, 20), hostile_text(random), 1});
+    }
+    const std::string text = terminal_report(failure, "snag replay x", false, 50);
+    ASSERT_LE(lines_of(text), 50);
+    ASSERT_THAT(text, testing::EndsWith("snag replay x\n"));
+    std::istringstream lines(text);
+    for (std::string line; std::getline(lines, line);) {
+      ASSERT_LE(width_of(line), 100) << line;
+      ASSERT_EQ(printable(line), line);
+    }
+    ASSERT_THAT(failure_page(failure, ""), Not(HasSubstr("<b>")));
+  }
+}
+
+TEST(TerminalReport, SaysWhenCallsNeedNoConcurrency) {
+  Explanation failure = two_pops();
+  EXPECT_THAT(terminal_report(failure, "", false),
+              AllOf(Not(HasSubstr("no concurrency")), Not(HasSubstr("one thread"))));
+  failure.history = header + operation_line(1, "pop", 1, 2, "1") + operation_line(2, "pop", 3, 4, "1");
+  EXPECT_THAT(terminal_report(failure, "", false), HasSubstr("no concurrency"));
+  failure.stale_reads = 1;
+  EXPECT_THAT(terminal_report(failure, "", false), Not(HasSubstr("no concurrency")));
+}
+
+TEST(FailurePage, HasEveryStepAndOpensOnlyTheCallsThatLeadToTheFailure) {
+  Explanation failure = long_failure();
+  failure.steps[200].distance = 2;
+  const std::string html = failure_page(failure, "");
+  EXPECT_THAT(html, AllOf(HasSubstr("swap 0;"), HasSubstr("swap 299;")));
+  const auto opening_of = [&](const char* step) {
+    return html.substr(html.rfind("<details", html.find(step)), 14);
+  };
+  EXPECT_EQ(opening_of("swap 0;"), "<details><summ");
+  EXPECT_EQ(opening_of("swap 200;"), "<details open>");
+}
+
 TEST(ShellQuote, TheShellGetsTheSameWordBack) {
   EXPECT_EQ(shell_quote("lock/mcs-2"), "lock/mcs-2");
   for (const std::string word : {"", "a b", "it's", "$HOME", "`x`", "*", "a\nb", "\\", "~", "#", "é"}) {
