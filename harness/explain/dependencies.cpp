@@ -71,9 +71,13 @@ class DependencyFinder {
     const Event& event = events_[index];
     Dependency& dependency = found_[index];
     const Read own = std::exchange(location.last_reads[event.thread], {});
-    if (!reads_memory(event) && own.event >= 0 && dependency.source > own.event &&
-        events_[dependency.source].thread != event.thread &&
-        steps_taken_[event.thread] - own.step <= just_before)
+    const bool came_between =
+        own.event >= 0 && dependency.source > own.event && events_[dependency.source].thread != event.thread;
+    // A word that only flags something is meant to change back.
+    const bool is_aba = came_between && event.kind == Kind::compare_exchange && event.size >= sizeof(void*) &&
+                        event.expected == events_[own.event].value;
+    if (is_aba ||
+        (came_between && !reads_memory(event) && steps_taken_[event.thread] - own.step <= just_before))
       dependency.outdated_read = own.event;
     for (std::size_t byte = 0; byte < std::clamp<std::size_t>(event.size, 1, longest_write); ++byte) {
       Location& covered = locations_[event.address + byte];

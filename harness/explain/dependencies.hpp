@@ -17,7 +17,7 @@ struct Dependency {
   int source = -1;         ///< The write that it read or replaced.
   int next_write = -1;     ///< For a read, the next write to its location.
   int last_read = -1;      ///< For a write, the last read of what it replaced by another thread.
-  int outdated_read = -1;  ///< For a write, its own thread's read just before, if `source` came between.
+  int outdated_read = -1;  ///< The read that a store or a cas acts on, if `source` came between.
   int previous_use = -1;   ///< For a step on a mutex or its like, the one before on the same object.
 };
 

@@ -120,8 +120,10 @@ class Narrator {
     if (event.overwritten) add_note(step, "takes effect before an earlier store" + store_by(event.missed));
     if (const Dependency& dependency = dependencies_[shown.event];
         dependency.outdated_read >= 0 && shown.distance >= 0 && shown.times == 1 && !step.failing) {
-      add_note(step, "overwrites a newer value" + store_by(dependency.source) + " than it read at " +
-                         mention(dependency.outdated_read));
+      const std::string read = mention(dependency.outdated_read), write = store_by(dependency.source);
+      add_note(step, event.kind == Kind::compare_exchange
+                         ? "ABA: since " + read + " the value has changed and changed back" + write
+                         : "overwrites a newer value" + write + " than it read at " + read);
     }
     if (event.spurious && event.kind != Kind::wake) add_note(step, "spurious, as the standard allows");
     // The kernel's comparison is the load just before.

@@ -191,7 +191,8 @@ class Slicer {
     for (const int index : relevant_) {
       const Event& event = events_[index];
       const int source = dependencies_[index].source;
-      if (unusual.contains(index)) reach(index, writes_memory(event) ? possible : remote);
+      if (unusual.contains(index) && !names_.is_bookkeeping(index))
+        reach(index, writes_memory(event) ? possible : remote);
       if (!blamed.contains(event.operation) || !is_access(event) || initialises(index)) continue;
       // To follow pointers through what another call only set up is no news.
       const bool hears = reads_memory(event) && source >= 0 && events_[source].operation != event.operation &&
@@ -297,6 +298,9 @@ class Slicer {
       reach(dependency.outdated_read, distance);
       reach(dependency.source, distance);
     }
+    // What changed it is the first write after the read.
+    if (dependency.outdated_read >= 0)
+      reach(dependencies_[dependency.outdated_read].next_write, distance + direct);
     if (dependency.source >= 0) {
       // An update passes on what it read, so a counter would draw in its whole past.
       int length = reads_memory(event) && !writes_memory(event) ? across_threads : possible;

@@ -35,7 +35,7 @@ std::string lack_of_concurrency(const Explanation& explanation) {
                           [](const ExplainedStep& step) { return step.text.starts_with("start T"); }))
     return "";
   if (threads.size() == 1 && (explanation.threads <= 1 || !history.operations.empty()))
-    return "It takes only one thread, so this is a sequential bug.";
+    return "It takes only one thread, with no concurrency.";
   if (history.operations.empty() || calls_overlap(history)) return "";
   return "No two calls overlap, so it takes no concurrency, though it may matter which thread makes each.";
 }

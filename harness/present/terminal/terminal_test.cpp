@@ -196,8 +196,7 @@ TEST(TerminalReport, AnyExplanationFitsItsLines) {
 
 TEST(TerminalReport, SaysWhenCallsNeedNoConcurrency) {
   Explanation failure = two_pops();
-  EXPECT_THAT(terminal_report(failure, "", false),
-              AllOf(Not(HasSubstr("no concurrency")), Not(HasSubstr("one thread"))));
+  EXPECT_THAT(terminal_report(failure, "", false), Not(HasSubstr("no concurrency")));
   failure.history = header + operation_line(1, "pop", 1, 2, "1") + operation_line(2, "pop", 3, 4, "1");
   EXPECT_THAT(terminal_report(failure, "", false), HasSubstr("no concurrency"));
   failure.stale_reads = 1;
