@@ -55,17 +55,21 @@ std::optional<std::string> Names::packed_pointer(std::uint64_t word, int event) 
   constexpr std::uint64_t address_bits = 0xffff'ffff'fff8, small_struct = 32;
   const std::uint64_t address = word & address_bits;
   if (address == 0) return std::nullopt;  // Null, whatever its tags.
-  const auto whole = whole_at(address, event);
-  const bool starts_block = whole && whole->block != nullptr && whole->begin == address;
-  const bool is_used = whole && uses_.lower_bound(address) != uses_.lower_bound(address + small_struct);
-  // Nothing keeps the address of the object under test in an integer, but small fields may add up to it.
-  if (starts_block ? !whole->block->is_object : is_used) return pointer(word, std::nullopt, event);
+  const auto is_pointed_to = [&](std::uint64_t at) {
+    const auto whole = whole_at(at, event);
+    // Nothing keeps the address of the object under test in an integer, but small fields may add up to it.
+    if (whole && whole->block != nullptr && whole->begin == at) return !whole->block->is_object;
+    return whole && uses_.lower_bound(at) != uses_.lower_bound(at + small_struct);
+  };
+  if (is_pointed_to(address)) return pointer(word, std::nullopt, event);
   // The other usual packing puts the pointer above its counter.
   constexpr int counter_bits = 16;
-  Block* block = heap_.block_at(word >> counter_bits, event);
-  if (block == nullptr || block->begin != word >> counter_bits || block->is_object) return std::nullopt;
+  const std::uint64_t above = word >> counter_bits;
+  if (above % sizeof(void*) != 0 || heap_.block_at(above, event) == nullptr || !is_pointed_to(above))
+    return std::nullopt;
   const std::uint64_t counter = word & ((1U << counter_bits) - 1);
-  return block_name(*block) + "<<16" + (counter == 0 ? "" : "|" + digits(counter));
+  return pointer(above, std::nullopt, event).value_or("") + "<<16" +
+         (counter == 0 ? "" : "|" + digits(counter));
 }
 
 /// Two small fields in one word can look like an address. An integer is taken to hold pointers only if each
@@ -145,10 +149,12 @@ std::optional<std::string> Names::pointer(std::uint64_t word, std::optional<Die>
     // A pointer to a block's base class is one to the block, but the object's first member has a name.
     const bool fills = whole->block != nullptr && (!whole->block->is_object || size >= whole->block->size);
     const bool is_all = whole->begin == address && !is_array && (size == 0 || fills);
-    // With no type to go by, a pointer to where an element starts is one to the element.
-    const std::size_t element = is_array ? size_of(*whole->type) : 0;
-    const std::size_t width =
-        size == 0 && element != 0 && (address - whole->begin) % element == 0 ? element : size;
+    // With no type to go by, it points to the element that starts there, or to all the rest of its block.
+    std::size_t width = size;
+    if (size == 0 && whole->block != nullptr && whole->type) {
+      const std::size_t rest = is_array ? size_of(*whole->type) : whole->begin + whole->block->size - address;
+      if (part_in(*whole, address, rest, true).type) width = rest;
+    }
     const std::string path = is_all ? "" : part_in(*whole, address, width, width != 0).users_path;
     text = (whole->block != nullptr && path.empty() ? "" : "&") + join(*whole, path);
   }
