@@ -2,7 +2,7 @@
 #include <memory>
 #include <string>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 #include "containers.hpp"
 
 namespace {

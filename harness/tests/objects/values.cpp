@@ -4,7 +4,7 @@
 #include <string>
 #include <variant>
 
-#include "../fixtures/support.hpp"
+#include "harness/tests/fixtures/support.hpp"
 #include "containers.hpp"
 
 namespace {
