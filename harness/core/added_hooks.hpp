@@ -19,7 +19,6 @@ enum class Kind : std::uint8_t {
   update,
   /// A function is about to return, and another thread has touched the stack below ADDRESS.
   returning,
-  assembly,  ///< Inline assembly that touches memory comes next.
 };
 
 /// The top byte makes a code recognisable before a return address. The kind and the size follow it.
@@ -37,6 +36,21 @@ inline std::uint32_t size_before(std::uintptr_t pc, Kind kind) {
   std::memcpy(&code, reinterpret_cast<const void*>(pc - code_and_call), sizeof code);
   return code == code_of(kind, size_in(code)) ? size_in(code) : 0;
 }
+
+/// The assembler also lists places in the code, in a section that is not loaded.
+inline constexpr const char* marks_section = ".snag.marks";
+struct Mark {
+  enum class Kind : std::uint64_t {
+    /// Inline assembly, or an instruction that the simulator must stand in for. Five bytes of padding come
+    /// first.
+    assembly,
+    assembly_with_wide_state,  ///< The code round it may use the x87, MMX or AVX.
+    /// `end` follows the hook of a volatile access, in a file whose assembly orders memory.
+    volatile_access,
+  };
+  std::uintptr_t begin, end;
+  Kind kind;
+};
 
 /// Each thread has one, the thread-local `snag_stack_marks`. A function that takes the address of a local
 /// updates it on entry and on return.

@@ -89,6 +89,7 @@ struct Explanation {
   std::vector<std::string> notes;
   std::size_t debugger_stops = 1;
   std::optional<bool> fails_under_sc;
+  std::optional<bool> fails_on_x86;            ///< Known only if it does not fail under sc.
   std::string output;                          ///< What the target printed.
   std::map<std::string, std::string> sources;  ///< Path to text, for the files that the steps name.
 

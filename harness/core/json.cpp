@@ -70,7 +70,7 @@ SNAG_JSON(HistoryVerdict::Window, operation, low, high)
 SNAG_JSON(HistoryVerdict, spec, core, why, longest_order, states, windows)
 SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, scenario, threads, operations,
           preemptions, stale_reads, history, verdict, steps, calls, stacks, waits, debugger_stops, notes,
-          fails_under_sc, output, sources)
+          fails_under_sc, fails_on_x86, output, sources)
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock,
           is_case, only_when_named)
 SNAG_JSON(Hello, protocol, engine, build, targets, options)

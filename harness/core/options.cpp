@@ -139,6 +139,19 @@ Option declare(T SearchOptions::*member, const char* key, Option::Scope scope, c
   return {key, scope, flag, syntax.value_name, help, syntax.form, parse, set, get};
 }
 
+/// --memory sets two options, so that a suite which knows only one of them can say so.
+std::vector<Option> with_x86_memory(std::vector<Option> options) {
+  const Syntax models = among({"weak", "x86", "sc"});
+  Option& memory = *std::ranges::find(options, "--memory", &Option::flag);
+  memory.value_name = models.value_name;
+  memory.parse = [=](SearchOptions& parsed, const std::string& given) {
+    models.parse(given);
+    parsed.x86_memory = given == "x86";
+    parsed.sequential_memory = given == "sc";
+  };
+  return options;
+}
+
 bool shapes_execution(const Option& option) { return option.scope == Option::Scope::execution; }
 
 void set_from_file(const Option& option, SearchOptions& options, const StoredValue& value) {
@@ -152,12 +165,12 @@ void set_from_file(const Option& option, SearchOptions& options, const StoredVal
 }  // namespace
 
 std::span<const Option> all_options() {
-  static const auto* const options = new std::vector<Option>{
+  static const auto* const options = new std::vector<Option>(with_x86_memory({
 #define SNAG_OPTION(Type, member, initial, scope, ...) \
   declare(&SearchOptions::member, #member, Option::Scope::scope, __VA_ARGS__),
 #include "harness/core/options.inc"
 #undef SNAG_OPTION
-  };
+  }));
   return *options;
 }
 

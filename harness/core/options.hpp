@@ -33,6 +33,11 @@ struct SearchOptions {
   bool operator==(const SearchOptions&) const = default;
 };
 
+/// As --memory names it.
+inline const char* memory_model_of(const SearchOptions& options) {
+  return options.sequential_memory ? "sc" : options.x86_memory ? "x86" : "weak";
+}
+
 /// Calls `visit(key, pointer to member)`.
 template <class Visit>
 void for_each_option(Visit visit) {

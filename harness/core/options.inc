@@ -8,7 +8,7 @@
 SNAG_OPTION(StrategyKind, strategy, StrategyKind::portfolio, search, "--strategy", one_of<StrategyKind>(),
             "How schedules are chosen")
 SNAG_OPTION(bool, sequential_memory, false, execution, "--memory", either("weak", "sc"),
-            "The C++ memory model, or sequential consistency")
+            "The C++ memory model, x86-64's, or sequential consistency")
 SNAG_OPTION(bool, tolerate_races, false, execution, "--races", either("fail", "tolerate"),
             "Report data races, or explore their consequences")
 SNAG_OPTION(Words, tolerated, {}, execution, "--tolerate", texts("TEXT"),
@@ -47,4 +47,5 @@ SNAG_OPTION(bool, any_timeout_too, false, search, "", no_value(),
             "Also search as if under --stall unbounded, the only rule that early repro files knew")
 SNAG_OPTION(bool, unreduced, false, search, "", no_value(),
             "Exhaustive search with no reduction: the oracle for the one with")
+SNAG_OPTION(bool, x86_memory, false, execution, "", no_value(), "What --memory x86 sets")
 // clang-format on

@@ -11,6 +11,7 @@ set_property(GLOBAL PROPERTY SNAG_STANDARD_LIBRARY "${standard_library}")
 add_library(snag_no_main STATIC common/no_main.cpp)
 set_target_properties(snag_no_main PROPERTIES OUTPUT_NAME snag-no-main ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
 add_library(snag_stub_support OBJECT common/real_atomics.cpp common/added_hooks.cpp)
+target_link_libraries(snag_stub_support PRIVATE snag_platform)
 add_library(snag_annotations OBJECT common/annotations.cpp)
 target_link_libraries(snag_annotations PRIVATE snag_platform)
 

@@ -132,7 +132,7 @@ class ExhaustiveSearch {
     const int bound = request_.options.preemptions;
     text += bound < 0 ? "any number of preemptions" : fmt::format("at most {} preemption(s)", bound);
     return text + fmt::format(", {} memory, at most one spurious event and one early time-out",
-                              plan_.settings.options.sequential_memory ? "sc" : "weak");
+                              memory_model_of(plan_.settings.options));
   }
 
   Simulation& simulation_;

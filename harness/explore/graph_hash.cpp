@@ -93,8 +93,13 @@ void GraphHash::on_answer(Choice kind, std::uint32_t value, const Task& by) {
 
 std::uint64_t GraphHash::now() const {
   std::uint64_t hash = hash_pair(shared_, execution_.time.now());
+  const MemoryModel& model = execution_.model;
+  // Under x86's rules, the order of all stores decides what can be read.
+  if (model.drains()) hash = hash_pair(hash, model.order_of_stamps());
   for (const Thread& thread : execution_.scheduler.threads()) {
     const Past& past = pasts_[thread.id];
+    if (model.drains() && thread.state != Thread::State::finished)
+      hash = hash_pair(hash, model.lag(thread.memory));
     const std::uint64_t phase = static_cast<int>(thread.state) * 4 + past.is_in_wait * 2 + (thread.step == 0);
     hash = hash_pair(hash + past.hash, phase + (past.is_in_wait ? thread.wait.address * 32 : 0));
   }

@@ -99,6 +99,13 @@ std::optional<bool> judge_memory_order(Simulation& simulation, const Recorded& r
          fails_under_sc(simulation, run, seconds);
 }
 
+bool judge_hardware(Simulation& simulation, const Recorded& run) {
+  constexpr double seconds = 1;
+  // A race is judged by the C++ orders, even under --memory x86.
+  return (run.plan.settings.options.x86_memory && run.verdict.kind != Failure::data_race) ||
+         fails_on_x86(simulation, run, seconds);
+}
+
 }  // namespace
 
 ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain explain) {
@@ -136,6 +143,7 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
       explanation.seed = std::move(seed);
   }
   if (!request.trap) explanation.fails_under_sc = judge_memory_order(simulation, run);
+  if (explanation.fails_under_sc == false) explanation.fails_on_x86 = judge_hardware(simulation, run);
 
   explanation.target = target.name;
   explanation.kind = run.verdict.kind;

@@ -75,6 +75,40 @@ std::vector<Address> find_raw_synchronisation(Range code);
 
 }  // namespace snag::cpu
 
+/// Two macros of the assembler's, for an entry that comes in the middle of a function. They keep the vector
+/// registers below the stack pointer, which they align: with `wide`, all of them and the x87's. They change
+/// %rax and %rdx.
+#define SNAG_VECTOR_MACROS                                             \
+  ".macro snag_save_vectors wide\n"                                    \
+  "  and $-64, %rsp\n"                                                 \
+  "  .if \\wide\n"                                                     \
+  "    sub $2752, %rsp\n"                                              \
+  "    .irp word, 0, 1, 2, 3, 4, 5, 6, 7\n"                            \
+  "      movq $0, 512 + 8 * \\word(%rsp)\n" /* xsave's header */       \
+  "    .endr\n"                                                        \
+  "    mov $0xe7, %eax\n" /* x87, SSE, AVX and AVX-512 */              \
+  "    xor %edx, %edx\n"                                               \
+  "    xsave (%rsp)\n"                                                 \
+  "    emms\n"                                                         \
+  "  .else\n"                                                          \
+  "    sub $256, %rsp\n"                                               \
+  "    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15\n" \
+  "      movaps %xmm\\n, 16 * \\n(%rsp)\n"                             \
+  "    .endr\n"                                                        \
+  "  .endif\n"                                                         \
+  ".endm\n"                                                            \
+  ".macro snag_restore_vectors wide\n"                                 \
+  "  .if \\wide\n"                                                     \
+  "    mov $0xe7, %eax\n"                                              \
+  "    xor %edx, %edx\n"                                               \
+  "    xrstor (%rsp)\n"                                                \
+  "  .else\n"                                                          \
+  "    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15\n" \
+  "      movaps 16 * \\n(%rsp), %xmm\\n\n"                             \
+  "    .endr\n"                                                        \
+  "  .endif\n"                                                         \
+  ".endm\n"
+
 /// Once in a program. `snag_hook_state` must begin with a CallerState.
 #define SNAG_DEFINE_SAVE_CALLER_STATE()      \
   asm(".pushsection .text\n"                 \

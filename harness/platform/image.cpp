@@ -17,11 +17,6 @@ extern "C" Initialiser __init_array_start[], __init_array_end[];
 namespace snag {
 namespace {
 
-// The language's own, and the ones that the runtime needs for debug information.
-constexpr std::string_view expected_libraries[] = {
-    "linux-vdso.", "ld-linux", "libc.", "libm.",  "libstdc++.", "libgcc_s.", "libatomic.", "libpthread.",
-    "librt.",      "libdl.",   "libdw", "libelf", "libz.",      "liblzma.",  "libbz2.",    "libzstd."};
-
 std::vector<Range> without(const std::vector<Range>& ranges, Range hole) {
   std::vector<Range> rest;
   for (const Range range : ranges) {
@@ -54,11 +49,9 @@ int add_module(dl_phdr_info* module, std::size_t, void* argument) {
     image.library_statics = without({data}, read_only);
   }
   if (name.starts_with("libc.")) image.c_library = code;
-  if (!name.empty() && !is_in_program(code.begin) &&
-      std::ranges::none_of(expected_libraries, [&](auto known) { return name.starts_with(known); })) {
-    image.prebuilt.emplace_back(path);
-    image.prebuilt_code.push_back(code);
-  }
+  if (!name.empty() && !is_in_program(code.begin) && !is_runtimes_library(name) &&
+      !prebuilt_library_at(code.begin))
+    image.unseen_libraries.push_back({std::string(path), code});
   return 0;
 }
 

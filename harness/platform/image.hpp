@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "harness/platform/address_space.hpp"
+#include "harness/platform/prebuilt_libraries.hpp"
 #include "harness/platform/shared_libraries.hpp"
 
 // The runtime's sections are absent from a program that links these classes by themselves, as a test does.
@@ -29,10 +30,11 @@ inline bool is_runtime_data(Address address) {
          Range{address_of(__start_snag_bss), address_of(__stop_snag_bss)}.contains(address);
 }
 
-/// Memory that starts afresh in each execution, at the same address in every process.
+/// Memory that starts afresh in each execution. But for a prebuilt library's, it is at the same address in
+/// every process.
 inline bool is_targets_memory(Address address) {
   return Range{heap_range.begin, stacks_range.end}.contains(address) ||
-         (is_in_program(address) && !is_runtime_data(address));
+         (is_in_program(address) && !is_runtime_data(address)) || prebuilt_library_at(address) != nullptr;
 }
 
 /// The .data and .bss of the program and its instrumented libraries, less the runtime's.
@@ -49,9 +51,12 @@ struct Image {
   std::vector<Range> library_statics;  ///< Its .data and .bss.
   Range c_library;
   std::vector<SharedLibrary> libraries = instrumented_libraries();
-  /// The paths of other shared libraries that the user linked. Their atomics have no hooks.
-  std::vector<std::string> prebuilt;
-  std::vector<Range> prebuilt_code;
+  /// The user's other shared libraries, less prebuilt_libraries(). Nothing that they do is seen.
+  struct UnseenLibrary {
+    std::string path;
+    Range code;
+  };
+  std::vector<UnseenLibrary> unseen_libraries;
   std::vector<Range> streams;  ///< std::cout and its kin, which the standard lets threads share.
 
   Address real_thread_pointer = 0;

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <utility>
 
+#include "harness/platform/prebuilt_libraries.hpp"
+
 namespace snag {
 namespace {
 
@@ -18,29 +20,30 @@ constexpr std::size_t most_libraries = 1024;
 std::array<std::span<const LibraryInitialiser>, most_libraries> deferred;
 std::size_t deferred_count = 0;
 
-ElfW(Dyn) * entry_of(const link_map& library, ElfW(Sxword) tag) {
-  ElfW(Dyn)* entry = library.l_ld;
-  while (entry->d_tag != tag && entry->d_tag != DT_NULL) ++entry;
-  return entry->d_tag == tag ? entry : nullptr;
-}
+using Seen = std::array<const link_map*, most_libraries>;
 
-std::string_view file_name(std::string_view path) { return path.substr(path.rfind('/') + 1); }
-
-void defer(const link_map& library, std::array<const link_map*, most_libraries>& seen) {
-  if (library.l_addr != 0 || !libraries_range.contains(address_of(library.l_ld))) return;
+void visit_after_needed(const link_map& library, Seen& seen, void (*visit)(const link_map&)) {
   auto* const place =
       std::ranges::find_if(seen, [&](const link_map* other) { return !other || other == &library; });
   if (place == seen.end() || std::exchange(*place, &library) != nullptr) return;
-  const char* names = &at<char>(entry_of(library, DT_STRTAB)->d_un.d_ptr);
+  const char* names = &at<char>(dynamic_entry(library, DT_STRTAB)->d_un.d_ptr);
   for (const ElfW(Dyn)* entry = library.l_ld; entry->d_tag != DT_NULL; ++entry) {
     for (const link_map* other = _r_debug.r_map; other && entry->d_tag == DT_NEEDED; other = other->l_next) {
-      if (file_name(other->l_name) == file_name(names + entry->d_un.d_val)) defer(*other, seen);
+      if (file_name_in(other->l_name) == file_name_in(names + entry->d_un.d_val))
+        visit_after_needed(*other, seen, visit);
     }
   }
-  ElfW(Dyn)* size = entry_of(library, DT_INIT_ARRAYSZ);
+  visit(library);
+}
+
+void defer(const link_map& library) {
+  const Address inside = address_of(library.l_ld);
+  if (!(library.l_addr == 0 && libraries_range.contains(inside)) && !prebuilt_library_at(inside)) return;
+  ElfW(Dyn)* size = dynamic_entry(library, DT_INIT_ARRAYSZ);
   if (!size || !make_writable(address_of(&size->d_un))) return;
-  deferred[deferred_count++] = {&at<LibraryInitialiser>(entry_of(library, DT_INIT_ARRAY)->d_un.d_ptr),
-                                std::exchange(size->d_un.d_val, 0) / sizeof(LibraryInitialiser)};
+  deferred[deferred_count++] = {
+      &at<LibraryInitialiser>(library.l_addr + dynamic_entry(library, DT_INIT_ARRAY)->d_un.d_ptr),
+      std::exchange(size->d_un.d_val, 0) / sizeof(LibraryInitialiser)};
 }
 
 int add_library(dl_phdr_info* module, std::size_t, void* list) {
@@ -64,10 +67,18 @@ std::vector<SharedLibrary> instrumented_libraries() {
   return libraries;
 }
 
-void defer_library_initialisers() {
-  std::array<const link_map*, most_libraries> seen{};
-  for (const link_map* library = _r_debug.r_map; library; library = library->l_next) defer(*library, seen);
+ElfW(Dyn) * dynamic_entry(const link_map& library, ElfW(Sxword) tag) {
+  ElfW(Dyn)* entry = library.l_ld;
+  while (entry->d_tag != tag && entry->d_tag != DT_NULL) ++entry;
+  return entry->d_tag == tag ? entry : nullptr;
 }
+
+void for_each_needed_library(void (*visit)(const link_map&)) {
+  Seen seen{};
+  visit_after_needed(*_r_debug.r_map, seen, visit);
+}
+
+void defer_library_initialisers() { for_each_needed_library(defer); }
 
 void run_library_initialisers(int argc, char** argv) {
   for (const auto& each : std::span(deferred).first(deferred_count)) {

@@ -6,7 +6,7 @@
 namespace snag::sim {
 
 enum class BlindSpot : std::uint8_t {
-  assembly,
+  prebuilt_accesses,
   lost_order,
   annotation,
   forgotten_stores,
@@ -16,7 +16,7 @@ enum class BlindSpot : std::uint8_t {
 };
 
 inline constexpr const char* blind_spot_words[] = {
-    "inline assembly that touches memory",
+    "races with a prebuilt library's own accesses, and its stale reads",
     "the memory order of an atomic operation for which the compiler has no hook",
     "accesses that annotations tell ThreadSanitizer to ignore",
     "stale reads of stores too old to be kept",

@@ -26,6 +26,8 @@ _Unwind_Reason_Code add_frame(_Unwind_Context* context, void* data) {
 Execution::Execution(Machine& machine, const Settings& settings, Strategy& strategy, Observer* observer)
     : sequential(settings.options.sequential_memory),
       keeps_stores(settings.stale_reads && !sequential && !settings.looping),
+      is_x86(settings.options.x86_memory && !sequential),
+      has_rare_rules(is_x86 || settings.options.uninitialised || machine.runs_machine_code),
       observer(observer),
       settings(settings),
       machine(machine),
@@ -41,6 +43,7 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
       limits(*this) {
   if (!machine.start().process.is_empty()) process = machine.start().process;
   if (settings.options.uninitialised) initialised = std::make_unique<InitialisedBytes>();
+  if (is_x86) model.start_draining();
   reset_plain_countdown(*this);
   scheduler.plan_next_check();
 }
@@ -53,6 +56,7 @@ trace::Stack Execution::capture_stack() {
 }
 
 void Execution::end(Ending ending) {
+  loan.repay();
   outcome.ending = ending;
   hooks.current = nullptr;
   machine.fibers.leave();

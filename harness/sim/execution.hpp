@@ -17,6 +17,7 @@
 #include "harness/sim/liveness/spin_detector.hpp"
 #include "harness/sim/memory/heap.hpp"
 #include "harness/sim/memory/initialised.hpp"
+#include "harness/sim/memory/loan.hpp"
 #include "harness/sim/observer.hpp"
 #include "harness/sim/outcome.hpp"
 #include "harness/sim/process.hpp"
@@ -27,6 +28,13 @@ namespace snag::sim {
 
 class Machine;
 struct Primitive;
+
+struct CounterReading {
+  const Thread* thread = nullptr;
+  std::uint64_t count = 0;
+  std::uint64_t changes = 0;  ///< The thread's own, so far.
+  Tick time = 0;
+};
 
 class Execution {
  public:
@@ -72,6 +80,10 @@ class Execution {
   bool plain_is_slow = false;
   bool sequential;    ///< Every order is seq_cst.
   bool keeps_stores;  ///< Stale reads are possible.
+  bool is_x86;        ///< Every atomic follows x86's rules.
+  /// x86's rules or --uninitialised may apply, which the atomics' fast path knows nothing of.
+  bool has_rare_rules;
+  bool has_x86_locations = false;
   Observer* observer;
   const Settings& settings;
   Machine& machine;
@@ -96,6 +108,8 @@ class Execution {
   bool used_real_files = false;
   bool case_has_started = false;
 
+  Loan loan;
+  CounterReading last_counter_reading;
   std::optional<bool> reuses_blocks;
   bool seeded_rand = false;
   std::optional<Random> entropy;
@@ -106,7 +120,6 @@ class Execution {
   std::vector<Address> robust_mutexes;   ///< Those that are held.
   std::uint64_t first_new_race = 0;      ///< In concurrent steps.
   bool spec_judges_rest = false;         ///< Whether threads that are stuck may be is the spec's to say.
-  int signal_mask_owner = -1;            ///< The thread whose mask the process has.
   std::map<Address, Tick*> annotated_clocks;
   std::vector<std::string> outcomes;
   std::vector<Site> new_racy_sites;

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "harness/platform/input.hpp"
-#include "harness/sim/io/signal_masks.hpp"
+#include "harness/sim/memory/protection.hpp"
 
 namespace snag::sim {
 namespace {
@@ -20,6 +20,12 @@ int wider(int clock_width) {
   return clock_width < max_threads / 2 ? 2 * clock_width : widest;
 }
 
+std::vector<Range> prebuilt_statics() {
+  std::vector<Range> statics;
+  for (const PrebuiltLibrary& library : prebuilt_libraries()) statics.push_back(library.statics);
+  return statics;
+}
+
 }  // namespace
 
 Machine::Machine(HookState& hooks, std::vector<Range> statics) : hooks(hooks), image(std::move(statics)) {}
@@ -31,8 +37,8 @@ void Machine::pause(Thread& main) {
 }
 
 Checkpoint Machine::checkpoint() {
-  Checkpoint state{Snapshot(image.statics), Snapshot(image.library_statics), heap.snapshot(),
-                   execution.process};
+  Checkpoint state{Snapshot(image.statics), Snapshot(image.library_statics), Snapshot(prebuilt_statics()),
+                   heap.snapshot(), execution.process};
   if (const Thread& main = threads[0]; main.thread_pointer != 0) {
     const Range locals = fibers.thread_locals(main);
     state.main_locals.assign(&at<std::byte>(locals.begin), &at<std::byte>(locals.end));
@@ -54,8 +60,8 @@ void Machine::start_from(const Checkpoint& checkpoint) {
 
 void Machine::restore() {
   if (!execution.open_files.empty()) execution.open_files.close_all();
-  if (execution.signal_mask_owner >= 0) reset_signal_mask();
   if (std::exchange(library_is_changed, start_->prelude != nullptr)) start_->library_statics.restore();
+  start_->prebuilt_statics.restore();
   start_->statics.restore();
   heap.restore(start_->heap);
   if (last_epoch > UINT32_MAX / 2) [[unlikely]] {
@@ -81,10 +87,12 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
     main.context = start_->main_context;
   }
 
+  if (!execution.process.protections.empty()) apply_protections(execution.process);
   running = true;
   hooks.current = &main;
   fibers.run(main);
   running = false;
+  if (!execution.process.protections.empty()) suspend_protections(execution.process);
 
   Outcome& outcome = execution.outcome;
   if (execution.model.has_forgotten_stores()) meet(BlindSpot::forgotten_stores);

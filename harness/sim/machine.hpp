@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <set>
+#include <string>
 #include <vector>
 
 #include "harness/platform/clock.hpp"
@@ -23,6 +25,7 @@ class Program {
 struct Checkpoint {
   Snapshot statics;
   Snapshot library_statics;  ///< Restored only after a call that is known to change them.
+  Snapshot prebuilt_statics;
   Heap::Snapshot heap;
   ProcessState process;
   Fibers::ThreadLocals main_locals;
@@ -56,6 +59,9 @@ class Machine {
   void start_from(const Checkpoint& checkpoint);
   [[nodiscard]] const Checkpoint& start() const { return *start_; }
 
+  /// For the name of an event or a wait, which may outlast its execution.
+  const char* lasting_text(const std::string& text) { return texts_.insert(text).first->c_str(); }
+
   HookState& hooks;
   Image image;
   Heap heap;
@@ -67,6 +73,8 @@ class Machine {
   std::uint32_t last_epoch = 0;  ///< See Visit.
   int clock_width = Clocks::narrowest;
   bool library_is_changed = false;
+  bool runs_machine_code =
+      false;  ///< The program has inline assembly that touches memory, or a prebuilt library.
   std::uint32_t blind_spots_met = 0;  ///< A bit for each.
   void meet(BlindSpot spot) { blind_spots_met |= 1U << static_cast<int>(spot); }
 
@@ -83,6 +91,7 @@ class Machine {
  private:
   void restore();
 
+  std::set<std::string> texts_;
   Checkpoint blank_;
   const Checkpoint* start_ = &blank_;
   Settings idle_settings_;

@@ -7,6 +7,7 @@
 
 #include "harness/sim/execution.hpp"
 #include "harness/sim/memory/allocator.hpp"
+#include "harness/sim/memory/protection.hpp"
 #include "harness/sim/memory/stacks.hpp"
 #include "harness/sim/sync/mutex.hpp"
 
@@ -74,7 +75,10 @@ void finish_test(Thread& thread) {
   linger(thread);
   thread.skips_next_step = false;
   execution.scheduler.step(thread);
-  if (execution.settings.options.leaks) check_leaks(execution);
+  if (execution.settings.options.leaks) {
+    suspend_protections(execution.process);
+    check_leaks(execution);
+  }
   execution.end(Ending::finished);
 }
 

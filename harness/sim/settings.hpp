@@ -28,6 +28,8 @@ struct Settings {
   bool lingers = false;          ///< Threads that main leaves running get their turn before the end.
   bool ignores_values = false;   ///< A cycle may change the values of atomics.
   bool stale_reads = true;       ///< Without them no store need be kept, which is quicker.
+  /// Every atomic orders as an x86 move does, as if the compiler moved nothing. No seed holds it.
+  bool keeps_program_order = false;
 
   std::uint32_t spins_before_parking = 1;
   std::uint32_t steps_before_timeout = 4096;  ///< What each thread gets before a long wait ends.

@@ -81,8 +81,7 @@ class Function {
   void survey(const Line& line) {
     const Instruction& it = line.instruction;
     has_frame_pointer_ |= has(line.text, ".cfi_def_cfa_register") || has(line.text, ".cfi_escape 0x10");
-    has_wide_state_ |= has(line.text, "%ymm") || has(line.text, "%zmm") || has(line.text, "%k") ||
-                       has(line.text, "%mm") || it.mnemonic.starts_with('f');
+    has_wide_state_ |= it.uses_wide_state();
     has_updates_ |= it.is_locked;
     if (it.is_call()) {
       makes_calls_ = true;
@@ -194,14 +193,6 @@ class Function {
     if (it.is_return()) out += end_of_deeper_frames();
   }
 
-  [[nodiscard]] bool assembly_touches_memory(std::size_t at) const {
-    while (++at < lines_.size() && lines_[at].is_inline_assembly) {
-      const std::optional<MemoryUse> use = lines_[at].instruction.memory_use();
-      if (use && has(use->operand, "(%")) return true;
-    }
-    return false;
-  }
-
   /// These calls were asked for only to mark a function, or to make its locals escape.
   static bool is_marker(const Instruction& it) {
     return it.is_call() &&
@@ -226,8 +217,7 @@ class Function {
     for (std::size_t at = 0; at < lines_.size(); ++at) {
       const auto& [text, it, is_inline_assembly] = lines_[at];
       if (is_inline_assembly) {
-        if (trimmed(text) == "#APP" && assembly_touches_memory(at))
-          out += call_to_hook(Kind::assembly, 0, "0");
+        // It is given hooks when it runs: see assembly_marks.hpp.
       } else if (it.mnemonic.empty()) {
         const auto label = announced_at_.find(text.substr(0, text.find(':')));
         if (label != announced_at_.end()) announced_.merge(label->second);

@@ -94,6 +94,13 @@ Instruction::Instruction(std::string_view line) {
   if (!rest.empty()) operands.push_back(trimmed(rest.substr(begin)));
 }
 
+bool Instruction::uses_wide_state() const {
+  return mnemonic.starts_with('f') || std::ranges::any_of(operands, [](std::string_view operand) {
+           return mentions_any(operand, {"%ymm", "%zmm", "%k", "%mm"}) ||
+                  begins_with_any(operand, {"ymm", "zmm"});
+         });
+}
+
 std::string_view Instruction::target() const {
   const std::string_view name = operands.empty() ? "" : operands[0].substr(operands[0].starts_with('*'));
   return name.substr(0, name.find('@'));

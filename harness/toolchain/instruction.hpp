@@ -20,6 +20,8 @@ struct Instruction {
   [[nodiscard]] bool is_call() const { return mnemonic.starts_with("call"); }
   [[nodiscard]] bool is_return() const { return mnemonic.starts_with("ret"); }
   [[nodiscard]] bool is_jump() const { return mnemonic.starts_with('j'); }
+  /// Registers of the x87, MMX, AVX or AVX-512.
+  [[nodiscard]] bool uses_wide_state() const;
   /// Of a call or a jump, without "*" and "@PLT".
   [[nodiscard]] std::string_view target() const;
   /// An ordinary load or store. Constants, thread pointers, counters for coverage, atomic instructions,

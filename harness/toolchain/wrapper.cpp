@@ -13,6 +13,7 @@
 #include "harness/platform/files.hpp"
 #include "harness/platform/process.hpp"
 #include "harness/toolchain/assembly.hpp"
+#include "harness/toolchain/assembly_marks.hpp"
 #include "harness/toolchain/commands.hpp"
 #include "harness/toolchain/installation.hpp"
 
@@ -88,7 +89,8 @@ int assemble(Words words) {
     text << (input == "-" ? std::cin.rdbuf() : source.rdbuf());
     input = scratch.path() / "hooked.s";
     std::ofstream file(input);
-    if (!(file << with_added_hooks(text.view())).flush()) throw std::runtime_error("cannot write " + input);
+    if (!(file << with_marks(with_added_hooks(text.view()))).flush())
+      throw std::runtime_error("cannot write " + input);
   }
   words.insert(words.begin(), real_assembler());
   return exit_status_of(words);

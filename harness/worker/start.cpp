@@ -133,8 +133,11 @@ std::string missing_instrumentation() {
     return "it has been stripped, so its test cases cannot be found: link it again";
   Words parts;
   for (const ElfFile& file : program_files()) add_foreign_parts(file, parts);
-  for (const std::string& library : Image({}).prebuilt) {
-    if (!is_system_library(library)) parts.push_back(library);
+  for (const auto& [path, code] : Image({}).unseen_libraries) {
+    if (!is_system_library(path)) parts.push_back(path);
+  }
+  for (const PrebuiltLibrary& library : prebuilt_libraries()) {
+    if (!is_system_library(library.map->l_name)) parts.emplace_back(library.map->l_name);
   }
   if (parts.empty()) return "";
   constexpr std::size_t most_named = 4;

@@ -15,6 +15,7 @@ void FailureGroup::set_diagnosis(Diagnosis found) {
   operations = explanation.operations;
   preemptions = explanation.preemptions;
   fails_under_sc = explanation.fails_under_sc;
+  fails_on_x86 = explanation.fails_on_x86;
   diagnosis = std::make_shared<const Diagnosis>(std::move(found));
 }
 

@@ -31,7 +31,7 @@ struct FailureGroup {
   int threads = 0;
   int operations = 0;
   int preemptions = 0;
-  std::optional<bool> fails_under_sc;
+  std::optional<bool> fails_under_sc, fails_on_x86;
   std::string sim_seed;       ///< For a failure on real threads that sim reproduced.
   std::optional<bool> known;  ///< Whether the baseline has it.
   std::string repro, history, page, observed_history, observed_page;  ///< Paths, once written.

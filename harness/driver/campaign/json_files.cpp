@@ -105,6 +105,7 @@ json group_json(const FailureGroup& group) {
   put_if_any(object, "observed_page", group.observed_page);
   if (group.known) object["known"] = *group.known;
   if (group.fails_under_sc) object["fails_under_sc"] = *group.fails_under_sc;
+  if (group.fails_on_x86) object["fails_on_x86"] = *group.fails_on_x86;
   return object;
 }
 
@@ -129,6 +130,7 @@ FailureGroup group_from(const json& object) {
   take(object, "observed_page", group.observed_page);
   take(object, "known", group.known);
   take(object, "fails_under_sc", group.fails_under_sc);
+  take(object, "fails_on_x86", group.fails_on_x86);
   return group;
 }
 

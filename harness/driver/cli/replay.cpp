@@ -64,7 +64,7 @@ void debug(const Suite& suite, const Diagnosis& diagnosis) {
   const bool interactive = ::isatty(STDIN_FILENO) != 0;
   std::vector<std::string> words = {"gdb", "-q"};
   if (!interactive) words.emplace_back("-batch");
-  for (const char* command : {"handle SIGVTALRM SIGSYS nostop noprint pass", "run", "backtrace"})
+  for (const char* command : {"handle SIGVTALRM SIGSYS SIGILL nostop noprint pass", "run", "backtrace"})
     words.insert(words.end(), {"-ex", command});
   // It stops once in each thread that is stuck, and at a terminal the user goes on at their own pace.
   for (std::size_t i = 1; !interactive && i < diagnosis.explanation.debugger_stops; ++i)

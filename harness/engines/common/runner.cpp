@@ -35,6 +35,7 @@ std::string why_not_run(const Target& target, const SearchOptions& options) {
   if (options.strategy == StrategyKind::exhaustive && !backend().repeats_exactly())
     return "real threads cannot be searched exhaustively";
   if (options.files == Files::private_copy) return "only sim has private files";
+  if (options.x86_memory && backend().engine == Engine::relacy) return "relacy has no model of x86";
   if (options.soak && backend().engine != Engine::native) return "only native soaks";
   return options.soak ? ScenarioSource::why_no_soak(target) : ScenarioSource::why_none(target);
 }

@@ -10,6 +10,7 @@ file(GLOB defaults CONFIGURE_DEPENDS defaults/*.cpp)
 add_library(snag_sim_defaults STATIC ${defaults})
 target_compile_options(snag_sim_defaults PRIVATE
   "$<$<CXX_COMPILER_ID:GNU>:-fno-reorder-blocks-and-partition;-Wno-sized-deallocation>")
+set_source_files_properties(defaults/thread_exit.cpp PROPERTIES COMPILE_OPTIONS "-fsanitize=thread;-fno-access-control")
 set_target_properties(snag_sim_defaults PROPERTIES
   OUTPUT_NAME snag-sim-defaults ARCHIVE_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib/snag")
 add_dependencies(snag_runtime_sim snag_sim_defaults)

@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "harness/engines/sim/engine.hpp"
-#include "harness/platform/elf_file.hpp"
+#include "harness/engines/sim/library_calls.hpp"
 #include "harness/platform/linkage.hpp"
 
 // Thunk n notes, if other threads exist, that function n was called, and goes on to it.
@@ -104,18 +104,6 @@ bool is_harmless(std::string_view name) {
          std::ranges::any_of(parts, [&](std::string_view it) { return name.find(it) != name.npos; });
 }
 
-bool is_wrapped(std::string_view name) {
-  static const std::set<std::string_view> wrapped = [] {
-    constexpr std::string_view mark = "__wrap_";
-    std::set<std::string_view> names;
-    program_files()[0].for_each_symbol([&](const ElfSymbol& symbol) {
-      if (symbol.name.starts_with(mark)) names.insert(symbol.name.substr(mark.size()));
-    });
-    return names;
-  }();
-  return wrapped.contains(name);
-}
-
 /// "std::basic_ios::clear"
 std::string short_name(const char* symbol) {
   char* demangled =
@@ -140,8 +128,8 @@ void notice_unhooked_calls() {
   for_each_call_slot([](const CallSlot& slot) {
     const bool is_standard = machine.image.c_library.contains(slot.callee()) ||
                              machine.image.standard_library.contains(slot.callee());
-    if (!is_in_program(slot.address) || !is_standard || is_harmless(slot.name) || is_wrapped(slot.name) ||
-        noticed_names.size() == SNAG_MOST_NOTICED)
+    if (!is_in_program(slot.address) || !is_standard || is_harmless(slot.name) ||
+        wrapper_of(slot.name) != 0 || noticed_names.size() == SNAG_MOST_NOTICED)
       return;
     snag_noticed_functions[noticed_names.size()] = slot.callee();
     slot.redirect(address_of(snag_noticing_thunks) + thunk_size * noticed_names.size());
@@ -164,9 +152,9 @@ std::set<std::string> take_unseen() {
 
 std::vector<std::string> blind_spots() {
   std::vector<std::string> notes;
-  for (const std::string& library : machine.image.prebuilt) {
-    notes.push_back(library.substr(library.rfind('/') + 1) +
-                    " is prebuilt, so its atomics, races and statics are not seen");
+  for (const auto& [path, code] : machine.image.unseen_libraries) {
+    notes.push_back(std::string(file_name_in(path)) +
+                    " was not linked in the usual way, so its atomics, races and statics are not seen");
   }
   return notes;
 }

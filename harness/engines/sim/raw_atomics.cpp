@@ -7,6 +7,7 @@
 
 #include "harness/core/added_hooks.hpp"
 #include "harness/engines/sim/engine.hpp"
+#include "harness/engines/sim/translated_code.hpp"
 #include "harness/platform/elf_file.hpp"
 #include "harness/platform/symbols/symbols.hpp"
 #include "harness/worker/frameworks/framework.hpp"
@@ -20,7 +21,7 @@ Address stepping_over = 0;
 void plant_in(Range function) {
   constexpr Address page_mask = 4095;
   for (const Address pc : cpu::find_raw_synchronisation(function)) {
-    if (added_hook::size_before(pc, added_hook::Kind::update) > 0) continue;
+    if (added_hook::size_before(pc, added_hook::Kind::update) > 0 || is_inline_assembly(pc)) continue;
     if (mprotect(&at<char>(pc & ~page_mask), 1, PROT_READ | PROT_WRITE | PROT_EXEC) == 0)
       covered_bytes.emplace(pc, at<std::uint8_t>(pc));
   }
@@ -51,8 +52,8 @@ bool handle_breakpoint(void* signal_context) {
   if (current && !execution.scheduler.is_alone()) {
     current = nullptr;
     execution.outcome.message = fmt::format(
-        "it runs an atomic instruction or fence with no hook at {} (inline assembly, or a library "
-        "that was not instrumented); try --engine native",
+        "it runs an atomic instruction or fence with no hook at {} (in an assembly file, or a static "
+        "library that the wrappers did not build); try --engine native",
         symbols::place_of({{covered->first}}));
     execution.end(Ending::unknown);
   }

@@ -4,9 +4,11 @@
 
 #include "harness/engines/sim/blind_spots.hpp"
 #include "harness/engines/sim/engine.hpp"
+#include "harness/engines/sim/library_calls.hpp"
 #include "harness/engines/sim/loader.hpp"
 #include "harness/engines/sim/raw_atomics.hpp"
 #include "harness/engines/sim/signals.hpp"
+#include "harness/engines/sim/translated_code.hpp"
 #include "harness/explain/explain.hpp"
 #include "harness/explore/replay.hpp"
 #include "harness/explore/searches.hpp"
@@ -17,7 +19,10 @@
 
 extern "C" {
 void snag_prepare_library();
-void snag_before_initialisers() { snag::defer_library_initialisers(); }
+void snag_before_initialisers() {
+  snag::find_prebuilt_libraries();
+  snag::defer_library_initialisers();
+}
 }
 
 namespace snag::sim {
@@ -90,7 +95,9 @@ class SimRunner final : public Runner {
 
 void take_over() {
   if (is_running_alone()) return;
+  translate_machine_code();
   std::construct_at(&machine, snag_hook_state, static_storage());
+  machine.runs_machine_code = has_machine_code();
   if (const char* scratch = std::getenv("SNAG_WORKER_SCRATCH")) machine.scratch = scratch;
   // Or libstdc++ would count references with plain arithmetic.
   __libc_single_threaded = 0;
@@ -99,6 +106,7 @@ void take_over() {
   find_framework();
   plant_breakpoints();
   notice_unhooked_calls();
+  hook_calls_of_prebuilt_libraries();
   snag_prepare_library();
   start_up();
   SimRunner runner;

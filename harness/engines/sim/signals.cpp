@@ -10,6 +10,9 @@
 
 #include "harness/engines/sim/engine.hpp"
 #include "harness/engines/sim/raw_atomics.hpp"
+#include "harness/engines/sim/translated_code.hpp"
+#include "harness/sim/io/signals.hpp"
+#include "harness/sim/memory/protection.hpp"
 #include "harness/worker/worker.hpp"
 
 namespace snag::sim {
@@ -31,6 +34,8 @@ void handle(int signal, void (*handler)(int, siginfo_t*, void*), int flags) {
 
 void on_crash(int signal, siginfo_t* info, void* context) {
   if (signal == SIGTRAP && handle_breakpoint(context)) return;
+  if (signal == SIGILL && enter_translated_code(context)) return;
+  leave_translated_code(context);
   if (!machine.running) {
     std::signal(signal, SIG_DFL);
     raise(signal);
@@ -52,11 +57,21 @@ void on_crash(int signal, siginfo_t* info, void* context) {
     execution.fail(Failure::crash,
                    fmt::format("killed by SIG{} ({})", sigabbrev_np(signal), sigdescr_np(signal)));
   constexpr Address first_page = 4096;
-  const char* what = info->si_code == SI_KERNEL ? "an invalid pointer"
-                     : address < first_page     ? "a null pointer"
-                                                : "a wild pointer";
+  const char* what = info->si_code == SI_KERNEL                 ? "an invalid pointer"
+                     : address < first_page                     ? "a null pointer"
+                     : is_protected(execution.process, address) ? "a page that mprotect guards"
+                                                                : "a wild pointer";
   execution.fail(Failure::crash, fmt::format("segmentation fault: {} used {}",
                                              current ? thread_name(current->id) : "an invariant", what));
+}
+
+void on_handled_fault(int signal, siginfo_t* info, void* context) {
+  if (!current) return on_crash(signal, info, context);
+  const struct sigaction action = action_for(execution.process, signal);
+  // The handler may be an earlier execution's.
+  if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return on_crash(signal, info, context);
+  if (action.sa_flags & SA_RESETHAND) action_for(execution.process, signal) = {};
+  action.sa_sigaction(signal, info, context);
 }
 
 double cpu_seconds() {
@@ -127,6 +142,13 @@ void set_timer() {
 }
 
 }  // namespace
+
+void handle_fault_by(int signal, const struct sigaction& action) {
+  if (action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
+    return handle(signal, on_crash, SA_ONSTACK);
+  // On the thread's own stack, since it may take turns.
+  handle(signal, on_handled_fault, 0);
+}
 
 void catch_crashes() {
   constexpr std::size_t size = std::size_t{1} << 20;

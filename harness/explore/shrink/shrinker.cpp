@@ -24,13 +24,18 @@ class SkipConfirmation {
   std::optional<Watchdog> watchdog_;
 };
 
-std::optional<Recorded> find_under_sc(Simulation& simulation, const Recorded& failure, double seconds) {
+std::optional<Recorded> find_again(Simulation& simulation, const Recorded& failure, const Plan& plan,
+                                   double seconds) {
   const Deadline deadline(simulation.machine(), seconds);
   Attempts attempts(simulation, failure, seconds, 1);
   attempts.ignore_place();
+  return attempts.reproduce(plan, failure.schedule.guide, 2 * long_look);
+}
+
+std::optional<Recorded> find_under_sc(Simulation& simulation, const Recorded& failure, double seconds) {
   Plan plan = failure.plan;
   plan.settings.options.sequential_memory = true;
-  return attempts.reproduce(plan, failure.schedule.guide, 2 * long_look);
+  return find_again(simulation, failure, plan, seconds);
 }
 
 Recorded run_stages(Simulation& simulation, const Recorded& failure, double seconds, std::uint64_t effort) {
@@ -79,6 +84,12 @@ bool fails_under_sc(Simulation& simulation, const Recorded& failure, double seco
   std::optional<SkipConfirmation> skipping;
   if (failure.verdict.kind == Failure::hang) skipping.emplace(simulation.machine(), Failure::hang);
   return find_under_sc(simulation, failure, seconds).has_value();
+}
+
+bool fails_on_x86(Simulation& simulation, const Recorded& failure, double seconds) {
+  Plan plan = failure.plan;
+  plan.settings.options.x86_memory = plan.settings.keeps_program_order = true;
+  return find_again(simulation, failure, plan, seconds).has_value();
 }
 
 }  // namespace snag::sim

@@ -17,5 +17,7 @@ Recorded shrink(Simulation& simulation, Recorded failure, double seconds, std::u
 
 /// Looks for a failure of the same kind, in the same scenario, under sequential consistency.
 bool fails_under_sc(Simulation& simulation, const Recorded& failure, double seconds);
+/// Likewise on x86 hardware, with a compiler that moves nothing.
+bool fails_on_x86(Simulation& simulation, const Recorded& failure, double seconds);
 
 }  // namespace snag::sim

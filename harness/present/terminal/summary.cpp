@@ -84,6 +84,12 @@ std::vector<std::string> remarks_on(const Explanation& explanation) {
   } else if (explanation.kind && explanation.fails_under_sc == false) {
     remarks.emplace_back("It was not found under --memory sc, so look for a memory order that is too weak.");
   }
+  if (explanation.kind && explanation.fails_on_x86) {
+    remarks.emplace_back(
+        *explanation.fails_on_x86
+            ? "x86 hardware can show it: a load there may pass an earlier store."
+            : "It was not found on x86 hardware: it needs a weaker machine, or the compiler.");
+  }
   remarks.insert(remarks.end(), explanation.notes.begin(), explanation.notes.end());
   return remarks;
 }

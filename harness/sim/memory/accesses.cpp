@@ -6,6 +6,7 @@
 #include "harness/core/added_hooks.hpp"
 #include "harness/platform/symbols/symbols.hpp"
 #include "harness/sim/machine.hpp"
+#include "harness/sim/memory/machine_code.hpp"
 
 namespace snag::sim {
 namespace {
@@ -56,6 +57,13 @@ bool may_have_overread(Execution& execution, Site site, Address byte) {
 
 bool is_among(std::span<const Site> sorted, Site site) { return std::ranges::binary_search(sorted, site); }
 
+bool every_access_is_slow(const Execution& execution) {
+  return !execution.settings.racy_sites.empty() || execution.ignoring_threads > 0 || execution.initialised ||
+         execution.limits.drift() || (execution.observer && execution.observer->wants_plain_accesses());
+}
+
+}  // namespace
+
 bool is_racy(const Execution& execution, Site site) {
   const Settings& settings = execution.settings;
   const std::span<const Site> sites = settings.racy_sites;
@@ -64,12 +72,12 @@ bool is_racy(const Execution& execution, Site site) {
           is_among(sites.last(settings.late_sites), site));
 }
 
-bool every_access_is_slow(const Execution& execution) {
-  return !execution.settings.racy_sites.empty() || execution.ignoring_threads > 0 || execution.initialised ||
-         execution.limits.drift() || (execution.observer && execution.observer->wants_plain_accesses());
+void note_racy_site(Execution& execution, Site site) {
+  if (execution.new_racy_sites.empty()) execution.first_new_race = execution.scheduler.concurrent_steps();
+  if (site != 0 && std::ranges::count(execution.settings.racy_sites, site) == 0 &&
+      std::ranges::count(execution.new_racy_sites, site) == 0)
+    execution.new_racy_sites.push_back(site);
 }
-
-}  // namespace
 
 // The failing access must end the trace, though a plain one is reported beforehand and the rest afterwards.
 void report_failing_access(Thread& thread, Address address, std::size_t size, bool writes) {
@@ -83,13 +91,14 @@ void report_failing_access(Thread& thread, Address address, std::size_t size, bo
 void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier) {
   Execution& execution = *thread.execution;
   if (thread.ignored_races > 0 || is_shared_by_right(execution, address)) return;
+  if (is_prebuilt(site) || is_prebuilt(earlier.site)) {
+    // The library's side may have been atomic, and a release.
+    if (earlier.writes)
+      execution.model.acquire_late(thread.memory, execution.threads[earlier.lane].memory, earlier.time);
+    return note_racy_site(execution, is_prebuilt(site) ? site : earlier.site);
+  }
   if (is_tolerated(execution, site, earlier.site)) {
-    if (execution.new_racy_sites.empty()) execution.first_new_race = execution.scheduler.concurrent_steps();
-    for (const Site side : {site, earlier.site}) {
-      if (side != 0 && std::ranges::count(execution.settings.racy_sites, side) == 0 &&
-          std::ranges::count(execution.new_racy_sites, side) == 0)
-        execution.new_racy_sites.push_back(side);
-    }
+    for (const Site side : {site, earlier.site}) note_racy_site(execution, side);
     return;
   }
   if (is_librarys_own(execution, writes, earlier)) return;
@@ -129,6 +138,7 @@ void revive_cell(Thread& thread, Cell& cell, Address address, std::size_t size, 
 void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Site site) {
   Execution& execution = *thread.execution;
   const int width = execution.model.clocks().width();
+  execution.loan.repay();
   for (Pool::Handle* link = &cell.atomics; *link != 0;) {
     Atomic& entry = *execution.pool.get<Atomic>(*link);
     Atomic& atomic = *entry.primary;
@@ -205,9 +215,15 @@ void access_range(Thread& thread, Range range, bool writes, Site site) {
   }
   // A wild length should crash here as it will in a moment, not fill the shadow first.
   if (range.size() > 4096) probe(range.end - 1);
+  if (is_prebuilt(site)) [[unlikely]]
+    return library_access(thread, range, writes, site);
   for (Address address = range.begin; address < range.end;) {
     const Address end = std::min((address | 7) + 1, range.end);
-    access_within_cell(thread, address, end - address, writes, site);
+    if (execution.has_x86_locations) [[unlikely]] {
+      access_beside_machine_code(thread, {address, end}, writes, site, range.size() <= sizeof(Address));
+    } else {
+      access_within_cell(thread, address, end - address, writes, site);
+    }
     address = end;
   }
 }
@@ -253,7 +269,7 @@ static void before_slow_access(Thread& thread, Address address, std::size_t size
     execution.limits.step_for_plain_accesses(thread);
   }
   bool repeat = false;
-  if (is_racy(execution, site) && !scheduler.is_alone()) {
+  if (is_racy(execution, site) && !is_prebuilt(site) && !scheduler.is_alone()) {
     Visit& visit = execution.spins.visit(thread, site, address, 0);
     scheduler.step(thread,
                    Step::on_memory(writes ? Step::Kind::write : Step::Kind::read, address, size, site));
@@ -272,9 +288,10 @@ static void before_slow_access(Thread& thread, Address address, std::size_t size
 
 void general_access(Thread& thread, Address address, std::size_t size, bool writes, const void* pc) {
   Execution& execution = *thread.execution;
-  if (--execution.plain_countdown < 0) before_slow_access(thread, address, size, writes, site_of(pc));
+  const Site site = any_site_of(pc);
+  if (--execution.plain_countdown < 0) before_slow_access(thread, address, size, writes, site);
   if (writes) thread.effects += !thread.stack.contains(address);
-  access_range(thread, {address, address + size}, writes, site_of(pc));
+  access_range(thread, {address, address + size}, writes, site);
 }
 
 }  // namespace snag::sim

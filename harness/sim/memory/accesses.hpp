@@ -41,6 +41,9 @@ struct Primitive {
 
 /// Returns only if the race is tolerated.
 void on_race(Thread& thread, Address address, std::size_t size, bool writes, Site site, Access earlier);
+/// Accesses at such a site are steps. A site that is noted becomes one in later executions.
+bool is_racy(const Execution& execution, Site site);
+void note_racy_site(Execution& execution, Site site);
 [[noreturn]] void on_use_after_free(Thread& thread, Address address, std::size_t size, bool writes);
 
 /// The first use of a cell in this execution, or since it was freed.

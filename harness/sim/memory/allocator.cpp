@@ -5,6 +5,7 @@
 
 #include "harness/sim/machine.hpp"
 #include "harness/sim/memory/accesses.hpp"
+#include "harness/sim/memory/protection.hpp"
 
 extern "C" void __libc_free(void*);
 
@@ -39,7 +40,8 @@ void free_lasting_block(Execution& execution, void* pointer, const void* caller)
 
 bool allocates_for_target(const Execution& execution, const void* caller) {
   const Address pc = address_of(caller);
-  return is_in_program(pc) ? !is_runtime_code(pc) : execution.machine.image.standard_library.contains(pc);
+  if (is_in_program(pc)) return !is_runtime_code(pc);
+  return execution.machine.image.standard_library.contains(pc) || prebuilt_library_at(pc) != nullptr;
 }
 
 void* allocate(Thread& thread, std::size_t size, std::size_t alignment, const void* caller) {
@@ -79,6 +81,8 @@ void deallocate(Thread& thread, void* pointer, const void* caller) {
   // Prebuilt code may know that it is the last owner from atomics that have no hooks.
   retire_range(thread, {address, address + block->capacity}, site_of(caller),
                is_in_program(address_of(caller)));
+  if (!execution.process.protections.empty()) [[unlikely]]
+    end_protection(execution.process, {address, address + block->capacity});
   execution.heap.release(*block);
   ++thread.effects;
 }
@@ -90,6 +94,7 @@ std::size_t block_size(Heap& heap, const void* pointer) {
 
 void check_leaks(Execution& execution) {
   std::vector<Range> roots = execution.machine.image.statics;
+  for (const PrebuiltLibrary& library : prebuilt_libraries()) roots.push_back(library.statics);
   const auto add = [&](const auto& items) {
     roots.push_back({address_of(items.data()), address_of(items.data() + items.size())});
   };

@@ -35,6 +35,20 @@ struct Bytes {
   void set(Word word) const;
 };
 
+/// Up to sixteen bytes that machine code touches.
+struct Unit {
+  using Value = Word;
+  Address address;
+  std::size_t size;
+  bool takes_turn = true;
+  [[nodiscard]] Word get() const {
+    Word value = 0;
+    std::memcpy(&value, &at<char>(address), size);
+    return value;
+  }
+  void set(Word value) const { std::memcpy(&at<char>(address), &value, size); }
+};
+
 Atomic& find_atomic(Thread& thread, Cell& cell, Address address, std::size_t size);
 void check_wide_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
 /// For an atomic that is new, or that prebuilt code has written with no hook.
@@ -65,7 +79,8 @@ template <class Memory>
   return value;
 }
 
-/// Without `Reports`, the code for observers is left out, and with it all that keeps values out of registers.
+/// Without `Reports`, the code for observers and for Execution::has_rare_rules is left out, and with it all
+/// that keeps values out of registers.
 template <class Memory, bool Reports = true>
 class AtomicStep {
  public:
@@ -83,7 +98,7 @@ class AtomicStep {
     const bool is_locked = std::is_same_v<Memory, Bytes> && execution.settings.freezes &&
                            takes_hidden_lock(memory.address, memory.size);
     if (is_locked) take_hidden_lock(thread, memory.address, site);
-    execution.scheduler.step(thread, step);
+    if (takes_turn()) execution.scheduler.step(thread, step);
     if (is_locked) release_hidden_lock(thread, memory.address);
     const Value actual = memory.get();
     cell_ = &live_cell(execution, thread, memory.address, memory.size, step.writes());
@@ -103,10 +118,23 @@ class AtomicStep {
   }
 
   [[gnu::always_inline]] Value load(Order given) {
-    const Order order = effective(given);
-    Store& store = choose_store(order, Choice::read, [](const Store&) { return true; });
+    // On x86 it is the store that pays for seq_cst.
+    const bool is_plain_move = Reports && execution_.is_x86 && given == Order::seq_cst;
+    const Order order = effective(is_plain_move ? Order::acquire : given);
+    Store& store = choose_store(
+        order, Choice::read, [](const Store&) { return true; }, true);
     finish_read(store, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = given}; });
     return value_of(store);
+  }
+
+  [[nodiscard]] StoreHistory& history() const { return *history_; }
+
+  /// For a store whose hook comes first. The next step here finds its value.
+  void announce_store(const char* name) {
+    Store& newest = *history_->newest;
+    is_announced_ = true;
+    finish_write(newest, value_of(newest), effective(Order::release), false,
+                 [&] { return trace::Event{.kind = trace::Kind::write, .name = name}; });
   }
 
   /// As a load that cannot be stale.
@@ -150,8 +178,8 @@ class AtomicStep {
                  is_readable(candidate, matches ? success : failure, success != failure);
         });
     const Value seen = value_of(store);
-    const bool spurious =
-        seen == hoped && weak && execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
+    const bool spurious = seen == hoped && weak && !follows_x86() &&
+                          execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
     const bool succeeds = seen == hoped && !spurious;
     const auto event = [&] {
       return trace::Event{.kind = trace::Kind::compare_exchange,
@@ -163,6 +191,7 @@ class AtomicStep {
                           .succeeded = succeeds,
                           .spurious = spurious};
     };
+    if constexpr (Reports) execution_.model.drain(thread_.memory);
     succeeds ? finish_write(store, desired, success, true, event) : finish_read(store, failure, event);
     expected = seen;
     return succeeds;
@@ -173,7 +202,16 @@ class AtomicStep {
   static std::uint64_t fold(Word word) {
     return static_cast<std::uint64_t>(word) ^ static_cast<std::uint64_t>(word >> 64) * 3;
   }
-  [[nodiscard]] Order effective(Order order) const { return execution_.sequential ? Order::seq_cst : order; }
+  [[nodiscard]] bool takes_turn() const {
+    if constexpr (std::is_same_v<Memory, Unit>) return memory_.takes_turn;
+    return true;
+  }
+  [[nodiscard]] bool follows_x86() const { return Reports && (execution_.is_x86 || history_->follows_x86); }
+  [[nodiscard]] Order effective(Order order) const {
+    if (execution_.sequential) return Order::seq_cst;
+    const bool is_move = Reports && (history_->follows_x86 || execution_.settings.keeps_program_order);
+    return is_move ? std::max(order, Order::acq_rel) : order;
+  }
 
   [[gnu::always_inline]] bool is_readable(const Store& candidate, Order order, bool needs_check) const {
     if (!needs_check || order != Order::seq_cst) return true;
@@ -184,8 +222,9 @@ class AtomicStep {
   }
 
   template <class Allowed>
-  [[gnu::always_inline]] Store& choose_store(Order order, Choice kind, Allowed allowed) {
-    if (execution_.model.has_one_choice(thread_.memory, *history_, order) ||
+  [[gnu::always_inline]] Store& choose_store(Order order, Choice kind, Allowed allowed,
+                                             bool is_load = false) {
+    if ((!is_load && follows_x86()) || execution_.model.has_one_choice(thread_.memory, *history_, order) ||
         !execution_.spins.may_read_stale(visit_)) {
       return *history_->newest;
     }
@@ -218,6 +257,7 @@ class AtomicStep {
   template <class Build>
   [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
     const Store& newest = *history_->newest;
+    if (follows_x86()) execution_.model.catch_up(thread_.memory, *history_, store);
     execution_.model.read(thread_.memory, store, order);
     const bool repeat =
         execution_.spins.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
@@ -242,10 +282,15 @@ class AtomicStep {
     const bool is_newest = !older.newer, reads_nothing = Reports && is_update && older.is_unwritten;
     StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
     const bool keeps = execution_.keeps_stores && !execution_.scheduler.is_alone();
-    tags.written =
-        &execution_.model.write(thread_.memory, *history_, older, value, order, is_update, keeps).tag;
-    if (is_newest) memory_.set(value);
-    const Effect effect = value == old ? Effect::none : is_update ? Effect::updates : Effect::stores;
+    Store& written = execution_.model.write(thread_.memory, *history_, older, value, order, is_update, keeps);
+    tags.written = &written.tag;
+    if (follows_x86()) execution_.model.stamp(thread_.memory, written);
+    if (Reports && (is_update || order == Order::seq_cst)) execution_.model.drain(thread_.memory);
+    if (is_newest && !(Reports && is_announced_)) memory_.set(value);
+    const Effect effect = Reports && is_announced_ ? Effect::stores
+                          : value == old           ? Effect::none
+                          : is_update              ? Effect::updates
+                                                   : Effect::stores;
     const bool repeat =
         execution_.spins.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
     if constexpr (Reports)
@@ -278,6 +323,7 @@ class AtomicStep {
   Cell* cell_;
   Atomic* atomic_;
   StoreHistory* history_;
+  bool is_announced_ = false;
 };
 
 }  // namespace snag::sim

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "harness/core/random.hpp"
+
 namespace snag::sim {
 
 Tick* MemoryModel::new_clock() {
@@ -15,6 +17,7 @@ void MemoryModel::start(ThreadMemory& thread, int lane, ThreadMemory* parent) {
   const int size = 2 * clocks_.width();
   thread = {lane, ticks, ticks + size, ticks + 2 * size};
   if (parent) {
+    drain(*parent);
     clocks_.copy(thread.clock, parent->clock);
     tick(*parent);
   } else {
@@ -25,7 +28,7 @@ void MemoryModel::start(ThreadMemory& thread, int lane, ThreadMemory* parent) {
 }
 
 void MemoryModel::restart(StoreHistory& history, Word value, std::uint64_t tag) {
-  if (history.merged && history.newest) {
+  if ((history.merged || history.follows_x86) && history.newest) {
     history.newest->value = value;
     return;
   }
@@ -41,7 +44,7 @@ void MemoryModel::forget(StoreHistory& history) {
     history.oldest->older = spare_;
     spare_ = history.newest;
   }
-  history = {.merged = history.merged};
+  history = {.merged = history.merged, .follows_x86 = history.follows_x86};
 }
 
 void MemoryModel::merge(StoreHistory& into, StoreHistory& other) {
@@ -49,7 +52,7 @@ void MemoryModel::merge(StoreHistory& into, StoreHistory& other) {
   if (!into.newest) restart(into, 0, 0);
   Store& kept = *into.newest;
   kept.older = nullptr;
-  into = {&kept, &kept, nullptr, 1, true};
+  into = {&kept, &kept, nullptr, 1, true, into.follows_x86 || other.follows_x86};
   if (&other == &into || !other.newest || !other.newest->releases) return;
   if (!kept.releases) clocks_.clear(released(kept));
   clocks_.join(released(kept), released(*other.newest));
@@ -73,6 +76,39 @@ void MemoryModel::fence(ThreadMemory& thread, Order order) {
     thread.has_fenced = true;
   }
   tick(thread);
+}
+
+void MemoryModel::stamp(const ThreadMemory& thread, Store& store) {
+  order_of_stamps_ = hash_pair(order_of_stamps_, thread.lane);
+  Tick& time = store.seen()[clocks_.seq_cst_lane()];
+  if (store.older && time == never) time = ++seq_cst_count_;
+}
+
+void MemoryModel::catch_up(ThreadMemory& thread, const StoreHistory& history, Store& store) {
+  // Where the store's time is not known, the present is safe.
+  if (history.merged || has_forgotten_stores_) return drain(thread);
+  if (!store.older || store.seen()[thread.lane] != never) return;
+  const Tick stamp = store.seen()[clocks_.seq_cst_lane()];
+  if (stamp == never) return drain(thread);
+  Tick& time = clocks_.view(thread.clock)[clocks_.seq_cst_lane()];
+  time = std::max(time, stamp);
+}
+
+void MemoryModel::join_until(Tick* clock, const ThreadMemory& writer, Tick time) const {
+  const Tick happened = clock[writer.lane], viewed = clocks_.view(clock)[writer.lane];
+  clocks_.join(clock, writer.clock);
+  clock[writer.lane] = std::max(happened, time);
+  clocks_.view(clock)[writer.lane] = std::max(viewed, time);
+}
+
+void MemoryModel::release_late(Store& store, const ThreadMemory& writer, Tick time) {
+  if (!std::exchange(store.releases, true)) clocks_.clear(released(store));
+  join_until(released(store), writer, time);
+}
+
+void MemoryModel::acquire_late(ThreadMemory& thread, const ThreadMemory& writer, Tick time) {
+  drain(thread);
+  join_until(thread.clock, writer, time);
 }
 
 // Whoever had seen the forgotten store is taken to have seen the next: that loses behaviours, and adds none.

@@ -4,6 +4,10 @@
 // Each location keeps its stores in modification order. A thread may read any store, or insert a new one
 // after any store, that is no older than the newest one that its view has *seen*, that is, covers a read or
 // the write of. Choices are numbered from the newest store, so 0 is what sequential consistency would do.
+//
+// x86-64's model is run in its dual form (Abdulla et al., "The benefits of duality in verifying concurrent
+// programs under TSO"): no store is delayed, and each thread reads memory as it was at some time that only
+// goes forwards. Stores are stamped, and that time is kept, in the lane that counts seq_cst operations.
 #pragma once
 
 #include <algorithm>
@@ -42,6 +46,8 @@ struct StoreHistory {
   /// Accesses of different sizes meet here. It keeps one store, and every store continues the release
   /// sequence.
   bool merged = false;
+  /// Assembly or a prebuilt library has touched it, so all its accesses get x86's rules, and none races.
+  bool follows_x86 = false;
 };
 
 struct ThreadMemory {
@@ -103,19 +109,50 @@ class MemoryModel {
                                       Order order, bool is_update, bool keep_older);
   void fence(ThreadMemory& thread, Order order);
 
+  /// From now on some locations follow x86's rules, so whatever uses a locked instruction must drain.
+  void start_draining() { drains_ = true; }
+  [[nodiscard]] bool drains() const { return drains_; }
+  /// As a locked instruction does: the thread can no longer miss any stamped store.
+  void drain(ThreadMemory& thread) {
+    if (drains_) [[unlikely]]
+      clocks_.view(thread.clock)[clocks_.seq_cst_lane()] = seq_cst_count_;
+  }
+  /// How far the thread's reading of x86 memory lags behind the present.
+  [[nodiscard]] Tick lag(const ThreadMemory& thread) const {
+    return seq_cst_count_ - std::max(clocks_.view(thread.clock)[clocks_.seq_cst_lane()], first_tick);
+  }
+  /// For an x86 store that has just been made.
+  void stamp(const ThreadMemory& thread, Store& store);
+  /// A hash of who made each.
+  [[nodiscard]] std::uint64_t order_of_stamps() const { return order_of_stamps_; }
+  /// Before an x86 load: memory is now at least as new as `store`, unless that is the thread's own.
+  void catch_up(ThreadMemory& thread, const StoreHistory& history, Store& store);
+  /// These stand in for a release that was not seen to be one, by `writer` at `time`. They order too much
+  /// rather than too little.
+  void release_late(Store& store, const ThreadMemory& writer, Tick time);
+  void acquire_late(ThreadMemory& thread, const ThreadMemory& writer, Tick time);
+  /// Starts a new stretch of plain accesses.
+  void advance(ThreadMemory& thread) const { tick(thread); }
+
   /// For locks and the like, which hand a clock from one thread to the next.
   void release_to(ThreadMemory& thread, Tick* clock) {
+    drain(thread);
     clocks_.join(clock, thread.clock);
     tick(thread);
   }
-  void acquire_from(ThreadMemory& thread, const Tick* clock) { clocks_.join(thread.clock, clock); }
+  void acquire_from(ThreadMemory& thread, const Tick* clock) {
+    drain(thread);
+    clocks_.join(thread.clock, clock);
+  }
   /// As if the thread fenced, yet with no happens-before: nothing that `from` has seen can be missed.
   void inherit_view(ThreadMemory& thread, ThreadMemory& from) {
+    drain(from);
     clocks_.join_vector(clocks_.view(thread.clock), clocks_.view(from.clock));
     tick(from);
   }
   /// The same, from every operation that has returned to every later call.
   void publish_view(ThreadMemory& thread) {
+    drain(thread);
     clocks_.join_vector(returned_view_, clocks_.view(thread.clock));
     tick(thread);
   }
@@ -161,6 +198,7 @@ class MemoryModel {
     spare_ = store->older;
     return *store;
   }
+  void join_until(Tick* clock, const ThreadMemory& writer, Tick time) const;
   void trim(StoreHistory& history, const Store& written);
 
   Pool& pool_;
@@ -170,6 +208,8 @@ class MemoryModel {
   Tick* returned_view_;
   Tick seq_cst_count_ = first_tick;
   bool has_forgotten_stores_ = false;
+  bool drains_ = false;
+  std::uint64_t order_of_stamps_ = 0;
 };
 
 inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, Store& older, Word value,

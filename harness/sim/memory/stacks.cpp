@@ -13,9 +13,9 @@ void visit_stack(Thread& thread, Address address, std::size_t size, bool writes)
   if (number >= execution.scheduler.threads().size()) return;
   const Thread& owner = execution.threads[number];
   const bool has_ended = owner.state == Thread::State::finished;
-  // A prebuilt library's frames leave no marks, and it may share them.
+  // The frames of a library that is not followed leave no marks, and it may share them.
   const bool has_returned = address < owner.marks->dead_below && owner.stack.contains(address) &&
-                            execution.machine.image.prebuilt.empty();
+                            execution.machine.image.unseen_libraries.empty();
   if (!has_ended && !has_returned) {
     owner.marks->shared_floor = address & ~Address{7};
     if (owner.stack.contains(address)) execution.shared_frames = {owner.marks->shared_floor, owner.stack.end};

@@ -16,6 +16,7 @@ using trace::Kind;
 
 void run_thread(Fiber& fiber) {
   auto& thread = static_cast<Thread&>(fiber);
+  if (thread.is_signalled) take_signals(thread);
   exit_thread(thread, thread.body(thread.argument));
 }
 
@@ -39,7 +40,8 @@ void Scheduler::add_watcher(Watcher& watcher) {
 
 void Scheduler::plan_next_check() {
   const bool every_step = asks_always_ || !watchers_.empty() || settings_.freezes ||
-                          execution_.suspected_hang || execution_.time.may_time_out_early();
+                          execution_.loan.is_open() || execution_.suspected_hang ||
+                          execution_.time.may_time_out_early();
   next_check_ = every_step ? 0 : std::min(execution_.limits.next_check(), execution_.time.next_check());
 }
 
@@ -114,8 +116,9 @@ void Scheduler::complete_join(Thread& thread, Thread& other) {
 }
 
 void Scheduler::join(Thread& thread, Thread& other) {
-  if (other.state != Thread::State::finished) {
+  while (other.state != Thread::State::finished) {
     block(thread, {"join", address_of(&other), no_deadline, &other.id});
+    if (thread.interruption == Interruption::cancellation) return;
     thread.skips_next_step = settings_.merged_starts;
   }
   complete_join(thread, other);
@@ -124,7 +127,7 @@ void Scheduler::join(Thread& thread, Thread& other) {
 void Scheduler::join_all(Thread& thread, std::span<Thread* const> others) {
   for (Thread* other : others) other->awaited = true;
   awaited_count_ = static_cast<int>(others.size());
-  if (!others.empty()) block(thread, {"join", address_of(&awaited_count_)});
+  while (awaited_count_ > 0) block(thread, {"join", address_of(&awaited_count_)});
   for (Thread* other : others) complete_join(thread, *other);
 }
 
@@ -160,10 +163,11 @@ void Scheduler::hand_over(Thread& thread) {
 }
 
 void Scheduler::attend(Thread& thread) {
+  execution_.loan.repay();
   if (execution_.suspected_hang && execution_.suspected_hang->thread == thread.id && !aside_) {
     execution_.give_up(
-        "a thread waited for another, or computed for long, in code with no hooks (inline assembly or a "
-        "prebuilt library); try --engine native, or a longer --hang-time");
+        "a thread waited for another, or computed for long, in code with no hooks (an assembly file, or "
+        "a static library that the wrappers did not build); try --engine native, or a longer --hang-time");
   }
   for (Watcher* watcher : watchers_) watcher->after_step(thread);
   execution_.limits.check(thread);
@@ -193,9 +197,13 @@ void Scheduler::careful_step(Thread& thread) {
     return;
   }
   give_way(thread);
+  if (thread.is_signalled) take_signals(thread);
 }
 
 bool Scheduler::block(Thread& thread, const Wait& wait) {
+  thread.interruption = Interruption::none;
+  if (thread.is_cancelled && std::exchange(thread.is_at_cancellation_point, false)) [[unlikely]]
+    return thread.interruption = Interruption::cancellation, true;
   if (wait.deadline <= execution_.time.now()) return false;
   // Time stands still in a cycle, and a sleeper that never woke would make every one unfair.
   if (settings_.looping && wait.deadline != no_deadline && wait.address == 0) {
@@ -228,11 +236,22 @@ bool Scheduler::block(Thread& thread, const Wait& wait) {
   hand_over(thread);
   execution_.report(thread, [&] {
     return Event{.kind = Kind::wake,
-                 .name = thread.timed_out ? "timed out" : "woken",
+                 .name = thread.timed_out                            ? "timed out"
+                         : thread.interruption != Interruption::none ? "interrupted"
+                                                                     : "woken",
                  .address = shown,
                  .succeeded = !thread.timed_out};
   });
+  if (thread.is_signalled) take_signals(thread);
   return !thread.timed_out;
+}
+
+void Scheduler::interrupt(Thread& thread, Interruption cause) {
+  if (thread.state != Thread::State::blocked) return;
+  if (thread.wait.deadline != no_deadline) execution_.time.remove_timer(thread);
+  thread.interruption = cause;
+  thread.woken_by = thread.wait.address;
+  unblock(thread);
 }
 
 int Scheduler::wake(Address address, int most, std::uint64_t bits, Thread* views_from) {

@@ -18,6 +18,9 @@ class Watcher {
   virtual void after_step(Thread& thread) = 0;
 };
 
+/// Runs the handlers of the signals that are due.
+void take_signals(Thread& thread);
+
 class Scheduler {
  public:
   Scheduler(Execution& execution, Strategy& strategy);
@@ -59,7 +62,10 @@ class Scheduler {
       thread.skips_next_step = false;
     } else if (queue.size() > 1 && !strategy_.goes_on()) {
       Task* next = strategy_.pick(point(thread));
-      if (next != &thread) switch_to(thread, next);
+      if (next == &thread) return;
+      switch_to(thread, next);
+      if (thread.is_signalled) [[unlikely]]
+        take_signals(thread);
     }
   }
   std::uint32_t choose(Choice kind, std::uint32_t count) {
@@ -75,7 +81,7 @@ class Scheduler {
     return true;
   }
 
-  /// False if the deadline came first.
+  /// False if the deadline came first. A signal or a cancellation ends any wait: see Thread::interruption.
   bool block(Thread& thread, const Wait& wait);
   /// As poll does. Returns the object that was woken, or 0 if the deadline came first.
   Address block_on_any(Thread& thread, const char* name, std::span<const Address> objects,
@@ -84,6 +90,8 @@ class Scheduler {
     --blocked_count_;
     queue.add(thread);
   }
+  /// Ends the thread's wait, if it is in one.
+  void interrupt(Thread& thread, Interruption cause);
   /// Wakes up to `most` of the threads blocked on `address`, and returns how many.
   int wake(Address address, int most = max_threads, std::uint64_t bits = UINT64_MAX,
            Thread* views_from = nullptr);

@@ -4,21 +4,37 @@
 #include <cstdint>
 
 #include "harness/core/trace.hpp"
+#include "harness/platform/prebuilt_libraries.hpp"
 #include "harness/platform/shared_libraries.hpp"
 
 namespace snag::sim {
 
 using trace::Order;
 
-/// A program counter in 32 bits: see link_record.hpp. It is 0 in a prebuilt library, whose address varies.
+/// A program counter in 32 bits: see link_record.hpp. It is 0 in the language's own libraries.
 using Site = std::uint32_t;
+[[gnu::cold, gnu::noinline]] inline Site site_in_prebuilt_library(Address pc) {
+  const PrebuiltLibrary* library = prebuilt_library_at(pc);
+  return library ? library->first_site + static_cast<Site>(pc - library->code.begin) : 0;
+}
+/// For a caller that was instrumented, or else 0.
 inline Site site_of(const void* pc) {
   return address_of(pc) >> 32 == 0 || libraries_range.contains(address_of(pc))
              ? static_cast<Site>(address_of(pc))
              : 0;
 }
+/// For any caller.
+inline Site any_site_of(const void* pc) {
+  const Site site = site_of(pc);
+  return site != 0 ? site : site_in_prebuilt_library(address_of(pc));
+}
+inline bool is_prebuilt(Site site) { return prebuilt_sites.contains(site); }
 /// An address inside the call that was made there. Slow.
 inline Address call_at(Site site) {
+  for (const PrebuiltLibrary& library : prebuilt_libraries()) {
+    if (is_prebuilt(site) && site - library.first_site < library.code.size())
+      return library.code.begin + (site - library.first_site) - 1;
+  }
   for (const SharedLibrary& library :
        site < link_record::lowest_library_site ? std::vector<SharedLibrary>{} : instrumented_libraries()) {
     if (const Address pc = library.extent.begin >> 32 << 32 | site; library.extent.contains(pc))

@@ -41,6 +41,14 @@ struct Wait {
   }
 };
 
+/// What ended a wait early.
+enum class Interruption : std::uint8_t {
+  none,
+  restartable,  ///< A signal whose handler has SA_RESTART.
+  signal,
+  cancellation,
+};
+
 /// The last time that a thread was at one site with one address.
 struct Visit {
   std::uint32_t epoch = 0;
@@ -75,8 +83,12 @@ struct ThreadState : Task {
   bool may_rest = false;  ///< Stuck for good is not yet a deadlock.
   bool detached = false;
   bool joined = false;
-  bool awaited = false;  ///< By join_all().
-  int slot = 0;          ///< In the list of runnable threads.
+  bool awaited = false;       ///< By join_all().
+  bool is_signalled = false;  ///< A signal may be due when it next runs.
+  bool is_cancelled = false;  ///< It has been asked to, and has not yet acted.
+  bool is_at_cancellation_point = false;
+  Interruption interruption = Interruption::none;
+  int slot = 0;  ///< In the list of runnable threads.
 
   ThreadMemory memory;
 

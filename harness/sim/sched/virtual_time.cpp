@@ -60,6 +60,7 @@ void VirtualTime::offer_stall() {
 }
 
 void VirtualTime::sleep_until(Thread& thread, Site site, Nanoseconds deadline) {
+  thread.interruption = Interruption::none;
   if (deadline <= now_) return execution_.scheduler.yield(thread, site);
   execution_.scheduler.block(thread, {"sleep", 0, deadline});
   thread.skips_next_step = execution_.settings.merged_starts;

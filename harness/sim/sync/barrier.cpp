@@ -12,7 +12,11 @@ bool wait_at_barrier(Use use, unsigned parties) {
   if (static_cast<unsigned>(++barrier.count) < parties) {
     // This round's clock: a fast thread may arrive for the next before this one wakes.
     const Tick* clock = barrier.clock;
-    execution.scheduler.block(use.thread, {"arrive_and_wait", use.address});
+    const std::uint32_t round = barrier.round;
+    do {
+      execution.scheduler.block(use.thread, {"arrive_and_wait", use.address});
+    } while (use.thread.interruption != Interruption::none &&
+             primitive_at(use.thread, use.address).round == round);
     execution.model.acquire_from(use.thread.memory, clock);
     return false;
   }

@@ -22,7 +22,11 @@ int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadli
     use.thread.next = Step::on_primitive(mutex, use.site);
     woken = execution.scheduler.block(use.thread, {"wait", use.address, deadline});
   }
+  // Taking the mutex back is no cancellation point.
+  use.thread.is_at_cancellation_point = false;
+  const Interruption interruption = use.thread.interruption;
   if (const int error = acquire_mutex(mutex_use, kind, no_deadline, true)) return error;
+  use.thread.interruption = interruption;
   return woken ? 0 : ETIMEDOUT;
 }
 

@@ -16,9 +16,9 @@ int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, FutexCh
   execution.report_hidden(use.thread, use.address, 0, true);
   if (seen != expected) return EAGAIN;
   if (wakes_spuriously(use)) return 0;
-  return execution.scheduler.block(use.thread, {"futex wait", use.address, deadline, nullptr, channel.mask()})
-             ? 0
-             : ETIMEDOUT;
+  if (!execution.scheduler.block(use.thread, {"futex wait", use.address, deadline, nullptr, channel.mask()}))
+    return ETIMEDOUT;
+  return use.thread.interruption == Interruption::signal ? EINTR : 0;
 }
 
 int wake_futex(Use use, int most, FutexChannel channel) {

@@ -9,9 +9,12 @@ namespace snag::sim {
 
 int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline) {
   Execution& execution = use.execution();
-  const Primitive* semaphore =
-      await(use, "acquire", "try_acquire", deadline, false, [&](const Primitive&) { return count > 0; });
+  const auto is_interrupted = [&] { return use.thread.interruption >= Interruption::signal; };
+  use.thread.interruption = Interruption::none;
+  const Primitive* semaphore = await(use, "acquire", "try_acquire", deadline, false,
+                                     [&](const Primitive&) { return count > 0 || is_interrupted(); });
   if (!semaphore) return deadline == no_waiting ? EAGAIN : ETIMEDOUT;
+  if (is_interrupted()) return EINTR;
   --count;
   execution.model.acquire_from(use.thread.memory, semaphore->clock);
   return 0;

@@ -22,6 +22,8 @@ void snag_catch_ends();
 unsigned snag_entropy();
 /// A plain access that prebuilt code makes on behalf of the code at `caller`.
 void snag_library_access(const void* address, std::size_t size, bool writes, const void* caller);
+/// It runs after all of the thread's thread-locals have been destroyed.
+void snag_at_thread_exit(void (*function)(void*), void* argument);
 bool snag_has_company();
 bool snag_make_writable(const void* address);
 void snag_watch_memory_resources();

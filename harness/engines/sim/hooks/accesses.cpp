@@ -6,8 +6,10 @@
 #include <map>
 
 #include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/engines/sim/translated_code.hpp"
 #include "harness/sim/memory/allocator.hpp"
 #include "harness/sim/memory/atomics.hpp"
+#include "harness/sim/memory/machine_code.hpp"
 
 namespace snag::sim {
 
@@ -27,6 +29,9 @@ template <bool Writes, std::size_t Size = sizeof(void*)>
   if (current && execution.settings.options.atomic_volatiles) {
     current->special_access = address_of(address);
     volatile_access(*current, address_of(address), size, writes, site_of(pc));
+  } else if (current && machine.runs_machine_code && is_x86_volatile(address_of(pc))) {
+    current->special_access = address_of(address);
+    x86_volatile_access(*current, {address_of(address), address_of(address) + size}, writes, site_of(pc));
   } else {
     sized_access(address, size, writes, pc);
   }
@@ -96,9 +101,9 @@ void snag_on_added_hook(Address address, std::uint32_t code, const void* caller)
   if (!current) return;
   const Kind kind = added_hook::kind_in(code);
   if (kind == Kind::returning) return leave_frames_below(*current, address, site_of(caller));
-  if (kind == Kind::update) locked_instruction(*current, address, added_hook::size_in(code), site_of(caller));
-  if (kind >= Kind::update) {
-    if (snag_has_company()) machine.meet(kind == Kind::update ? BlindSpot::lost_order : BlindSpot::assembly);
+  if (kind == Kind::update) {
+    locked_instruction(*current, address, added_hook::size_in(code), site_of(caller));
+    if (snag_has_company()) machine.meet(BlindSpot::lost_order);
     return;
   }
   const bool is_constant = address < address_of(__data_start);

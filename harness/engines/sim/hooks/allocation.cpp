@@ -9,6 +9,8 @@
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/memory/accesses.hpp"
 #include "harness/sim/memory/allocator.hpp"
+#include "harness/sim/memory/protection.hpp"
+#include "harness/sim/sync/internals.hpp"
 
 namespace snag::sim {
 
@@ -87,10 +89,17 @@ std::size_t malloc_usable_size(void* pointer) noexcept {
 
 // Anonymous memory comes from the heap, so that its address repeats and it does not pile up.
 void* __wrap_mmap(void* hint, std::size_t size, int protection, int flags, int file, off_t offset) {
+  constexpr std::size_t largest_reservation = std::size_t{256} << 20;
+  const bool is_usual = protection == (PROT_READ | PROT_WRITE);
   const bool is_plain =
-      (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && protection == (PROT_READ | PROT_WRITE);
-  if (!current || !is_plain || size == 0) return mmap(hint, size, protection, flags, file, offset);
+      (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && (is_usual || size <= largest_reservation);
+  if (!current || size == 0) return mmap(hint, size, protection, flags, file, offset);
+  if ((flags & MAP_FIXED) && heap_range.contains(address_of(hint)))
+    not_modelled("mmap with MAP_FIXED on its heap");
+  if (!is_plain) return mmap(hint, size, protection, flags, file, offset);
   void* block = allocate_zeroed((size + page_size - 1) / page_size * page_size, page_size, SNAG_CALLER);
+  if (block && !is_usual)
+    protect(execution.process, {address_of(block), address_of(block) + size}, protection);
   return block ? block : MAP_FAILED;
 }
 
@@ -106,9 +115,15 @@ int __wrap_munmap(void* address, std::size_t size) {
 }
 
 int __wrap_mprotect(void* address, std::size_t size, int protection) {
-  if (current && is_targets_memory(address_of(address)))
-    execution.give_up("it calls mprotect, which the simulator does not model");
-  return mprotect(address, size, protection);
+  const Address begin = address_of(address);
+  const bool is_reset =
+      heap_range.contains(begin) || stacks_range.contains(begin) ||
+      std::ranges::any_of(machine.image.statics, [&](Range it) { return it.contains(begin); });
+  if (!current || !is_reset) return mprotect(address, size, protection);
+  // It takes effect at once for every thread, so some must get their turn before it.
+  execution.scheduler.step(*current, Step::on_primitive(begin, SNAG_SITE));
+  report_sync({*current, begin, SNAG_SITE}, "mprotect");
+  return static_cast<int>(with_errno(-protect(execution.process, {begin, begin + size}, protection)));
 }
 }
 

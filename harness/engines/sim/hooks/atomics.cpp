@@ -29,7 +29,7 @@ template <class Memory, class Act>
 [[gnu::always_inline]] inline auto with_step(Memory memory, Site site, Step::Kind kind, int order,
                                              typename Memory::Value operand, Act act) {
   if constexpr (sizeof operand <= 8 && !std::is_same_v<Memory, Scalar<std::uint16_t>>) {
-    if (!execution.observer && !execution.initialised)
+    if (!execution.observer && !execution.has_rare_rules)
       return act(
           AtomicStep<Memory, false>(execution, *current, memory, site, kind, order_of(order), operand));
   }
@@ -41,7 +41,7 @@ template <class Memory>
 [[gnu::always_inline]] inline typename Memory::Value load(Memory memory, int order, Site site) {
   if (!current) return memory.get();
   if constexpr (sizeof(typename Memory::Value) <= 8) {
-    if (execution.scheduler.is_alone() && !execution.observer && !execution.initialised)
+    if (execution.scheduler.is_alone() && !execution.observer && !execution.has_rare_rules)
       return load_alone(*current, memory, site, order_of(order));
   }
   return with_step(memory, site, Step::Kind::load, order, 0,

@@ -8,7 +8,7 @@
 
 #include <cstring>
 #include "harness/engines/sim/files.hpp"
-#include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/engines/sim/hooks/descriptors.hpp"
 #include "harness/sim/memory/allocator.hpp"
 #include "harness/sim/sync/mutex.hpp"
 
@@ -17,7 +17,7 @@ namespace snag::sim {
 namespace {
 
 std::FILE* opened(std::FILE* file, const void* caller) {
-  // A prebuilt library is not reset, and may keep what it opens.
+  // The C library is not reset, and may keep what it opens.
   if (file && is_for_target(caller)) execution.open_files.add(fileno(file), file);
   return file;
 }
@@ -54,6 +54,7 @@ std::FILE* fopen64(const char* path, const char* mode) {
 }
 std::FILE* tmpfile() { return opened(SNAG_REAL(tmpfile)(), SNAG_CALLER); }
 std::FILE* fdopen(int descriptor, const char* mode) noexcept {
+  if (is_virtual(descriptor)) not_modelled("fdopen on a pipe or the like");
   std::FILE* file = SNAG_REAL(fdopen)(descriptor, mode);
   return file && execution.open_files.remove(descriptor) ? opened(file, SNAG_CALLER) : file;
 }
@@ -79,21 +80,34 @@ int fclose(std::FILE* file) {
 }
 [[gnu::weak, gnu::alias("open")]] int open64(const char*, int, ...);
 [[gnu::weak]] int close(int descriptor) {
+  if (is_virtual(descriptor)) return static_cast<int>(with_errno(close_channel(SNAG_CALL_ON(descriptor))));
   use_descriptor(descriptor, "close a file", FileUse::changes, SNAG_CALLER);
   execution.open_files.remove(descriptor);
   return SNAG_REAL(close)(descriptor);
 }
 [[gnu::weak]] ssize_t read(int descriptor, void* to, std::size_t size) {
+  if (is_virtual(descriptor)) return receive(SNAG_CALL_ON(descriptor), to, size);
   use_descriptor(descriptor, "read a file", FileUse::looks, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(read)(descriptor, to, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(to, count, true, SNAG_CALLER);
   return count;
 }
 [[gnu::weak]] ssize_t write(int descriptor, const void* from, std::size_t size) {
+  if (is_virtual(descriptor)) return transmit(SNAG_CALL_ON(descriptor), from, size);
   use_descriptor(descriptor, "write a file", FileUse::changes, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(write)(descriptor, from, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(from, count, false, SNAG_CALLER);
   return count;
+}
+ssize_t readv(int descriptor, const iovec* parts, int count) {
+  if (is_virtual(descriptor)) return receive(SNAG_CALL_ON(descriptor), std::span(parts, count));
+  use_descriptor(descriptor, "read a file", FileUse::looks, SNAG_CALLER);
+  return SNAG_REAL(readv)(descriptor, parts, count);
+}
+ssize_t writev(int descriptor, const iovec* parts, int count) {
+  if (is_virtual(descriptor)) return transmit(SNAG_CALL_ON(descriptor), std::span(parts, count));
+  use_descriptor(descriptor, "write a file", FileUse::changes, SNAG_CALLER);
+  return SNAG_REAL(writev)(descriptor, parts, count);
 }
 
 // These take only integers and pointers, so one signature passes on the arguments and the result of any.
@@ -143,10 +157,8 @@ SNAG_ON_PATH(truncate, "truncate a file", FileUse::changes)
 SNAG_ON_PATH(truncate64, "truncate a file", FileUse::changes)
 SNAG_ON_DESCRIPTOR(pread, "read a file", FileUse::looks)
 SNAG_ON_DESCRIPTOR(pread64, "read a file", FileUse::looks)
-SNAG_ON_DESCRIPTOR(readv, "read a file", FileUse::looks)
 SNAG_ON_DESCRIPTOR(pwrite, "write a file", FileUse::changes)
 SNAG_ON_DESCRIPTOR(pwrite64, "write a file", FileUse::changes)
-SNAG_ON_DESCRIPTOR(writev, "write a file", FileUse::changes)
 SNAG_ON_DESCRIPTOR(ftruncate, "truncate a file", FileUse::changes)
 SNAG_ON_DESCRIPTOR(ftruncate64, "truncate a file", FileUse::changes)
 // clang-format on

@@ -3,13 +3,15 @@
 
 #include <dlfcn.h>
 
+#include <cerrno>
 #include <ctime>
 
 #include "harness/engines/sim/defaults/runtime.hpp"
 #include "harness/engines/sim/engine.hpp"
+#include "harness/platform/system_call_trap.hpp"
 #include "harness/sim/memory/allocator.hpp"
 
-#define SNAG_SITE ::snag::sim::site_of(SNAG_CALLER)
+#define SNAG_SITE ::snag::sim::any_site_of(SNAG_CALLER)
 /// The definition that a hook hides.
 #define SNAG_REAL(name)                                                                          \
   ([] {                                                                                          \
@@ -30,6 +32,14 @@ inline bool is_for_target(const void* caller) { return current && allocates_for_
 [[noreturn]] inline void not_modelled(std::string_view name) {
   execution.give_up("it calls " + std::string(name) +
                     ", which the simulator does not model; try --engine tsan or native");
+}
+
+/// As the kernel answers, with a negative errno for failure.
+long system_call(long number, const SystemCallArguments& arguments, const void* caller);
+/// The C library's form of such an answer.
+inline long with_errno(long result) {
+  constexpr long lowest_error = -4095;
+  return result >= 0 || result < lowest_error ? result : (errno = static_cast<int>(-result), -1);
 }
 
 /// Null once it has been joined, or has ended detached, and no new thread has taken its pthread_t.

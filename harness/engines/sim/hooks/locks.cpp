@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <climits>
 
+#include "harness/engines/sim/hooks/cancellation.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/sync/barrier.hpp"
 #include "harness/sim/sync/condition.hpp"
@@ -37,9 +38,14 @@ int lock_by(Use use, MutexKind kind, clockid_t clock, const timespec* time) {
   return error == ETIMEDOUT && !posix::is_deadline(time) ? EINVAL : error;
 }
 
+int wait_until(Use use, pthread_mutex_t* mutex, Nanoseconds deadline) {
+  return as_cancellation_point(
+      [&] { return wait_on_condition(use, address_of(mutex), kind_of(mutex), deadline); });
+}
+
 int wait_by(Use use, pthread_mutex_t* mutex, clockid_t clock, const timespec* time) {
   if (!posix::is_deadline(clock, time)) return EINVAL;
-  return wait_on_condition(use, address_of(mutex), kind_of(mutex), deadline_at(clock, time));
+  return wait_until(use, mutex, deadline_at(clock, time));
 }
 
 int lock_rwlock_by(Use use, bool shared, clockid_t clock, const timespec* time) {
@@ -48,9 +54,14 @@ int lock_rwlock_by(Use use, bool shared, clockid_t clock, const timespec* time) 
                      posix::prefers_writers(&at<pthread_rwlock_t>(use.address)));
 }
 
+int acquire_until(Use use, Nanoseconds deadline) {
+  return through_errno(
+      as_cancellation_point([&] { return acquire_semaphore(use, at<unsigned>(use.address), deadline); }));
+}
+
 int acquire_by(Use use, clockid_t clock, const timespec* time) {
   if (!posix::is_deadline(clock, time)) return through_errno(EINVAL);
-  return through_errno(acquire_semaphore(use, at<unsigned>(use.address), deadline_at(clock, time)));
+  return acquire_until(use, deadline_at(clock, time));
 }
 
 int destroy(Use use, const char* what) {
@@ -132,7 +143,7 @@ int pthread_cond_init(pthread_cond_t* condition, const pthread_condattr_t* attri
   return 0;
 }
 int pthread_cond_wait(pthread_cond_t* condition, pthread_mutex_t* mutex) {
-  return current ? wait_on_condition(SNAG_USE(condition), address_of(mutex), kind_of(mutex), no_deadline) : 0;
+  return current ? wait_until(SNAG_USE(condition), mutex, no_deadline) : 0;
 }
 int pthread_cond_signal(pthread_cond_t* condition) noexcept {
   if (current) notify_condition(SNAG_USE(condition), false);
@@ -201,10 +212,7 @@ int sem_clockwait(sem_t* semaphore, clockid_t clock, const timespec* time) {
 int sem_timedwait(sem_t* semaphore, const timespec* time) {
   return current ? acquire_by(SNAG_USE(semaphore), CLOCK_REALTIME, time) : 0;
 }
-int sem_wait(sem_t* semaphore) {
-  return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_deadline))
-                 : 0;
-}
+int sem_wait(sem_t* semaphore) { return current ? acquire_until(SNAG_USE(semaphore), no_deadline) : 0; }
 int sem_trywait(sem_t* semaphore) noexcept {
   return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_waiting)) : 0;
 }

@@ -1,59 +1,22 @@
-// Time, futexes, randomness, the ways a program ends, and what cannot be modelled.
+// Time, randomness, the ways a program ends, and what cannot be modelled.
 #include <fmt/format.h>
-#include <linux/futex.h>
 #include <sys/syscall.h>
 #include <sys/time.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdarg>
 #include <cstdlib>
 #include <ctime>
 
-#include "harness/engines/sim/files.hpp"
+#include "harness/engines/sim/hooks/cancellation.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/platform/posix.hpp"
 #include "harness/sim/process.hpp"
-#include "harness/sim/sync/futex.hpp"
 
 namespace snag::sim {
 
 namespace {
-
-/// Returns a negative errno on failure, as the kernel does.
-long futex(const std::array<long, 6>& arguments, const void* caller) {
-  const auto& libraries = machine.image.prebuilt_code;
-  if (std::ranges::any_of(libraries, [&](Range code) { return code.contains(address_of(caller)); })) {
-    execution.give_up(
-        "a prebuilt library waits on a futex, and its atomics have no hooks; try --engine native");
-  }
-  const Use use{*current, static_cast<Address>(arguments[0]), site_of(caller)};
-  const posix::FutexCall call{use.address, static_cast<int>(arguments[1]),
-                              reinterpret_cast<const timespec*>(arguments[3]),
-                              static_cast<std::uint32_t>(arguments[5])};
-  if (const int error = call.error()) return -error;
-  const FutexChannel channel{call.bits(), call.is_shared()};
-  const auto value = static_cast<int>(arguments[2]);
-  switch (call.command()) {
-    case FUTEX_WAIT:
-      return -wait_on_futex(use, value, deadline_after(call.time), channel);
-    case FUTEX_WAIT_BITSET:
-      return -wait_on_futex(
-          use, value,
-          deadline_at(call.operation & FUTEX_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, call.time),
-          channel);
-    case FUTEX_WAKE:
-    case FUTEX_WAKE_BITSET:
-      return wake_futex(use, std::max(value, 1), channel);
-    case FUTEX_REQUEUE:
-    case FUTEX_CMP_REQUEUE:
-      if (value < 0 || static_cast<int>(arguments[3]) < 0) return -EINVAL;
-      return requeue_futex(use, call.command() == FUTEX_CMP_REQUEUE ? &call.last_argument : nullptr, value,
-                           static_cast<int>(arguments[3]), arguments[4], channel);
-    default:
-      not_modelled(fmt::format("futex operation {}", call.command()));
-  }
-}
 
 [[noreturn]] void end_process(int status, bool cleans_up) {
   if (current) exit_program(*current, status, cleans_up);
@@ -71,36 +34,24 @@ void before_rand() {
   seed48(zeros);
 }
 
-int sleep_for(const timespec& duration, Site site) {
-  if (!posix::is_duration(&duration)) return errno = EINVAL, -1;
-  execution.time.sleep_until(*current, site, deadline_after(&duration));
-  return 0;
+/// Returns 0 or an errno.
+int sleep_until(Nanoseconds deadline, timespec* left, Site site) {
+  as_cancellation_point([&] { return execution.time.sleep_until(*current, site, deadline), 0; });
+  if (current->interruption == Interruption::none) return 0;
+  const Nanoseconds rest = std::max<Nanoseconds>(deadline - execution.time.now(), 0);
+  if (left) *left = {rest / per_second, rest % per_second};
+  return EINTR;
+}
+
+int sleep_for(const timespec& duration, timespec* left, Site site) {
+  const int error =
+      posix::is_duration(&duration) ? sleep_until(deadline_after(&duration), left, site) : EINVAL;
+  return static_cast<int>(with_errno(-error));
 }
 
 }  // namespace
 
 extern "C" {
-
-long syscall(long number, ...) noexcept {
-  std::array<long, 6> arguments{};
-  va_list list;
-  va_start(list, number);
-  for (long& argument : arguments) argument = va_arg(list, long);
-  va_end(list);
-  if (current && number == SYS_gettid) return gettid();
-  if (current && number == SYS_getpid &&
-      !execution.shows_process_id.emplace(execution.shows_process_id.value_or(true)))
-    not_modelled("syscall(SYS_getpid) after gettid");
-  if (current && number == SYS_sched_yield) return sched_yield();
-  if (current && (number == SYS_membarrier || number == SYS_rseq))
-    not_modelled(number == SYS_rseq ? "rseq" : "membarrier");
-  const std::optional<long> modelled =
-      current && number == SYS_futex ? futex(arguments, SNAG_CALLER) : call_private_files(number, arguments);
-  const long result = modelled ? *modelled : cpu::system_call(number, arguments);
-  if (result >= 0 || result < -4095) return result;
-  errno = static_cast<int>(-result);
-  return -1;
-}
 
 int clock_gettime(clockid_t clock, timespec* time) noexcept {
   if (!current) return SNAG_REAL(clock_gettime)(clock, time);
@@ -129,19 +80,21 @@ clock_t __wrap_clock() {
 int clock_nanosleep(clockid_t clock, int flags, const timespec* time, timespec* left) {
   if (!current) return SNAG_REAL(clock_nanosleep)(clock, flags, time, left);
   if (!posix::is_duration(time) || clock == CLOCK_THREAD_CPUTIME_ID) return EINVAL;
-  execution.time.sleep_until(*current, SNAG_SITE,
-                             flags & TIMER_ABSTIME ? deadline_at(clock, time) : deadline_after(time));
-  return 0;
+  return flags & TIMER_ABSTIME ? sleep_until(deadline_at(clock, time), nullptr, SNAG_SITE)
+                               : sleep_until(deadline_after(time), left, SNAG_SITE);
 }
 int nanosleep(const timespec* duration, timespec* left) {
-  return current ? sleep_for(*duration, SNAG_SITE) : SNAG_REAL(nanosleep)(duration, left);
+  return current ? sleep_for(*duration, left, SNAG_SITE) : SNAG_REAL(nanosleep)(duration, left);
 }
 int usleep(useconds_t micros) {
-  return current ? sleep_for({micros / 1'000'000, micros % 1'000'000 * 1000L}, SNAG_SITE)
+  return current ? sleep_for({micros / 1'000'000, micros % 1'000'000 * 1000L}, nullptr, SNAG_SITE)
                  : SNAG_REAL(usleep)(micros);
 }
 unsigned sleep(unsigned seconds) {
-  return current ? sleep_for({seconds, 0}, SNAG_SITE) : SNAG_REAL(sleep)(seconds);
+  if (!current) return SNAG_REAL(sleep)(seconds);
+  timespec left{};
+  sleep_for({seconds, 0}, &left, SNAG_SITE);
+  return left.tv_sec;
 }
 
 #define SNAG_RAND_HOOK(Result, name, parameters, arguments) \
@@ -208,6 +161,8 @@ void snag_terminated(const char* type, const char* what) {
 }
 
 void* __wrap_dlopen(const char* path, int flags) {
+  // A prebuilt library's optional parts, such as another allocator, would not be reset. It can do without.
+  if (current && path && prebuilt_library_at(address_of(SNAG_CALLER))) flags |= RTLD_NOLOAD;
   void* library = dlopen(path, flags);
   if (current && instrumented_libraries().size() > machine.image.libraries.size()) {
     machine.damaged = true;
@@ -221,24 +176,14 @@ void* __wrap_dlopen(const char* path, int flags) {
   void __wrap_##name() { not_modelled(#name); }
 SNAG_NOT_MODELLED(fork)
 SNAG_NOT_MODELLED(vfork)
-SNAG_NOT_MODELLED(pthread_cancel)
-SNAG_NOT_MODELLED(pthread_kill)
 SNAG_NOT_MODELLED(swapcontext)
 SNAG_NOT_MODELLED(setcontext)
 SNAG_NOT_MODELLED(sem_open)
 SNAG_NOT_MODELLED(alarm)
 SNAG_NOT_MODELLED(setitimer)
 SNAG_NOT_MODELLED(timer_create)
-SNAG_NOT_MODELLED(pause)
-SNAG_NOT_MODELLED(sigwait)
 // Threads that talk through these are ordered by the kernel, unseen, and would look as if they raced.
-SNAG_NOT_MODELLED(pipe)
-SNAG_NOT_MODELLED(pipe2)
-SNAG_NOT_MODELLED(socketpair)
-SNAG_NOT_MODELLED(eventfd)
-SNAG_NOT_MODELLED(poll)
-SNAG_NOT_MODELLED(select)
-SNAG_NOT_MODELLED(epoll_wait)
+SNAG_NOT_MODELLED(signalfd)
 SNAG_NOT_MODELLED(accept)
 }
 

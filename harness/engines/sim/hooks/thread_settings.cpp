@@ -3,46 +3,13 @@
 
 #include <cerrno>
 #include <clocale>
-#include <csignal>
 #include <cstring>
 
 #include "harness/engines/sim/hooks/hook.hpp"
-#include "harness/sim/io/signal_masks.hpp"
-#include "harness/worker/frameworks/framework.hpp"
 
 namespace snag::sim {
 
-static void before_signal() {
-  if (current) take_own_signal_mask(*current);
-}
-
 extern "C" {
-
-int __wrap_pthread_sigmask(int how, const sigset_t* given, sigset_t* old) {
-  return current ? change_signal_mask(*current, how, given, old) : pthread_sigmask(how, given, old);
-}
-int __wrap_sigprocmask(int how, const sigset_t* given, sigset_t* old) {
-  const int error = __wrap_pthread_sigmask(how, given, old);
-  return error == 0 ? 0 : (errno = error, -1);
-}
-
-// A test framework would take over the signals by which the simulator learns of a crash.
-int __wrap_sigaction(int signal, const struct sigaction* action, struct sigaction* old) {
-  if (!current || !linked_framework() || !is_simulators_signal(signal)) return sigaction(signal, action, old);
-  if (old) *old = {};
-  return 0;
-}
-int __wrap_sigaltstack(const stack_t* stack, stack_t* old) {
-  if (!current || !linked_framework()) return sigaltstack(stack, old);
-  if (old) *old = {.ss_flags = SS_DISABLE};
-  return 0;
-}
-
-// Weak rather than wrapped, since a program may use these names for its own.
-[[gnu::weak]] int raise(int signal) noexcept { return before_signal(), SNAG_REAL(raise)(signal); }
-[[gnu::weak]] int kill(pid_t process, int signal) noexcept {
-  return before_signal(), SNAG_REAL(kill)(process, signal);
-}
 
 int pthread_setname_np(pthread_t handle, const char* name) noexcept {
   const Thread* thread = current ? thread_with(handle) : nullptr;

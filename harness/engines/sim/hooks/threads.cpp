@@ -3,21 +3,19 @@
 #include <pthread.h>
 #include <sched.h>
 #include <threads.h>
-#include <unwind.h>
 
 #include <cerrno>
 #include <climits>
 
+#include "harness/engines/sim/hooks/cancellation.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
+#include "harness/engines/sim/virtual_processor.hpp"
 #include "harness/platform/posix.hpp"
 #include "harness/sim/process.hpp"
 
 namespace snag::sim {
 
 namespace {
-
-// The same on every machine, or a seed would not replay on another.
-constexpr int processors = 4;
 
 Thread& thread_of(pthread_t handle, const char* action) {
   Thread* thread = thread_with(handle);
@@ -33,20 +31,19 @@ int join_until(pthread_t handle, void** result, Nanoseconds deadline) {
   Thread& other = thread_of(handle, "joins");
   if (deadline != no_deadline) {
     execution.scheduler.step(*current, {.kind = Step::Kind::join, .object = address_of(&other)});
-    if (other.state != Thread::State::finished)
-      execution.scheduler.block(*current, {"join", address_of(&other), deadline, &other.id});
+    while (other.state != Thread::State::finished && current->interruption != Interruption::cancellation &&
+           execution.scheduler.block(*current, {"join", address_of(&other), deadline, &other.id})) {
+    }
     execution.report_hidden(*current, 0, other.state == Thread::State::finished, false);
     if (other.state != Thread::State::finished) return ETIMEDOUT;
   }
   execution.scheduler.join(*current, other);
-  if (result) *result = other.argument;
+  if (result && other.joined) *result = other.argument;
   return 0;
 }
 
-_Unwind_Reason_Code stop_at_the_end(int, _Unwind_Action actions, _Unwind_Exception_Class, _Unwind_Exception*,
-                                    _Unwind_Context*, void* result) {
-  if (actions & _UA_END_OF_STACK) exit_thread(*current, result);
-  return _URC_NO_REASON;
+int join_or_cancel(pthread_t handle, void** result, Nanoseconds deadline) {
+  return as_cancellation_point([&] { return join_until(handle, result, deadline); });
 }
 
 struct ModuleOffset {
@@ -72,36 +69,30 @@ int pthread_create(pthread_t* handle, const pthread_attr_t* attributes, void* (*
   }
   if (auto& settings = execution.process.thread_settings; !settings.empty()) {
     settings.resize(execution.scheduler.threads().size());
-    settings[thread.id] = settings[current->id];
+    settings[thread.id] = {.blocked = settings[current->id].blocked, .name = settings[current->id].name};
   }
   *handle = thread.handle;
   return 0;
 }
 
 int pthread_join(pthread_t handle, void** result) {
-  return current ? join_until(handle, result, no_deadline) : 0;
+  return current ? join_or_cancel(handle, result, no_deadline) : 0;
 }
 int pthread_tryjoin_np(pthread_t handle, void** result) noexcept {
+  current->interruption = Interruption::none;
   const int error = handle == current->handle ? ETIMEDOUT : join_until(handle, result, 0);
   return error == ETIMEDOUT ? EBUSY : error;
 }
 int pthread_timedjoin_np(pthread_t handle, void** result, const timespec* time) {
-  return join_until(handle, result, deadline_at(CLOCK_REALTIME, time));
+  return join_or_cancel(handle, result, deadline_at(CLOCK_REALTIME, time));
 }
 int pthread_clockjoin_np(pthread_t handle, void** result, clockid_t clock, const timespec* time) {
-  return posix::can_wait_by(clock) ? join_until(handle, result, deadline_at(clock, time)) : EINVAL;
+  return posix::can_wait_by(clock) ? join_or_cancel(handle, result, deadline_at(clock, time)) : EINVAL;
 }
 
 int pthread_detach(pthread_t handle) noexcept {
   if (current) thread_of(handle, "detaches").detached = true;
   return 0;
-}
-
-void pthread_exit(void* result) {
-  static _Unwind_Exception exceptions[max_threads];
-  _Unwind_Exception& exception = exceptions[current->id] = {};
-  _Unwind_ForcedUnwind(&exception, stop_at_the_end, result);
-  exit_thread(*current, result);
 }
 
 pthread_t pthread_self() noexcept { return current ? current->handle : cpu::thread_pointer(); }
@@ -149,8 +140,8 @@ void* pthread_getspecific(pthread_key_t key) noexcept {
 int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
   if (key < PTHREAD_KEYS_MAX && current) {
     execution.give_up(
-        "a prebuilt library keeps state for each thread under a pthread key, as libstdc++ does for its "
-        "..._at_thread_exit functions, and the simulator cannot reset that; try --engine tsan or native");
+        "a library that was not linked in the usual way keeps state for each thread under a pthread key, and "
+        "the simulator cannot reset that; try --engine tsan or native");
   }
   if (key < PTHREAD_KEYS_MAX) return SNAG_REAL(pthread_setspecific)(key, value);
   if (!current || key - PTHREAD_KEYS_MAX >= execution.process.keys.size()) return EINVAL;
@@ -162,6 +153,10 @@ int pthread_setspecific(pthread_key_t key, const void* value) noexcept {
 int __cxa_thread_atexit(void (*destroy)(void*), void* object, void*) noexcept {
   if (current) current->destructors.push_back({destroy, object});
   return 0;
+}
+
+void snag_at_thread_exit(void (*function)(void*), void* argument) {
+  current->destructors.insert(current->destructors.begin(), {function, argument});
 }
 
 // The C library writes the real errno whichever thread pointer is set.

@@ -1,0 +1,96 @@
+#include "harness/engines/sim/translated_code.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <deque>
+#include <set>
+
+#include "harness/core/added_hooks.hpp"
+#include "harness/engines/sim/engine.hpp"
+#include "harness/engines/sim/instructions.hpp"
+#include "harness/platform/elf_file.hpp"
+#include "harness/platform/translation/translator.hpp"
+
+namespace snag::sim {
+namespace {
+
+using added_hook::Mark;
+using translation::Translator;
+
+struct TranslatedCode {
+  std::deque<Translator> translators;
+  std::map<Address, Address> assembly;  ///< From each block's end to its beginning.
+  std::set<Address> volatile_hooks;
+  bool touches_memory = false;
+};
+TranslatedCode& translated() {
+  static auto& instance = *new TranslatedCode;
+  return instance;
+}
+
+std::vector<Mark> marks_in(const ElfFile& file) {
+  const std::string_view bytes = file.section(added_hook::marks_section);
+  std::vector<Mark> marks(bytes.size() / sizeof(Mark));
+  if (!marks.empty()) std::memcpy(marks.data(), bytes.data(), marks.size() * sizeof(Mark));
+  // The linker leaves a mark in discarded code at address 0, or close to it.
+  std::erase_if(marks, [](const Mark& mark) { return !is_in_program(mark.begin) || mark.end < mark.begin; });
+  return marks;
+}
+
+void add_marks(const std::vector<Mark>& marks) {
+  constexpr std::size_t padding = 5;
+  TranslatedCode& code = translated();
+  Translator* translator = nullptr;
+  for (const Mark& mark : marks) {
+    if (mark.kind == Mark::Kind::volatile_access) {
+      code.volatile_hooks.insert(mark.end);
+      code.touches_memory = true;
+    } else if (const Range block{mark.begin, mark.end}; block.size() > padding) {
+      if (!translator) {
+        translator = &code.translators.emplace_back(Range{std::ranges::min(marks, {}, &Mark::begin).begin,
+                                                          std::ranges::max(marks, {}, &Mark::end).end});
+      }
+      translator->add_assembly(block, mark.kind == Mark::Kind::assembly_with_wide_state);
+      code.assembly.emplace(block.end, block.begin);
+      code.touches_memory = code.touches_memory || translator->touches_memory(block);
+    }
+  }
+}
+
+}  // namespace
+
+void translate_machine_code() {
+  translation::set_handler(run_operation);
+  for (const ElfFile& file : program_files()) add_marks(marks_in(file));
+  for (const PrebuiltLibrary& library : prebuilt_libraries()) {
+    Translator& translator = translated().translators.emplace_back(library.extent);
+    for (const Range function : library.functions()) translator.add_function(function);
+  }
+}
+
+bool has_machine_code() { return translated().touches_memory || !prebuilt_libraries().empty(); }
+
+bool is_inline_assembly(Address pc) {
+  const auto block = translated().assembly.upper_bound(pc);
+  return block != translated().assembly.end() && block->second <= pc;
+}
+
+bool is_x86_volatile(Address pc) { return translated().volatile_hooks.contains(pc); }
+
+bool enter_translated_code(void* signal_context) {
+  const Unwatched unwatched(snag_hook_state);
+  for (Translator& translator : translated().translators) {
+    if (const std::optional<Address> copy = translator.on_trap(cpu::interrupted(signal_context).pc))
+      return cpu::resume(signal_context, *copy, false), true;
+  }
+  return false;
+}
+
+void leave_translated_code(void* signal_context) {
+  for (const Translator& translator : translated().translators) {
+    if (const std::optional<Address> original = translator.original_of(cpu::interrupted(signal_context).pc))
+      return cpu::resume(signal_context, *original, false);
+  }
+}
+
+}  // namespace snag::sim

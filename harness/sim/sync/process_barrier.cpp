@@ -1,0 +1,29 @@
+#include "harness/sim/sync/process_barrier.hpp"
+
+#include "harness/sim/execution.hpp"
+
+namespace snag::sim {
+
+// The other threads have only compiler barriers, which leave no trace. So all that any thread has done
+// happens before all that any does next.
+void fence_every_thread(Thread& thread, Site site) {
+  Execution& execution = *thread.execution;
+  MemoryModel& model = execution.model;
+  execution.scheduler.step(thread, {Step::Kind::fence, Order::seq_cst, 0, site, address_of(&model)});
+  Tick* all = model.new_clock();
+  for (Thread& other : execution.scheduler.threads()) {
+    if (other.joined) continue;
+    model.fence(other.memory, Order::seq_cst);
+    model.release_to(other.memory, all);
+    execution.report_hidden(thread, 0, other.step, false);
+  }
+  for (Thread& other : execution.scheduler.threads()) {
+    if (other.state == Thread::State::finished) continue;
+    model.acquire_from(other.memory, all);
+    model.fence(other.memory, Order::seq_cst);
+  }
+  execution.pool.give_back(all, model.clocks().clock_bytes());
+  execution.report(thread, [] { return trace::Event{.kind = trace::Kind::sync, .name = "membarrier"}; });
+}
+
+}  // namespace snag::sim
