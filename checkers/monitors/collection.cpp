@@ -88,6 +88,7 @@ class CollectionMonitor {
                      describe(*item.operation) + ", but the " + subject() + " has no bound");
     }
     if (pushes(item)) return std::nullopt;
+    // NOLINTBEGIN(bugprone-branch-clone): the order of these tests matters.
     if (item.need == Need::blocked && takes) {
       all_.looks.push_back({{timeline_.final_moment(), timeline_.after_the_end()}, none, index});
     } else if (item.verb == Verb::empty && answer_of(item) == Answer::yes) {
@@ -101,6 +102,7 @@ class CollectionMonitor {
     } else {
       return note_sight(index, values.id(item.result()));
     }
+    // NOLINTEND(bugprone-branch-clone)
     return std::nullopt;
   }
 

@@ -65,7 +65,7 @@ class Simulation {
   Verdict run(Settings& settings, Start start, Observer* observer = nullptr) {
     for (bool seemed_stuck = false;;) {
       const Outcome& outcome = execute_once(settings, start(), observer);
-      if (outcome.ending == Ending::too_narrow) continue;
+      if (outcome.ending == Ending::unprepared) continue;
       Verdict verdict = conclude(settings, outcome);
       if (seemed_stuck && !verdict.unknown.empty())
         verdict.unknown +=

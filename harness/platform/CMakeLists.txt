@@ -17,3 +17,4 @@ set_source_files_properties(translation/code_cache.cpp translation/decoder.cpp t
                             translation/translator.cpp PROPERTIES UNITY_GROUP translation)
 
 snag_add_tests(translation_test SOURCES translation/translator_test.cpp LIBRARIES snag_platform "${SNAG_ZYDIS}")
+target_link_options(translation_test PRIVATE -no-pie)

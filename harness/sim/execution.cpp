@@ -27,7 +27,7 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
     : sequential(settings.options.sequential_memory),
       keeps_stores(settings.stale_reads && !sequential && !settings.looping),
       is_x86(settings.options.x86_memory && !sequential),
-      has_rare_rules(is_x86 || settings.options.uninitialised || machine.runs_machine_code),
+      has_rare_rules(is_x86 || settings.options.uninitialised || machine.needs_rare_rules),
       observer(observer),
       settings(settings),
       machine(machine),

@@ -15,11 +15,6 @@ void* run_main(void* argument) {
   return nullptr;
 }
 
-int wider(int clock_width) {
-  constexpr int widest = (max_threads + 1 + 3) / 4 * 4;  // One more lane for seq_cst, in whole vectors.
-  return clock_width < max_threads / 2 ? 2 * clock_width : widest;
-}
-
 std::vector<Range> prebuilt_statics() {
   std::vector<Range> statics;
   for (const PrebuiltLibrary& library : prebuilt_libraries()) statics.push_back(library.statics);
@@ -29,6 +24,11 @@ std::vector<Range> prebuilt_statics() {
 }  // namespace
 
 Machine::Machine(HookState& hooks, std::vector<Range> statics) : hooks(hooks), image(std::move(statics)) {}
+
+void Machine::widen_clocks() {
+  constexpr int widest = (max_threads + 1 + 3) / 4 * 4;  // One more lane for seq_cst, in whole vectors.
+  clock_width = clock_width < max_threads / 2 ? 2 * clock_width : widest;
+}
 
 void Machine::pause(Thread& main) {
   execution.outcome.ending = Ending::paused;
@@ -55,13 +55,13 @@ Checkpoint Machine::checkpoint() {
 
 void Machine::start_from(const Checkpoint& checkpoint) {
   start_ = &checkpoint;
-  library_is_changed = true;
+  library_is_changed = prebuilt_libraries_are_changed = true;
 }
 
 void Machine::restore() {
   if (!execution.open_files.empty()) execution.open_files.close_all();
   if (std::exchange(library_is_changed, start_->prelude != nullptr)) start_->library_statics.restore();
-  start_->prebuilt_statics.restore();
+  if (std::exchange(prebuilt_libraries_are_changed, false)) start_->prebuilt_statics.restore();
   start_->statics.restore();
   heap.restore(start_->heap);
   if (last_epoch > UINT32_MAX / 2) [[unlikely]] {
@@ -96,11 +96,10 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
 
   Outcome& outcome = execution.outcome;
   if (execution.model.has_forgotten_stores()) meet(BlindSpot::forgotten_stores);
-  if (outcome.ending == Ending::too_narrow) clock_width = wider(clock_width);
   if (execution.suspected_hang) [[unlikely]] {
     const bool found_its_cause =
         outcome.failed() && outcome.kind != Failure::deadlock && outcome.kind != Failure::livelock;
-    if (!found_its_cause && outcome.ending != Ending::unknown && outcome.ending != Ending::too_narrow)
+    if (!found_its_cause && outcome.ending != Ending::unknown && outcome.ending != Ending::unprepared)
       outcome = *execution.suspected_hang;
   }
   return outcome;

@@ -45,10 +45,12 @@ class Machine {
   /// `statics` are the target's static storage.
   Machine(HookState& hooks, std::vector<Range> statics);
 
-  /// The outcome, and `execution`, last until the next call. If it is Ending::too_narrow, the clocks have
-  /// been widened: run it again, with the strategy and the observer as they were at first.
+  /// The outcome, and `execution`, last until the next call. If it is Ending::unprepared, the machine now
+  /// is prepared: run it again, with the strategy and the observer as they were at first.
   const Outcome& execute(Program& program, const Settings& settings, Strategy& strategy,
                          Observer* observer = nullptr);
+
+  void widen_clocks();
 
   /// Ends the execution here. Each one that starts from its checkpoint returns from this call, in place of
   /// running its program. Only main may exist.
@@ -73,8 +75,8 @@ class Machine {
   std::uint32_t last_epoch = 0;  ///< See Visit.
   int clock_width = Clocks::narrowest;
   bool library_is_changed = false;
-  bool runs_machine_code =
-      false;  ///< The program has inline assembly that touches memory, or a prebuilt library.
+  bool prebuilt_libraries_are_changed = false;
+  bool needs_rare_rules = false;      ///< The target has run assembly or a prebuilt library: see Execution.
   std::uint32_t blind_spots_met = 0;  ///< A bit for each.
   void meet(BlindSpot spot) { blind_spots_met |= 1U << static_cast<int>(spot); }
 

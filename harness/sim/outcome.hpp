@@ -18,7 +18,7 @@ enum class Ending {
   skipped,      ///< A test case that cannot be explored, or that skips itself.
   out_of_time,  ///< Machine::deadline has passed.
   paused,       ///< By Machine::pause.
-  too_narrow,   ///< More threads than the clocks have lanes: widen them and run it again.
+  unprepared,   ///< It needs wider clocks or rarer rules, which the machine now has: run it again.
 };
 
 struct Outcome {

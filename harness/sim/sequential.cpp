@@ -73,7 +73,7 @@ void run_sequentially(Machine& machine, const Target& target, int threads, std::
   const bool traps = std::exchange(machine.traps, false);
   do {
     for (Record& call : calls) call.state = Record::State::pending;
-  } while (machine.execute(program, settings, strategy).ending == Ending::too_narrow);
+  } while (machine.execute(program, settings, strategy).ending == Ending::unprepared);
   machine.traps = traps;
   if (machine.execution.outcome.ending == Ending::at_rest) calls.back().state = Record::State::blocked;
 }

@@ -3,6 +3,7 @@
 
 #include "harness/core/random.hpp"
 #include "harness/tests/axioms.hpp"
+#include "harness/tests/store_buffers.hpp"
 #include "harness/tests/suite.hpp"
 
 namespace snag {
@@ -64,6 +65,26 @@ TEST(MemoryModel, AllowsExactlyWhatTheAxiomsDo) {
             summary.outcomes.size();
   }
   EXPECT_GT(weak, 40);
+}
+
+TEST(MemoryModel, OfX86AllowsExactlyWhatStoreBuffersDo) {
+  std::vector<std::string> programs = {"W001R100|W102R000",     "W001R000R100|W102R100R000",
+                                       "W001W102|R100R000",     "W001|W102|R000R100|R100R000",
+                                       "W001R000R100|W102W003", "W001R100|W102W003|R000R000"};
+  Random random(3);
+  while (programs.size() < 200) programs.push_back(random_program(random, "WWWWRRRRXCF", 8));
+  int weak = 0;
+  for (const std::string& program : programs) {
+    Suite suite = suite_for(program);
+    const std::set<std::string> allowed = litmus::StoreBufferMachine::outcomes_of(program);
+    const SearchSummary atomics = suite.exhaust("litmus/program", {.x86_memory = true});
+    ASSERT_THAT(atomics.complete, testing::HasSubstr("x86")) << program;
+    ASSERT_EQ(outcomes_in(atomics), allowed) << program;
+    ASSERT_EQ(outcomes_in(suite.exhaust("litmus/assembly")), allowed) << program;
+    EXPECT_THAT(outcomes_in(suite.sample("litmus/assembly", 100)), testing::IsSubsetOf(allowed)) << program;
+    weak += suite.exhaust("litmus/program", {.sequential_memory = true}).outcomes.size() < allowed.size();
+  }
+  EXPECT_GT(weak, 10);
 }
 
 TEST(Reduction, KeepsEveryOutcome) {

@@ -93,6 +93,7 @@ void run_operation(Frame& frame, std::span<const std::uint64_t, 32> vectors) {
   if (!operation.is_assembly) {
     // A library's frames leave no marks, and it may share them.
     current->marks->dead_below = 0;
+    machine.prebuilt_libraries_are_changed = true;
     if (snag_hook_state.has_company) machine.meet(BlindSpot::prebuilt_accesses);
   }
   // Other threads may run, and they all share the real one.

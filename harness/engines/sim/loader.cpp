@@ -51,7 +51,7 @@ const Outcome& execute_once(const SearchOptions& options, bool reuses_blocks, Wo
   static Settings settings;
   settings = {.options = options, .runs_on = true, .has_long_loops = true};
   const Watchdog watchdog(machine, 10);
-  while (machine.execute(program, settings, strategy).ending == Ending::too_narrow) {
+  while (machine.execute(program, settings, strategy).ending == Ending::unprepared) {
   }
   return execution.outcome;
 }

@@ -39,6 +39,7 @@ class SimRunner final : public Runner {
 
   void describe(const Registration& registration, Target& target) override {
     simulation_.reset();
+    machine.needs_rare_rules = false;
     load_target(registration, target);
   }
 
@@ -97,7 +98,6 @@ void take_over() {
   if (is_running_alone()) return;
   translate_machine_code();
   std::construct_at(&machine, snag_hook_state, static_storage());
-  machine.runs_machine_code = has_machine_code();
   if (const char* scratch = std::getenv("SNAG_WORKER_SCRATCH")) machine.scratch = scratch;
   // Or libstdc++ would count references with plain arithmetic.
   __libc_single_threaded = 0;
@@ -126,7 +126,7 @@ std::string observe(const Target& target, const Scenario& scenario, std::uint64_
   simulation.prepare(plan.settings.options);
   // Unobserved until the clocks are wide enough, so that the observer sees one whole execution.
   while (simulation.execute_once(plan.settings, simulation.start(plan), nullptr).ending ==
-         Ending::too_narrow) {
+         Ending::unprepared) {
   }
   const Outcome& outcome = simulation.execute_once(plan.settings, simulation.start(plan), &observer);
   if (outcome.ending == Ending::finished) return "";

@@ -21,7 +21,6 @@ struct TranslatedCode {
   std::deque<Translator> translators;
   std::map<Address, Address> assembly;  ///< From each block's end to its beginning.
   std::set<Address> volatile_hooks;
-  bool touches_memory = false;
 };
 TranslatedCode& translated() {
   static auto& instance = *new TranslatedCode;
@@ -44,7 +43,6 @@ void add_marks(const std::vector<Mark>& marks) {
   for (const Mark& mark : marks) {
     if (mark.kind == Mark::Kind::volatile_access) {
       code.volatile_hooks.insert(mark.end);
-      code.touches_memory = true;
     } else if (const Range block{mark.begin, mark.end}; block.size() > padding) {
       if (!translator) {
         translator = &code.translators.emplace_back(Range{std::ranges::min(marks, {}, &Mark::begin).begin,
@@ -52,7 +50,6 @@ void add_marks(const std::vector<Mark>& marks) {
       }
       translator->add_assembly(block, mark.kind == Mark::Kind::assembly_with_wide_state);
       code.assembly.emplace(block.end, block.begin);
-      code.touches_memory = code.touches_memory || translator->touches_memory(block);
     }
   }
 }
@@ -67,8 +64,6 @@ void translate_machine_code() {
     for (const Range function : library.functions()) translator.add_function(function);
   }
 }
-
-bool has_machine_code() { return translated().touches_memory || !prebuilt_libraries().empty(); }
 
 bool is_inline_assembly(Address pc) {
   const auto block = translated().assembly.upper_bound(pc);

@@ -9,8 +9,6 @@ namespace snag::sim {
 
 /// Call it before the machine is made, which takes most of the address space near the program.
 void translate_machine_code();
-/// Whether there is any that can touch memory.
-bool has_machine_code();
 
 bool is_inline_assembly(Address pc);
 /// Whether the hook that returns to `pc` is for a volatile access beside assembly that orders memory.

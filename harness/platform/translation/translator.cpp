@@ -102,15 +102,6 @@ bool Translator::has_operations(Range code) {
   return false;
 }
 
-bool Translator::touches_memory(Range code) {
-  for (Address pc = code.begin; pc < code.end;) {
-    const Decoded it = decode_at(pc);
-    if (it.bytes.empty() || (it.operation && it.operation->kind <= Operation::Kind::fill)) return true;
-    pc += it.bytes.size();
-  }
-  return false;
-}
-
 bool Translator::has_room_for_jump(Address pc) {
   const Address end = pc + jump_size;
   const auto next_region = regions_.upper_bound(pc);

@@ -40,8 +40,6 @@ class Translator {
   /// The block begins with five bytes of padding, and is entered only there. The handler is called after each
   /// access too.
   void add_assembly(Range code, bool has_wide_state);
-  /// For a block that has been added.
-  bool touches_memory(Range code);
 
   /// For SIGILL at `pc`: where to go on, if the trap is one of these.
   std::optional<Address> on_trap(Address pc);

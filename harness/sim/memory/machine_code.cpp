@@ -30,6 +30,12 @@ void for_each_cell_of(Range range, Visit visit) {
 /// Earlier plain accesses turn out to have been x86 ones, and so to have released.
 void adopt(Thread& thread, Unit unit, StoreHistory& history) {
   Execution& execution = *thread.execution;
+  if (!std::exchange(execution.has_rare_rules, true) && !execution.observer &&
+      !execution.scheduler.is_alone()) {
+    // Another thread may be in the middle of a step that knows nothing of them.
+    execution.machine.needs_rare_rules = true;
+    execution.end(Ending::unprepared);
+  }
   history.follows_x86 = execution.has_x86_locations = true;
   execution.model.start_draining();
   for_each_cell_of({unit.address, unit.address + unit.size}, [&](Range part) {

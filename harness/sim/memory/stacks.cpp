@@ -10,7 +10,11 @@ namespace snag::sim {
 void visit_stack(Thread& thread, Address address, std::size_t size, bool writes) {
   Execution& execution = *thread.execution;
   const std::size_t number = (address - stacks_range.begin) / thread_span;
-  if (number >= execution.scheduler.threads().size()) return;
+  if (number >= execution.scheduler.threads().size()) {
+    // Shared libraries lie above the stacks, so every write to their statics comes this way.
+    execution.machine.prebuilt_libraries_are_changed |= writes;
+    return;
+  }
   const Thread& owner = execution.threads[number];
   const bool has_ended = owner.state == Thread::State::finished;
   // The frames of a library that is not followed leave no marks, and it may share them.

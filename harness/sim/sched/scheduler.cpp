@@ -58,7 +58,10 @@ Thread& Scheduler::free_slot(Thread* parent) {
   }
   if (thread_count_ == max_threads)
     execution_.give_up("it has more than 256 threads that have not been joined");
-  if (thread_count_ == execution_.model.clocks().seq_cst_lane()) execution_.end(Ending::too_narrow);
+  if (thread_count_ == execution_.model.clocks().seq_cst_lane()) {
+    execution_.machine.widen_clocks();
+    execution_.end(Ending::unprepared);
+  }
   return threads_[thread_count_++];
 }
 

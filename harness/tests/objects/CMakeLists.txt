@@ -1,5 +1,7 @@
-snag_add_suite(objects_every_engine SOURCES every_engine.cpp OPTIONS -O0 NO_TESTS)
-snag_add_suite(objects_values SOURCES values.cpp OPTIONS -O0 ENGINES sim NO_TESTS)
+snag_add_suite(objects_every_engine SOURCES every_engine.cpp OPTIONS -O0 INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}"
+               NO_TESTS)
+snag_add_suite(objects_values SOURCES values.cpp OPTIONS -O0 INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}"
+               ENGINES sim NO_TESTS)
 
 foreach(engine sim tsan relacy native)
   if(engine STREQUAL "sim" OR TARGET objects_every_engine.${engine})

@@ -48,6 +48,30 @@ TEST(Twins, OfLifetimesUnderRelacy) {
   EXPECT_GT(expect_twins(suite, "/both-", 300), 45);
 }
 
+TEST(Twins, OfDescriptorsAndInterruptions) {
+  Suite suite(BUILT "/system_twins");
+  EXPECT_GT(expect_twins(suite, "", 300), 40);
+  EXPECT_THAT(suite.sample("unknown/network", 1).unknown, HasSubstr("it calls socket"));
+  for (const char* target : {"catch/test-then-pause", "catch/edge-triggered", "catch/lock-in-handler"})
+    EXPECT_TRUE(finding_of(suite.exhaust(target), Failure::deadlock)) << target;
+  for (const char* target : {"pass/test-then-pause", "pass/edge-triggered", "pass/membarrier"})
+    EXPECT_NE(suite.exhaust(target).complete, "") << target;
+}
+
+TEST(Twins, OfPrebuiltLibraries) {
+  Suite suite(BUILT "/prebuilt_twins");
+  EXPECT_GT(expect_twins(suite, "", 300), 12);
+}
+
+TEST(Kernel, TheModelsReturnWhatLinuxDoes) {
+  Suite native(BUILT "/kernel_programs.native"), sim(BUILT "/kernel_programs");
+  for (const TargetInfo& target : sim.targets()) {
+    const SearchSummary real = native.sample(target.name, 1), simulated = sim.sample(target.name, 1);
+    ASSERT_EQ(real.outcomes.size(), 1) << target.name << real.unknown;
+    EXPECT_EQ(simulated.outcomes, real.outcomes) << target.name << simulated.unknown;
+  }
+}
+
 TEST(Twins, LongLoopsThatEndAreNoFailure) {
   Suite suite(BUILT "/verdict_twins");
   for (const auto& [target, runs] : {std::pair("long/private-count", 1), std::pair("long/long-read", 100)}) {
@@ -88,6 +112,17 @@ TEST(Posix, EveryOutcomeOfGlibcIsAmongThoseOfTheModels) {
 
 class AccessForms : public ProjectTest,
                     public testing::WithParamInterface<std::tuple<const char*, const char*>> {};
+
+TEST_P(AccessForms, AssemblyFollowsTheRulesOfX86) {
+  const auto [compiler, level] = GetParam();
+  ASSERT_EQ(shell(std::string("CXX=") + compiler + " snag build " +
+                  shell_quote(ROOT "/harness/tests/verdicts/assembly.cpp") + " -o suite -- -std=c++17 -w -I" +
+                  shell_quote(ROOT) + ' ' + level),
+            0)
+      << err;
+  Suite suite(folder / "suite");
+  EXPECT_GT(expect_twins(suite, "", 300), 25);
+}
 
 TEST_P(AccessForms, EachReachesAHookOfTheRightSize) {
   const auto [compiler, level] = GetParam();

@@ -29,7 +29,7 @@ template <bool Writes, std::size_t Size = sizeof(void*)>
   if (current && execution.settings.options.atomic_volatiles) {
     current->special_access = address_of(address);
     volatile_access(*current, address_of(address), size, writes, site_of(pc));
-  } else if (current && machine.runs_machine_code && is_x86_volatile(address_of(pc))) {
+  } else if (current && is_x86_volatile(address_of(pc))) {
     current->special_access = address_of(address);
     x86_volatile_access(*current, {address_of(address), address_of(address) + size}, writes, site_of(pc));
   } else {

@@ -51,6 +51,7 @@ enum class Making { impossible, cast, view, text, token, pointer, smart_pointer,
 
 template <class T>
 constexpr Making making_of() {
+  // NOLINTBEGIN(bugprone-branch-clone): each test compiles only if the earlier ones failed.
   if constexpr (!allows<AsComplete, T> || std::is_array_v<T>)
     return Making::impossible;
   else if constexpr (std::is_convertible_v<int, T> || std::is_enum_v<T>)
@@ -75,6 +76,7 @@ constexpr Making making_of() {
     return Making::cast;
   else
     return Making::impossible;
+  // NOLINTEND(bugprone-branch-clone)
 }
 
 /// `Constructs` allows a class's own constructor from an int.

@@ -68,6 +68,7 @@ using AsTakingABase = decltype(T{AnyBaseOf<T>()});
 /// 0 unless T is a plain struct: an aggregate with no base, and at most max_members, which {} can initialise.
 template <class T, int Count = 0>
 constexpr int count_members() {
+  // NOLINTBEGIN(bugprone-branch-clone): each test compiles only if the earlier ones failed.
   if constexpr (!std::is_class_v<T> || !std::is_aggregate_v<T> || Count > max_members) {
     return 0;
   } else if constexpr (allows<AsTakingABase, T>) {
@@ -77,6 +78,7 @@ constexpr int count_members() {
   } else {
     return Count;
   }
+  // NOLINTEND(bugprone-branch-clone)
 }
 
 /// Gives `visit(members...)`.

@@ -67,6 +67,7 @@ struct NamesItsTypes<F, T, std::integer_sequence<int, I...>> {
   using ForRvalue = decltype(std::declval<const G&>().template operator()<T>(std::declval<T>(), {I * 0}...));
 
   static constexpr bool check() {
+    // NOLINTBEGIN(bugprone-branch-clone): each test compiles only if the earlier ones failed.
     if constexpr (std::is_pointer_v<F> || allows<NotATemplate, F>)
       return true;
     else if constexpr (!allows<WithBraces, F>)
@@ -75,6 +76,7 @@ struct NamesItsTypes<F, T, std::integer_sequence<int, I...>> {
       return true;
     else
       return allows<ForRvalue, F>;
+    // NOLINTEND(bugprone-branch-clone)
   }
 };
 

@@ -42,6 +42,7 @@ constexpr bool is_small_value() {
 
 template <class T>
 constexpr Form form_of() {
+  // NOLINTBEGIN(bugprone-branch-clone): each test compiles only if the earlier ones failed.
   if constexpr (!allows<AsComplete, T>)
     return Form::unknown;
   else if constexpr (std::is_same_v<T, bool>)
@@ -80,6 +81,7 @@ constexpr Form form_of() {
     return Form::bytes;
   else
     return Form::unknown;
+  // NOLINTEND(bugprone-branch-clone)
 }
 
 /// A struct's raw pointers are not followed: they may be links, which dangle, form a ring or race.
