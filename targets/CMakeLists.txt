@@ -41,7 +41,8 @@ add_wild_target(libcuckoo libcuckoo/cuckoohash_map.hh)
 add_wild_target(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
 add_wild_target(xenium_deque xenium/chase_work_stealing_deque.hpp)
 
-# ThreadSanitizer and Relacy see neither assembly nor a prebuilt library, so only the other catalogues have these.
+# ThreadSanitizer and Relacy see neither assembly nor a prebuilt library, and so cannot run these. Relacy's
+# catalogue is linked from the simulator's objects.
 function(link_machine_code_target source library)
   foreach(suite snag_catalogue snag_catalogue.native)
     if(TARGET ${suite})
@@ -49,6 +50,9 @@ function(link_machine_code_target source library)
       target_link_libraries(${suite} PRIVATE ${library})
     endif()
   endforeach()
+  if(TARGET snag_catalogue.relacy)
+    target_link_libraries(snag_catalogue.relacy PRIVATE ${library})
+  endif()
 endfunction()
 macro(add_machine_code_target source library)
   if(TARGET ${library})
@@ -80,6 +84,8 @@ macro(define_if_header_has name header pattern definition)
 endmacro()
 define_if_header_has(atomic_queue atomic_queue/atomic_queue.h "exchange[(]NIL, R[)]" ATOMIC_QUEUE_POP_DOES_NOT_ACQUIRE)
 define_if_header_has(libcuckoo libcuckoo/cuckoohash_map.hh "return all_locks_[.]back[(][)]" LIBCUCKOO_READS_ITS_LIST_UNLOCKED)
+find_path(SNAG_tbb_INCLUDE_DIR oneapi/tbb/concurrent_queue.h)
+define_if_header_has(tbb oneapi/tbb/concurrent_queue.h " k = .*head_counter[.]load[(]std::memory_order_relaxed" TBB_POP_READS_ITS_HEAD_RELAXED)
 define_if_header_has(xenium_deque xenium/detail/growing_circular_array.hpp "i % new_mod_mask" XENIUM_GROW_TAKES_A_REMAINDER)
 
 # It may append to the four lists above. Its paths are relative to this folder.

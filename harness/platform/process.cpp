@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <sched.h>
 #include <sys/mman.h>
+#include <sys/personality.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -53,7 +54,13 @@ void become(const Launch& launch, pid_t parent, char** words, char** environment
     ::dup2(launch.output, STDOUT_FILENO);
     ::dup2(launch.output, STDERR_FILENO);
   }
-  if (launch.inherited >= 0) ::fcntl(launch.inherited, F_SETFD, 0);
+  if (launch.inherited >= 0) {
+    ::fcntl(launch.inherited, F_SETFD, 0);
+    // A prebuilt library may hash its own addresses, and ThreadSanitizer cannot start under some layouts. A
+    // container may refuse this.
+    constexpr unsigned long only_ask = 0xffffffff;
+    if (const int persona = ::personality(only_ask); persona >= 0) ::personality(persona | ADDR_NO_RANDOMIZE);
+  }
   ::execvpe(words[0], words, environment);
 }
 

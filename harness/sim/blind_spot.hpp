@@ -6,7 +6,6 @@
 namespace snag::sim {
 
 enum class BlindSpot : std::uint8_t {
-  prebuilt_accesses,
   lost_order,
   annotation,
   forgotten_stores,
@@ -16,7 +15,6 @@ enum class BlindSpot : std::uint8_t {
 };
 
 inline constexpr const char* blind_spot_words[] = {
-    "races with a prebuilt library's own accesses, and its stale reads",
     "the memory order of an atomic operation for which the compiler has no hook",
     "accesses that annotations tell ThreadSanitizer to ignore",
     "stale reads of stores too old to be kept",

@@ -2,6 +2,8 @@
 
 #include <snag/snag.hpp>
 
+#include "../support/machine_code.hpp"
+
 namespace {
 
 class AbseilMutex {
@@ -20,4 +22,4 @@ class AbseilMutex {
 
 }  // namespace
 
-SNAG_LOCK("rwlock/abseil", AbseilMutex);
+SNAG_LOCK_WITH("rwlock/abseil", AbseilMutex, t) { catalogue::runs_machine_code(t); }

@@ -3,5 +3,7 @@
 
 #include <snag/snag.hpp>
 
-SNAG_LOCK("lock/tbb", tbb::mutex);
-SNAG_LOCK("rwlock/tbb", tbb::rw_mutex);
+#include "../support/machine_code.hpp"
+
+SNAG_LOCK_WITH("lock/tbb", tbb::mutex, t) { catalogue::runs_machine_code(t); }
+SNAG_LOCK_WITH("rwlock/tbb", tbb::rw_mutex, t) { catalogue::runs_machine_code(t); }

@@ -4,6 +4,8 @@
 #include <deque>
 #include <snag/snag.hpp>
 
+#include "../support/machine_code.hpp"
+
 namespace {
 
 class Mutex {
@@ -41,10 +43,10 @@ class ConditionalQueue {
 
 }  // namespace
 
-SNAG_LOCK_WITH("wild/abseil-mutex", Mutex, t) { t.runs(1000); }
+SNAG_LOCK_WITH("wild/abseil-mutex", Mutex, t) { catalogue::runs_machine_code(t.runs(1000)); }
 
 SNAG_OBJECT("wild/abseil-conditions", ConditionalQueue, t) {
-  t.spec(snag::specs::queue).runs(1000);
-  t.op("push", &ConditionalQueue::push);
-  t.op("take", &ConditionalQueue::take);
+  catalogue::runs_machine_code(t.spec(snag::specs::queue).runs(1000));
+  t.op("push", [](auto& queue, int value) { queue.push(value); });
+  t.op("take", [](auto& queue) { return queue.take(); });
 }

@@ -45,6 +45,7 @@ namespace {
 
 constexpr std::size_t thunk_size = 16;
 std::vector<const char*> noticed_names;
+std::vector<const PrebuiltLibrary*> libraries_met;
 
 /// These touch none of the caller's memory, or only an object that they make or destroy, or call the hooks.
 bool is_harmless(std::string_view name) {
@@ -137,8 +138,15 @@ void notice_unhooked_calls() {
   });
 }
 
+void note_prebuilt_code(Address pc) {
+  if (std::ranges::none_of(libraries_met, [&](const PrebuiltLibrary* it) { return it->code.contains(pc); }))
+    libraries_met.push_back(prebuilt_library_at(pc));
+}
+
 std::set<std::string> take_unseen() {
   std::set<std::string> unseen;
+  for (const PrebuiltLibrary* library : std::exchange(libraries_met, {}))
+    unseen.insert("races inside " + std::string(library->name()) + ", which the wrappers did not build");
   const std::uint32_t met = std::exchange(machine.blind_spots_met, 0);
   for (std::size_t i = 0; i < std::size(blind_spot_words); ++i) {
     if (met >> i & 1) unseen.insert(blind_spot_words[i]);

@@ -3,6 +3,7 @@
 #include <cerrno>
 #include <string_view>
 
+#include "harness/engines/sim/blind_spots.hpp"
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/engines/sim/virtual_processor.hpp"
 #include "harness/sim/memory/atomics.hpp"
@@ -94,7 +95,7 @@ void run_operation(Frame& frame, std::span<const std::uint64_t, 32> vectors) {
     // A library's frames leave no marks, and it may share them.
     current->marks->dead_below = 0;
     machine.prebuilt_libraries_are_changed = true;
-    if (snag_hook_state.has_company) machine.meet(BlindSpot::prebuilt_accesses);
+    if (snag_hook_state.has_company) note_prebuilt_code(operation.inside);
   }
   // Other threads may run, and they all share the real one.
   const int error = errno;

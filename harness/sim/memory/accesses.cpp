@@ -278,7 +278,8 @@ static void before_slow_access(Thread& thread, Address address, std::size_t size
     repeat = execution.spins.note(thread, visit, value, writes ? Effect::updates : Effect::none);
     execution.report_hidden(thread, address & ~Address{7}, value, writes);
   }
-  if (execution.observer && execution.observer->wants_plain_accesses()) {
+  // Where threads meet in a library, its accesses are steps. The rest would only bury those.
+  if (execution.observer && execution.observer->wants_plain_accesses() && !is_prebuilt(site)) {
     execution.report(thread, [&] {
       return Event{
           .kind = writes ? Kind::write : Kind::read, .address = address, .size = size, .repeat = repeat};

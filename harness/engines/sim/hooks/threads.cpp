@@ -106,6 +106,15 @@ pid_t gettid() noexcept {
 }
 int sched_getcpu() noexcept { return current ? current->id % processors : 0; }
 int get_nprocs() noexcept { return processors; }
+int sched_getaffinity(pid_t process, std::size_t size, cpu_set_t* allowed) noexcept {
+  if (!current) return SNAG_REAL(sched_getaffinity)(process, size, allowed);
+  CPU_ZERO_S(size, allowed);
+  for (int processor = 0; processor < processors; ++processor) CPU_SET_S(processor, size, allowed);
+  return 0;
+}
+int pthread_getaffinity_np(pthread_t, std::size_t size, cpu_set_t* allowed) noexcept {
+  return sched_getaffinity(0, size, allowed) == 0 ? 0 : errno;
+}
 long __wrap_sysconf(int name) {
   return name == _SC_NPROCESSORS_ONLN || name == _SC_NPROCESSORS_CONF ? processors : sysconf(name);
 }

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <snag/snag.hpp>
+
+namespace catalogue {
+
+/// For a target that synchronises in assembly, or in a prebuilt library.
+inline void runs_machine_code(snag::Settings& t) {
+  t.not_under(snag::Engine::relacy, "Relacy sees neither assembly nor a prebuilt library");
+}
+
+}  // namespace catalogue
