@@ -135,7 +135,10 @@ std::optional<Names::Whole> Names::whole_at(std::uintptr_t address, int event) {
 
 Part Names::part_in(const Whole& whole, std::uintptr_t address, std::size_t size, bool outermost) {
   const std::size_t offset = address - whole.begin;
-  if (!whole.type) return {offset == 0 ? "" : "+" + std::to_string(offset)};
+  if (!whole.type) {
+    const std::string path = offset == 0 ? "" : "+" + std::to_string(offset);
+    return {.path = path, .users_path = path};
+  }
   if (whole.block == nullptr || !whole.block->is_array())
     return part_of(*whole.type, offset, size, outermost);
   const std::size_t width = size_of(*whole.type), first = offset / width;

@@ -48,7 +48,8 @@ std::string access_text(const Event& event, int index, bool failed, bool at_faul
     const std::int64_t amount = static_cast<std::int64_t>(change << unused) >> unused;
     return start + std::to_string(amount) + ", " + order_of(event) + ") -> " + before;
   }
-  return start + order_of(event) + ") -> " + before + ", now " + value(event.operand);
+  const std::string after = event.operand == event.value ? "unchanged" : "now " + value(event.operand);
+  return start + order_of(event) + ") -> " + before + ", " + after;
 }
 
 }  // namespace

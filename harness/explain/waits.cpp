@@ -55,6 +55,9 @@ WaitText wait_text(const trace::Trace& trace, const trace::Wait& wait, Names& na
   const int end = static_cast<int>(trace.events.size());
   std::string subject = wait.address != 0 ? sleeps_on(trace, wait.thread, wait.address, end, names) : "";
   if (name == "frozen") return {thread + " is frozen"};
+  // What a library sleeps on is its own business.
+  if (const std::string call = symbols::prebuilt_call(wait.stack); !call.empty() && name == "futex wait")
+    return {thread + " waits in " + call};
   if (name == "spin") {
     if (subject.empty()) subject = spun_on(trace, wait.thread, names);
     return {thread + (subject.empty() ? " spins" : " spins on " + subject)};

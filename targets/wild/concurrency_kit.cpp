@@ -38,6 +38,8 @@ constexpr auto dequeue = [](Ring& ring) {
 
 void describe_shared_ring(auto& t, bool push_may_fail) {
   catalogue::runs_machine_code(t.spec(snag::specs::queue.with_capacity(kit_ring_capacity)));
+  t.tolerate_race(
+      "_ck_ring_dequeue_mc");  // It copies a slot before its compare-and-swap, which may then fail.
   auto push = t.op("push", enqueue<true>);
   if (push_may_fail) push.may_fail();
   t.op("pop", dequeue<true>);

@@ -1,5 +1,6 @@
 #include "concurrency_kit_calls.h"
 
+#include <assert.h>
 #include <ck_ring.h>
 #include <ck_spinlock.h>
 #include <ck_stack.h>
@@ -98,6 +99,7 @@ bool kit_dequeue(void* ring, int* value, bool has_many_consumers) {
   return found;
 }
 
+enum { most_pushes = 32 };
 struct Node {
   ck_stack_entry_t entry;
   int value;
@@ -105,7 +107,7 @@ struct Node {
 struct Stack {
   _Alignas(16) ck_stack_t stack;
   struct Spares {
-    struct Node nodes[kit_most_threads], *recycled;
+    struct Node nodes[most_pushes], *recycled;
     int used;
   } spares[kit_most_threads];
 };
@@ -113,6 +115,7 @@ void* kit_make_stack(void) { return calloc(1, sizeof(struct Stack)); }
 void kit_push(void* stack, int value, int thread) {
   struct Stack* it = stack;
   struct Spares* own = &it->spares[thread];
+  assert(own->used < most_pushes);
   struct Node* node = own->recycled ? own->recycled : &own->nodes[own->used++];
   own->recycled = NULL;
   node->value = value;

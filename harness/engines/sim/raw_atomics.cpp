@@ -7,8 +7,7 @@
 
 #include "harness/core/added_hooks.hpp"
 #include "harness/engines/sim/engine.hpp"
-#include "harness/engines/sim/translated_code.hpp"
-#include "harness/platform/elf_file.hpp"
+#include "harness/platform/marks.hpp"
 #include "harness/platform/symbols/symbols.hpp"
 #include "harness/worker/frameworks/framework.hpp"
 

@@ -1,14 +1,12 @@
 #include "harness/engines/sim/translated_code.hpp"
 
 #include <algorithm>
-#include <cstring>
 #include <deque>
 #include <set>
 
-#include "harness/core/added_hooks.hpp"
 #include "harness/engines/sim/engine.hpp"
 #include "harness/engines/sim/instructions.hpp"
-#include "harness/platform/elf_file.hpp"
+#include "harness/platform/marks.hpp"
 #include "harness/platform/translation/translator.hpp"
 
 namespace snag::sim {
@@ -19,21 +17,11 @@ using translation::Translator;
 
 struct TranslatedCode {
   std::deque<Translator> translators;
-  std::map<Address, Address> assembly;  ///< From each block's end to its beginning.
   std::set<Address> volatile_hooks;
 };
 TranslatedCode& translated() {
   static auto& instance = *new TranslatedCode;
   return instance;
-}
-
-std::vector<Mark> marks_in(const ElfFile& file) {
-  const std::string_view bytes = file.section(added_hook::marks_section);
-  std::vector<Mark> marks(bytes.size() / sizeof(Mark));
-  if (!marks.empty()) std::memcpy(marks.data(), bytes.data(), marks.size() * sizeof(Mark));
-  // The linker leaves a mark in discarded code at address 0, or close to it.
-  std::erase_if(marks, [](const Mark& mark) { return !is_in_program(mark.begin) || mark.end < mark.begin; });
-  return marks;
 }
 
 void add_marks(const std::vector<Mark>& marks) {
@@ -49,7 +37,6 @@ void add_marks(const std::vector<Mark>& marks) {
                                                           std::ranges::max(marks, {}, &Mark::end).end});
       }
       translator->add_assembly(block, mark.kind == Mark::Kind::assembly_with_wide_state);
-      code.assembly.emplace(block.end, block.begin);
     }
   }
 }
@@ -63,11 +50,6 @@ void translate_machine_code() {
     Translator& translator = translated().translators.emplace_back(library.extent);
     for (const Range function : library.functions()) translator.add_function(function);
   }
-}
-
-bool is_inline_assembly(Address pc) {
-  const auto block = translated().assembly.upper_bound(pc);
-  return block != translated().assembly.end() && block->second <= pc;
 }
 
 bool is_x86_volatile(Address pc) { return translated().volatile_hooks.contains(pc); }

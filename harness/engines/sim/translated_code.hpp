@@ -10,7 +10,6 @@ namespace snag::sim {
 /// Call it before the machine is made, which takes most of the address space near the program.
 void translate_machine_code();
 
-bool is_inline_assembly(Address pc);
 /// Whether the hook that returns to `pc` is for a volatile access beside assembly that orders memory.
 bool is_x86_volatile(Address pc);
 

@@ -6,6 +6,8 @@
 #include <unordered_map>
 
 #include "harness/core/libraries.hpp"
+#include "harness/platform/marks.hpp"
+#include "harness/platform/prebuilt_libraries.hpp"
 #include "harness/platform/symbols/debug_info.hpp"
 #include "harness/platform/symbols/types.hpp"
 
@@ -150,12 +152,24 @@ bool knows_odd_struct(std::uintptr_t pc) {
 }
 
 const Frame* users_frame(const trace::Stack& stack) {
+  // A system header that only wraps an instruction or a prebuilt function says less than its caller does.
+  const bool is_machine_code =
+      !stack.empty() && (prebuilt_library_at(stack[0].pc) || is_inline_assembly(stack[0].pc));
+  const Frame* wrapper = nullptr;
   for (const trace::RawFrame& raw : stack) {
     for (const Frame& frame : frames_at(raw.pc)) {
-      if (is_users(frame)) return &frame;
+      if (!is_users(frame) || (wrapper && frame.file == wrapper->file)) continue;
+      if (wrapper || !is_machine_code || !frame.file.starts_with("/usr/include/")) return &frame;
+      wrapper = &frame;
     }
   }
-  return nullptr;
+  return wrapper;
+}
+
+std::string prebuilt_call(const trace::Stack& stack) {
+  const auto outside =
+      std::ranges::find_if(stack, [](const auto& raw) { return !prebuilt_library_at(raw.pc); });
+  return outside == stack.begin() ? "" : frames_at(std::prev(outside)->pc).back().function;
 }
 
 std::string library_call(const trace::Stack& stack) {

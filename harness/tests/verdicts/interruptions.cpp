@@ -169,6 +169,18 @@ void asymmetric_fence(bool bug) {
 }
 TWINS("membarrier", assertion, asymmetric_fence)
 
+void asymmetric_publication(bool bug) {
+  std::atomic<bool> ready{false};
+  int data = 0;
+  both([&] { data = 1, std::atomic_signal_fence(seq_cst), ready.store(true, relaxed); },
+       [&] {
+         if (!ready.load(relaxed)) return;
+         if (!bug) syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0);
+         use(data + 0);
+       });
+}
+TWINS("relaxed-publication", data_race, asymmetric_publication)
+
 constexpr std::size_t page = 4096;
 char* pages(int protection) {
   return static_cast<char*>(mmap(nullptr, 2 * page, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));

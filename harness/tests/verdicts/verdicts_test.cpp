@@ -52,6 +52,9 @@ TEST(Twins, OfDescriptorsAndInterruptions) {
   Suite suite(BUILT "/system_twins");
   EXPECT_GT(expect_twins(suite, "", 300), 40);
   EXPECT_THAT(suite.sample("unknown/network", 1).unknown, HasSubstr("it calls socket"));
+  const SearchSummary stuck = suite.sample("catch/edge-triggered", 1000);
+  EXPECT_THAT(suite.replay("catch/edge-triggered", {.seed = stuck.findings.at(0).seed}).explanation.waits,
+              Contains(HasSubstr("waits in epoll_wait for pipe 256")));
   for (const char* target : {"catch/test-then-pause", "catch/edge-triggered", "catch/lock-in-handler"})
     EXPECT_TRUE(finding_of(suite.exhaust(target), Failure::deadlock)) << target;
   for (const char* target : {"pass/test-then-pause", "pass/edge-triggered", "pass/membarrier"})
@@ -61,6 +64,20 @@ TEST(Twins, OfDescriptorsAndInterruptions) {
 TEST(Twins, OfPrebuiltLibraries) {
   Suite suite(BUILT "/prebuilt_twins");
   EXPECT_GT(expect_twins(suite, "", 300), 12);
+  const SearchSummary stuck = suite.sample("catch/abseil-condition", 1000);
+  EXPECT_THAT(suite.replay("catch/abseil-condition", {.seed = stuck.findings.at(0).seed}).explanation.waits,
+              Contains(testing::ContainsRegex("waits in absl.*CondVar::Wait.* at prebuilt.cpp")));
+  EXPECT_THAT(suite.sample("pass/glog", 1).unseen, Contains(HasSubstr("races inside libglog.so")));
+}
+
+TEST(WeakFailures, SayWhetherX86CanShowThem) {
+  Suite suite(BUILT "/system_twins");
+  for (const auto& [target, on_x86] :
+       {std::pair("catch/membarrier", true), std::pair("catch/relaxed-publication", false)}) {
+    const SearchSummary summary = suite.sample(target, 1000);
+    EXPECT_EQ(suite.replay(target, {.seed = summary.findings.at(0).seed}).explanation.fails_on_x86, on_x86)
+        << target;
+  }
 }
 
 TEST(Kernel, TheModelsReturnWhatLinuxDoes) {
