@@ -6,6 +6,7 @@
 namespace snag::sim {
 
 enum class BlindSpot : std::uint8_t {
+  x86_volatiles,
   lost_order,
   annotation,
   forgotten_stores,
@@ -15,6 +16,7 @@ enum class BlindSpot : std::uint8_t {
 };
 
 inline constexpr const char* blind_spot_words[] = {
+    "races on volatile variables in a file whose assembly orders memory",
     "the memory order of an atomic operation for which the compiler has no hook",
     "accesses that annotations tell ThreadSanitizer to ignore",
     "stale reads of stores too old to be kept",

@@ -8,6 +8,8 @@ set(fixtures fixtures/library.cpp fixtures/memory.cpp fixtures/primitives.cpp)
 snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/litmus.cpp fixtures/shrinking.cpp
                fixtures/waiting.cpp INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}" ENGINES sim NO_TESTS)
 set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
+# Its assembly would give x86's rules to the others' volatile variables.
+set_source_files_properties(fixtures/litmus.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
 
 # The same fixtures as a user's other compilers and flags would build them.

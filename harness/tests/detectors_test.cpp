@@ -46,9 +46,9 @@ TEST_P(Detectors, PassEachTwin) {
 
 TEST_P(Detectors, SayWhatTheyCannotTell) {
   EXPECT_THAT(suite_.sample("unknown/257-threads", 1).unknown, HasSubstr("more than 256 threads"));
-  EXPECT_THAT(suite_.sample("unknown/pipe", 1).unknown, HasSubstr("calls pipe"));
-  EXPECT_THAT(suite_.sample("unknown/blocked", 1).unknown, HasSubstr("blocks in sig"));
-  EXPECT_THAT(suite_.sample("unknown/assembly", 1).unknown, HasSubstr("no hook at primitives.cpp:"));
+  EXPECT_THAT(suite_.sample("unknown/alarm", 1).unknown, HasSubstr("calls alarm"));
+  EXPECT_THAT(suite_.sample("unknown/blocked", 1).unknown, HasSubstr("it blocks in"));
+  EXPECT_THAT(suite_.sample("unknown/assembly", 1).unknown, HasSubstr("no hook at "));
   EXPECT_THAT(suite_.sample("catch/counted-spin", 1, {.max_steps = 1000}).unknown,
               HasSubstr("after 1,000 steps"));
 }

@@ -6,6 +6,8 @@
 
 #include "harness/core/added_hooks.hpp"
 
+#include "harness/toolchain/assembly_marks.hpp"
+
 namespace snag::toolchain {
 namespace {
 
@@ -21,7 +23,7 @@ std::string by_clang(const std::string& body) { return "# -- Begin function f\n"
 
 /// As "write 8 (%rbx)".
 std::vector<std::string> added(const std::string& assembly) {
-  constexpr const char* kinds[] = {"read", "word", "write", "update", "return", "assembly"};
+  constexpr const char* kinds[] = {"read", "word", "write", "update", "return"};
   const std::string text = with_added_hooks(assembly);
   const std::regex hook(R"(lea (\S+),%rdi; push \$(\w+))");
   std::vector<std::string> hooks;
@@ -92,8 +94,20 @@ TEST(AddedHooks, MarkTheReturnOfAFrameThatMayBeShared) {
 }
 
 TEST(AddedHooks, KeepOutOfInlineAssembly) {
-  EXPECT_THAT(added(by_gcc("#APP;movl $1, (%rax);ret;#NO_APP")), ElementsAre("assembly 0 0"));
-  EXPECT_THAT(added(by_gcc("#APP;pause;#NO_APP")), IsEmpty());
+  EXPECT_THAT(added(by_gcc("#APP;movl $1, (%rax);ret;#NO_APP")), IsEmpty());
+}
+
+TEST(Marks, IncludeVolatileAccessesOnlyBesideAssemblyThatOrdersMemory) {
+  const auto marks = [](const std::string& body) {
+    const std::string text = with_marks(by_gcc(body));
+    const std::regex mark(R"(\.snag\.marks)");
+    return std::distance(std::sregex_iterator(text.begin(), text.end(), mark), std::sregex_iterator());
+  };
+  const std::string access = "call __tsan_volatile_read4@PLT;movl (%rbx), %eax;";
+  EXPECT_EQ(marks(access + "ret"), 0);
+  EXPECT_EQ(marks(access + "rdtsc"), 1);
+  EXPECT_EQ(marks(access + "#APP;pause;#NO_APP"), 1);
+  EXPECT_EQ(marks(access + "#APP;mfence;#NO_APP"), 2);
 }
 
 }  // namespace

@@ -89,7 +89,7 @@ TEST_F(Program, BadInputIsExitTwoWithTheCause) {
   expect_refused("snag run --suite /bin/true", "is not a suite");
   expect_refused("snag run --time soon", "--time: 'soon' is not a time");
   expect_refused("snag run --shard 4/4", "--shard");
-  expect_refused("snag run --memory strong", "not one of weak|sc");
+  expect_refused("snag run --memory strong", "not one of weak|x86|sc");
   expect_refused("snag run missing.cpp", "there is no file missing.cpp");
   expect_refused("snag run --suite \"$FAKE\" ok/plain --out notes.txt/below", "notes.txt/below");
   expect_refused("snag run --suite \"$FAKE\" ok/plain --baseline notes.txt",

@@ -122,9 +122,9 @@ int main(void) {
 
 TEST_F(RealSuite, WhatAnEarlierExecutionLeftIsNotAFailure) {
   write("leftover.c", R"(#include <assert.h>
-#include <signal.h>
 #include <stdlib.h>
-int main(void) { assert(signal(SIGUSR1, SIG_IGN) == SIG_DFL && !getenv("SEEN")); }
+#include <sys/stat.h>
+int main(void) { assert(umask(0111) != 0111 && !getenv("SEEN")); }
 )");
   EXPECT_EQ(shell("snag run leftover.c --seed 1 --jobs 1"), 3) << out << err;
   EXPECT_THAT(out, HasSubstr("a failure that is in doubt"));

@@ -169,7 +169,11 @@ const Frame* users_frame(const trace::Stack& stack) {
 std::string prebuilt_call(const trace::Stack& stack) {
   const auto outside =
       std::ranges::find_if(stack, [](const auto& raw) { return !prebuilt_library_at(raw.pc); });
-  return outside == stack.begin() ? "" : frames_at(std::prev(outside)->pc).back().function;
+  if (outside == stack.begin()) return "";
+  const std::uintptr_t pc = std::prev(outside)->pc;
+  // After a tail call, it may be one that the library does not export.
+  const std::string& function = frames_at(pc).back().function;
+  return function.starts_with('(') ? std::string(prebuilt_library_at(pc)->name()) : function;
 }
 
 std::string library_call(const trace::Stack& stack) {

@@ -34,7 +34,8 @@ bool knows_odd_struct(std::uintptr_t pc);
 /// The innermost frame of the user's own, or null.
 const Frame* users_frame(const trace::Stack& stack);
 
-/// The function by which a prebuilt library was entered, if the stack ends inside one; else empty.
+/// The function by which a prebuilt library was entered, or its file, if the stack ends inside one; else
+/// empty.
 std::string prebuilt_call(const trace::Stack& stack);
 
 /// "push_back", if the stack is inside that member of the standard library; else empty.

@@ -66,7 +66,7 @@ TEST(Twins, OfPrebuiltLibraries) {
   EXPECT_GT(expect_twins(suite, "", 300), 12);
   const SearchSummary stuck = suite.sample("catch/abseil-condition", 1000);
   EXPECT_THAT(suite.replay("catch/abseil-condition", {.seed = stuck.findings.at(0).seed}).explanation.waits,
-              Contains(testing::ContainsRegex("waits in absl.*CondVar::Wait.* at prebuilt.cpp")));
+              Contains(testing::ContainsRegex("waits in .*absl.* at prebuilt.cpp")));
   EXPECT_THAT(suite.sample("pass/glog", 1).unseen, Contains(HasSubstr("races inside libglog.so")));
 }
 
@@ -251,8 +251,9 @@ TEST_F(Verdict, APassSaysWhatItMetThatCouldHideABug) {
   };
   EXPECT_THAT(unseen("__atomic_store_n(&x, 1, RELAXED)", "__atomic_load_n(&x, RELAXED)"), IsEmpty());
   EXPECT_THAT(unseen("sscanf(\"1\", \"%d\", &x)"), Contains(HasSubstr("sscanf")));
-  EXPECT_THAT(unseen("__asm__ volatile(\"movl $1, %0\" : \"=m\"(x))"),
-              Contains(HasSubstr("inline assembly")));
+  EXPECT_THAT(unseen("__asm__ volatile(\"movl $1, %0\" : \"=m\"(x))"), IsEmpty());
+  EXPECT_THAT(unseen("__asm__ volatile(\"mfence\"); *(volatile int*)&x = 1"),
+              Contains(HasSubstr("volatile")));
   EXPECT_THAT(unseen("AnnotateIgnoreReadsBegin()"), Contains(HasSubstr("annotations")));
   EXPECT_THAT(unseen("for (int i = 0; i < 5000; ++i) __atomic_store_n(&x, i, RELAXED)"),
               Contains(HasSubstr("too old")));

@@ -31,6 +31,7 @@ template <bool Writes, std::size_t Size = sizeof(void*)>
     volatile_access(*current, address_of(address), size, writes, site_of(pc));
   } else if (current && is_x86_volatile(address_of(pc))) {
     current->special_access = address_of(address);
+    if (snag_has_company()) machine.meet(BlindSpot::x86_volatiles);
     x86_volatile_access(*current, {address_of(address), address_of(address) + size}, writes, site_of(pc));
   } else {
     sized_access(address, size, writes, pc);
