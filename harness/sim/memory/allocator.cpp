@@ -94,7 +94,10 @@ std::size_t block_size(Heap& heap, const void* pointer) {
 
 void check_leaks(Execution& execution) {
   std::vector<Range> roots = execution.machine.image.statics;
-  for (const PrebuiltLibrary& library : prebuilt_libraries()) roots.push_back(library.statics);
+  // Until a library has run, it can point to no block of this execution.
+  for (const PrebuiltLibrary& library : prebuilt_libraries()) {
+    if (execution.machine.prebuilt_libraries_are_changed) roots.push_back(library.statics);
+  }
   const auto add = [&](const auto& items) {
     roots.push_back({address_of(items.data()), address_of(items.data() + items.size())});
   };
