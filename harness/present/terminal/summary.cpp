@@ -88,7 +88,7 @@ std::vector<std::string> remarks_on(const Explanation& explanation) {
     remarks.emplace_back(
         *explanation.fails_on_x86
             ? "x86 hardware can show it: a load there may pass an earlier store."
-            : "It was not found on x86 hardware: it needs a weaker machine, or the compiler.");
+            : "It was not found on a model of x86: it needs a weaker machine, or the compiler.");
   }
   remarks.insert(remarks.end(), explanation.notes.begin(), explanation.notes.end());
   return remarks;
