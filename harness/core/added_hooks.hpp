@@ -47,6 +47,8 @@ struct Mark {
     assembly_with_wide_state,  ///< The code round it may use the x87, MMX or AVX.
     /// `end` follows the hook of a volatile access, in a file whose assembly orders memory.
     volatile_access,
+    /// Code that the block before it may have put in another section. It has no padding.
+    out_of_line,
   };
   std::uintptr_t begin, end;
   Kind kind;

@@ -31,6 +31,8 @@ void add_marks(const std::vector<Mark>& marks) {
   for (const Mark& mark : marks) {
     if (mark.kind == Mark::Kind::volatile_access) {
       code.volatile_hooks.insert(mark.end);
+    } else if (mark.kind == Mark::Kind::out_of_line) {
+      if (translator) translator->add_out_of_line({mark.begin, mark.end});
     } else if (const Range block{mark.begin, mark.end}; block.size() > padding) {
       if (!translator) {
         translator = &code.translators.emplace_back(Range{std::ranges::min(marks, {}, &Mark::begin).begin,

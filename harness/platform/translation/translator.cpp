@@ -69,6 +69,11 @@ void Translator::add_assembly(Range code, bool has_wide_state) {
   at<char>(code.begin) = invalid_opcode;
 }
 
+void Translator::add_out_of_line(Range code) {
+  if (code.size() > 0 && region_at(code.begin) == regions_.end())
+    regions_.emplace(code.begin, Region{{&at<char>(code.begin), code.size()}, true, true});
+}
+
 Translator::Regions::iterator Translator::region_at(Address pc) {
   auto found = regions_.upper_bound(pc);
   if (found == regions_.begin()) return regions_.end();
@@ -96,7 +101,9 @@ bool Translator::has_wide_state(Address pc) {
 bool Translator::has_operations(Range code) {
   for (Address pc = code.begin; pc < code.end;) {
     const Decoded it = decode_at(pc);
-    if (it.operation || it.bytes.empty() || it.flow == Decoded::Flow::transaction) return true;
+    const bool goes_out_of_line = !code.contains(it.target) && region_at(it.target) != regions_.end();
+    if (it.operation || it.bytes.empty() || it.flow == Decoded::Flow::transaction || goes_out_of_line)
+      return true;
     pc += it.bytes.size();
   }
   return false;

@@ -40,6 +40,8 @@ class Translator {
   /// The block begins with five bytes of padding, and is entered only there. The handler is called after each
   /// access too.
   void add_assembly(Range code, bool has_wide_state);
+  /// More of a block, which is reached only by jumps from it.
+  void add_out_of_line(Range code);
 
   /// For SIGILL at `pc`: where to go on, if the trap is one of these.
   std::optional<Address> on_trap(Address pc);

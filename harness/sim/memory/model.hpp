@@ -131,6 +131,7 @@ class MemoryModel {
   /// rather than too little.
   void release_late(Store& store, const ThreadMemory& writer, Tick time);
   void acquire_late(ThreadMemory& thread, const ThreadMemory& writer, Tick time);
+  void join_until(Tick* clock, const ThreadMemory& writer, Tick time) const;
   /// Starts a new stretch of plain accesses.
   void advance(ThreadMemory& thread) const { tick(thread); }
 
@@ -198,7 +199,6 @@ class MemoryModel {
     spare_ = store->older;
     return *store;
   }
-  void join_until(Tick* clock, const ThreadMemory& writer, Tick time) const;
   void trim(StoreHistory& history, const Store& written);
 
   Pool& pool_;

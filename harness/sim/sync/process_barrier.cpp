@@ -4,8 +4,8 @@
 
 namespace snag::sim {
 
-// The other threads have only compiler barriers, which leave no trace. So all that any thread has done
-// happens before all that any does next.
+// The other threads have only compiler barriers, which leave no trace. So each is taken to be reached just
+// after its last step: all before that happens before what any thread does next.
 void fence_every_thread(Thread& thread, Site site) {
   Execution& execution = *thread.execution;
   MemoryModel& model = execution.model;
@@ -13,8 +13,8 @@ void fence_every_thread(Thread& thread, Site site) {
   Tick* all = model.new_clock();
   for (Thread& other : execution.scheduler.threads()) {
     if (other.joined) continue;
+    model.join_until(all, other.memory, other.memory.now() - (&other == &thread ? 0 : 1));
     model.fence(other.memory, Order::seq_cst);
-    model.release_to(other.memory, all);
     execution.report_hidden(thread, 0, other.step, false);
   }
   for (Thread& other : execution.scheduler.threads()) {

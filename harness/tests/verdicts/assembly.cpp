@@ -119,6 +119,20 @@ void loop_in_assembly(bool bug) {
 }
 TWINS("loop-in-assembly", livelock, loop_in_assembly)
 
+void slow_path_out_of_line(bool bug) {
+  int lock = 1, guarded = 0;
+  twice([&] {
+    asm volatile("1: lock; decl %0; js 2f; .subsection 1; 2: pause; cmpl $0, %0; jle 2b; jmp 1b; .previous"
+                 : "+m"(lock)
+                 :
+                 : "cc", "memory");
+    if (!bug) ++guarded;
+    put(lock, 1);
+    if (bug) ++guarded;
+  });
+}
+TWINS("slow-path-out-of-line", data_race, slow_path_out_of_line)
+
 void double_width(bool bug) {
   struct alignas(16) Pair {
     std::uint64_t low, high;

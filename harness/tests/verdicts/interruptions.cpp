@@ -154,6 +154,13 @@ void cancellation_disabled(bool bug) {
 }
 TWINS("cancellation-disabled", deadlock, cancellation_disabled)
 
+SNAG_TEST("pass/cancelled-in-real-output") {
+  const auto print = [](void*) -> void* {
+    for (;;) use(write(STDOUT_FILENO, "", 0)), snag::step();
+  };
+  assert(cancel_during(print, nullptr) == PTHREAD_CANCELED);
+}
+
 void asymmetric_fence(bool bug) {
   assert(syscall(SYS_membarrier, MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED, 0, 0) == 0);
   std::atomic<int> fast{0}, slow{0};
@@ -181,6 +188,25 @@ void asymmetric_publication(bool bug) {
 }
 TWINS("relaxed-publication", data_race, asymmetric_publication)
 
+/// The barrier may reach the reader just after it has let go, and before its next plain access.
+void hazard_pointer(bool bug) {
+  const int* const block = new int(1);
+  std::atomic<bool> is_held{true};
+  both(
+      [&] {
+        if (!bug) use(*block + 0);
+        std::atomic_signal_fence(seq_cst), is_held.store(false, relaxed), std::atomic_signal_fence(seq_cst);
+        if (bug) use(*block + 0);
+        snag::step();
+      },
+      [&] {
+        while (is_held.load(relaxed)) continue;
+        syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0);
+        delete block;
+      });
+}
+TWINS("read-after-letting-go", data_race, hazard_pointer)
+
 constexpr std::size_t page = 4096;
 char* pages(int protection) {
   return static_cast<char*>(mmap(nullptr, 2 * page, protection, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
@@ -195,9 +221,11 @@ void guard_page(bool bug) {
 TWINS("guard-page", crash, guard_page)
 
 void reserve_then_commit(bool bug) {
-  char* const area = pages(PROT_NONE);
-  mprotect(area, page, PROT_READ | PROT_WRITE);
-  static_cast<volatile char*>(area)[bug ? page : 0] = 1;
+  char* const area = pages(PROT_READ | PROT_WRITE);
+  area[0] = 1;
+  mprotect(area, 2 * page, PROT_NONE);
+  assert(mmap(area, page, PROT_READ, MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) == area);
+  assert(static_cast<volatile char*>(area)[bug ? page : 0] == 0);
   munmap(area, 2 * page);
   pages(PROT_READ | PROT_WRITE)[page] = 1;
 }

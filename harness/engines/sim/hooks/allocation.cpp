@@ -87,15 +87,28 @@ std::size_t malloc_usable_size(void* pointer) noexcept {
                                                   : SNAG_REAL(malloc_usable_size)(pointer);
 }
 
+static void* map_again(Range range, int protection, Site site) {
+  if (const int error = protect(execution.process, range, PROT_READ | PROT_WRITE))
+    return errno = error, MAP_FAILED;
+  retire_range(*current, range, site, true);
+  std::memset(&at<char>(range.begin), 0, range.size());
+  protect(execution.process, range, protection);
+  return &at<char>(range.begin);
+}
+
 // Anonymous memory comes from the heap, so that its address repeats and it does not pile up.
 void* __wrap_mmap(void* hint, std::size_t size, int protection, int flags, int file, off_t offset) {
+  if (!current || size == 0) return mmap(hint, size, protection, flags, file, offset);
+  if ((flags & MAP_FIXED) && heap_range.contains(address_of(hint))) {
+    if (!(flags & MAP_ANONYMOUS)) not_modelled("mmap of a file over anonymous memory");
+    return map_again({address_of(hint), address_of(hint) + size}, protection, SNAG_SITE);
+  }
+  // A program may reserve addresses to map a file over them, but a library that is reset would only leak
+  // them.
   constexpr std::size_t largest_reservation = std::size_t{256} << 20;
   const bool is_usual = protection == (PROT_READ | PROT_WRITE);
-  const bool is_plain =
-      (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && (is_usual || size <= largest_reservation);
-  if (!current || size == 0) return mmap(hint, size, protection, flags, file, offset);
-  if ((flags & MAP_FIXED) && heap_range.contains(address_of(hint)))
-    not_modelled("mmap with MAP_FIXED on its heap");
+  const bool is_librarys = prebuilt_library_at(address_of(SNAG_CALLER)) && size <= largest_reservation;
+  const bool is_plain = (flags & MAP_ANONYMOUS) && !(flags & MAP_FIXED) && (is_usual || is_librarys);
   if (!is_plain) return mmap(hint, size, protection, flags, file, offset);
   void* block = allocate_zeroed((size + page_size - 1) / page_size * page_size, page_size, SNAG_CALLER);
   if (block && !is_usual)

@@ -87,6 +87,7 @@ int fclose(std::FILE* file) {
 }
 [[gnu::weak]] ssize_t read(int descriptor, void* to, std::size_t size) {
   if (is_virtual(descriptor)) return receive(SNAG_CALL_ON(descriptor), to, size);
+  if (current && current->is_cancelled && is_suites_code(SNAG_CALLER)) act_on_cancellation();
   use_descriptor(descriptor, "read a file", FileUse::looks, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(read)(descriptor, to, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(to, count, true, SNAG_CALLER);
@@ -94,6 +95,7 @@ int fclose(std::FILE* file) {
 }
 [[gnu::weak]] ssize_t write(int descriptor, const void* from, std::size_t size) {
   if (is_virtual(descriptor)) return transmit(SNAG_CALL_ON(descriptor), from, size);
+  if (current && current->is_cancelled && is_suites_code(SNAG_CALLER)) act_on_cancellation();
   use_descriptor(descriptor, "write a file", FileUse::changes, SNAG_CALLER);
   const ssize_t count = SNAG_REAL(write)(descriptor, from, size);
   if (count > 0 && is_suites_code(SNAG_CALLER)) snag_library_access(from, count, false, SNAG_CALLER);
