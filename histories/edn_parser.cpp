@@ -73,9 +73,20 @@ Value EdnParser::dispatch(int depth) {
     std::sort(members.begin(), members.end());
     return Value::array(std::move(members));
   }
+  if (take('"')) return regular_expression();
   if (take('#') || take('\'')) return token();
   token();
   return value(depth + 1);
+}
+
+// Its backslashes are its own, not a string's.
+Value EdnParser::regular_expression() {
+  const char* const start = at_;
+  for (bool is_escaped = false; !at_end() && (is_escaped || *at_ != '"'); line_ += *at_++ == '\n')
+    is_escaped = !is_escaped && *at_ == '\\';
+  const std::string_view pattern(start, at_);
+  if (!take('"')) fail_expecting("the end of a regular expression");
+  return pattern;
 }
 
 Value EdnParser::map(int depth) {

@@ -18,6 +18,7 @@ class EdnParser : public Scanner {
   std::string_view token();
   Value atom();
   Value dispatch(int depth);
+  Value regular_expression();
   Value map(int depth);
   std::vector<Value> until(char closer, int depth);
 };

@@ -14,6 +14,7 @@ struct LogLine {
   std::int64_t process = 0;
   std::string_view type;
   std::string_view rest;
+  bool has_prefix = false;
 };
 
 // "... 3 :ok :read 4", after any prefix.
@@ -25,7 +26,7 @@ std::optional<LogLine> split_log_line(std::string_view line) {
     if (word.starts_with(';') || word.starts_with('{') || word.starts_with("[{")) break;
     at += word.size();
     if (word == ":invoke" || word == ":ok" || word == ":fail" || word == ":info") {
-      LogLine found{0, word, line.substr(at)};
+      LogLine found{0, word, line.substr(at), before.data() != line.data() + line.find_first_not_of(blanks)};
       const auto [end, error] = std::from_chars(before.begin(), before.end(), found.process);
       return error == std::errc() && end == before.end() ? std::optional(found) : std::nullopt;
     }
@@ -47,7 +48,7 @@ bool is_jepsen_log_line(std::string_view line) { return split_log_line(line).has
 
 History read_jepsen_log(Source& source, const ReadOptions& options) {
   JepsenEvents events(source, options);
-  bool any = false;
+  bool any = false, has_prefixes = false;
   while (const auto line = source.next_line()) {
     const std::optional<LogLine> fields = split_log_line(*line);
     if (!fields) {
@@ -57,6 +58,9 @@ History read_jepsen_log(Source& source, const ReadOptions& options) {
       }
       continue;
     }
+    // After the logger's own lines, bare ones are an analysis that repeats them.
+    if (has_prefixes && !fields->has_prefix) continue;
+    has_prefixes = fields->has_prefix;
     EdnParser parser(fields->rest, source.line());
     JepsenEvent event{fields->process, fields->type, parser.value(), {}, nullptr, source.line()};
     // After :fail or :info comes an error message, which need not be EDN.

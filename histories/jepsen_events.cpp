@@ -36,6 +36,16 @@ std::span<const Value> pair_in(const Value& value, const char* wanted, std::size
   throw InputError(std::string("expected ") + wanted + ", found " + shortened(value.json(), 40), line);
 }
 
+// [[:r k v] [:w k v]], whatever the event's :f.
+bool is_transaction(const Value& value) {
+  const auto is_step = [](const Value& step) {
+    return step.is_array() && step.items().size() == 3 && (step.items()[0] == "r" || step.items()[0] == "w");
+  };
+  return value.is_array() && !value.items().empty() && std::ranges::all_of(value.items(), is_step);
+}
+
+bool is_pair(const Value& value) { return value.is_array() && value.items().size() == 2; }
+
 }  // namespace
 
 void JepsenEvents::add_record(const Value& record, std::size_t line) {
@@ -50,6 +60,14 @@ void JepsenEvents::add_record(const Value& record, std::size_t line) {
   };
   const Value process = field("process");
   if (plain_name(process.text()) == "nemesis") return;
+  if (const Value* index = record.find("index"); index != nullptr && index->integer() >= 0) {
+    if (index->integer() < last_index_) {
+      throw InputError("this event's :index is " + index->json() + ", but an earlier one's is " +
+                           std::to_string(last_index_) + ": sort the events by :index",
+                       line);
+    }
+    last_index_ = *index->integer();
+  }
   const Value* value = record.find("value");
   add({process, field("type"), field("f"), value != nullptr ? *value : Value(), record.find("key"), line});
 }
@@ -74,7 +92,7 @@ void JepsenEvents::add(const JepsenEvent& event) {
   if (!process.open) return type == "info" ? void() : refuse("returns before any call");
 
   Operation& operation = history_.operations[*process.open];
-  if (plain_name(event.function.text()) != operation.name.text()) {
+  if (plain_name(event.function.text()) != process.function) {
     if (type == "info") return;
     refuse("returns from another operation than it called on line " + std::to_string(operation.line));
   }
@@ -117,12 +135,21 @@ void JepsenEvents::invoke(Process& process, const JepsenEvent& event) {
   }
   make_room(history_, source_);
   process.open = history_.operations.size();
-  Operation& operation = history_.add_pending(process.thread, plain_name(event.function.text()), {}, clock_);
+  process.function = plain_name(event.function.text());
+  const bool has_steps =
+      is_transaction(options_.independent && is_pair(event.value) ? event.value.items()[1] : event.value);
+  Operation& operation =
+      history_.add_pending(process.thread, has_steps ? "txn" : process.function, {}, clock_);
   operation.line = event.line;
 
   std::vector<Value> arguments;
   const Value value = payload(event, operation, arguments);
   const Shape shape = shape_of(operation.name.text(), !arguments.empty());
+  if (shape == Shape::result && is_pair(value) && !value.items()[0].is_null() && value.items()[1].is_null()) {
+    throw InputError(process.function + " is invoked with " + shortened(value.json(), 40) +
+                         ", so the values seem to be [key value] pairs: give --independent",
+                     event.line);
+  }
   if (shape == Shape::argument || shape == Shape::transaction) arguments.push_back(value);
   if (shape == Shape::pair) {
     for (const Value& half : pair_in(value, "[old new] for cas", event.line)) arguments.push_back(half);
@@ -142,13 +169,27 @@ Value JepsenEvents::with_initial_reads(const Value& transaction) const {
   return Value::array(std::move(steps));
 }
 
+// A client may choose what to write only as it runs, and so invoke with nil.
+void JepsenEvents::take_late_argument(Operation& operation, const JepsenEvent& event) const {
+  if (!operation.args[operation.args.size() - 1].is_null() || (options_.independent && !is_pair(event.value)))
+    return;
+  std::vector<Value> arguments;
+  const Value value = payload(event, operation, arguments);
+  arguments.push_back(value);
+  operation.args = arguments;
+}
+
 void JepsenEvents::complete(Operation& operation, const JepsenEvent& event) const {
   operation.pending = false;
   operation.return_time = clock_;
   const std::string_view name = operation.name.text();
   const Shape shape = shape_of(name, plain_name(options_.spec) == "map");
   const bool answers = name == "contains" || name == "insert" || name == "erase" || name.starts_with("try_");
-  if (shape == Shape::pair) operation.result = true;
+  if (shape == Shape::pair) {
+    const bool is_keyed = options_.independent && is_pair(event.value);
+    operation.result = !(is_keyed ? event.value.items()[1] : event.value).is_false();
+  }
+  if (shape == Shape::argument && !answers) take_late_argument(operation, event);
   if (shape != Shape::result && shape != Shape::transaction && !answers) return;
 
   std::vector<Value> keys;

@@ -29,11 +29,13 @@ class JepsenEvents {
   struct Process {
     std::int32_t thread = -1;
     std::optional<std::size_t> open;
+    std::string function;  // Of the open call.
     bool has_called = false;
   };
 
   void invoke(Process& process, const JepsenEvent& event);
   void complete(Operation& operation, const JepsenEvent& event) const;
+  void take_late_argument(Operation& operation, const JepsenEvent& event) const;
   Value payload(const JepsenEvent& event, Operation& operation, std::vector<Value>& arguments) const;
   Value with_initial_reads(const Value& transaction) const;
 
@@ -42,6 +44,7 @@ class JepsenEvents {
   History history_;
   std::unordered_map<Value, Process> processes_;
   std::int64_t clock_ = 0;
+  std::int64_t last_index_ = 0;
 };
 
 }  // namespace snag::histories

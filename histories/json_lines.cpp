@@ -7,6 +7,7 @@
 #include "histories/formats.hpp"
 #include "histories/json_parser.hpp"
 #include "histories/memory.hpp"
+#include "histories/stray_fields.hpp"
 #include "histories/text.hpp"
 
 namespace snag::histories {
@@ -69,6 +70,7 @@ class JsonLinesReader {
       if (!parser.at_end()) read_line(parser);
     }
     wide_stamps_.rank(history_.operations, source_);
+    stray_fields_.refuse_misnamed();
     check_threads();
     return std::move(history_);
   }
@@ -76,11 +78,13 @@ class JsonLinesReader {
  private:
   struct Fields {
     Value thread, op, call, returned, blocked, version, spec, initial, capacity;
+    bool has_result = false;
   };
 
   void read_line(JsonParser& parser) {
     Operation operation{.line = static_cast<std::uint32_t>(source_.line())};
     Fields fields;
+    strays_.clear();
     parser.members([&](std::string_view name) {
       if (name == "args") return read_arguments(parser, operation);
       Value* field = name == "thread"         ? &fields.thread
@@ -95,6 +99,8 @@ class JsonLinesReader {
                      : name == "initial"      ? &fields.initial
                      : name == "capacity"     ? &fields.capacity
                                               : &ignored_;
+      if (field == &ignored_) strays_.emplace_back(name);
+      fields.has_result |= field == &operation.result;
       *field = parser.value();
     });
     parser.expect_end();
@@ -104,6 +110,8 @@ class JsonLinesReader {
     if (fields.thread.is_null()) parser.fail(R"(an operation needs a "thread")");
     if (!fields.blocked.is_null() && !fields.blocked.is_bool())
       parser.fail(R"("blocked" must be true or false)");
+    stray_fields_.note_known(!fields.returned.is_null(), fields.has_result);
+    for (const std::string& name : strays_) stray_fields_.note_stray(name, operation.line);
     operation.name = shared_name(std::move(fields.op));
     operation.thread = thread_number(fields.thread);
     operation.blocked = fields.blocked.is_true();
@@ -135,6 +143,14 @@ class JsonLinesReader {
     if (!fields.spec.is_null() && !fields.spec.is_string()) parser.fail(R"("spec" must be a string)");
     if (!fields.capacity.is_null() && !fields.capacity.integer())
       parser.fail(R"("capacity" must be a whole number)");
+    for (const std::string& name : strays_) {
+      const std::string meant(header_field_like(name));
+      const Value& given = meant == "spec"      ? fields.spec
+                           : meant == "initial" ? fields.initial
+                                                : fields.capacity;
+      if (!meant.empty() && given.is_null())
+        parser.fail("the header has \"" + printable(name) + "\": if that means \"" + meant + "\", rename it");
+    }
     history_.spec = fields.spec.text();
     history_.initial = fields.initial;
     history_.capacity = fields.capacity.integer();
@@ -209,6 +225,8 @@ class JsonLinesReader {
   std::vector<Value> arguments_;
   std::vector<Value> long_names_;
   Value ignored_;
+  std::vector<std::string> strays_;  // Of this line.
+  StrayFields stray_fields_;
 };
 
 }  // namespace

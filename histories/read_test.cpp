@@ -200,5 +200,49 @@ TEST(Jepsen, IsRefusedWithTheLineAndTheCause) {
   EXPECT_THAT(refusal(replaced(std::string(5000, 'x'), "x", "#_")), StartsWith("1: values nest deeper"));
 }
 
+TEST(StrayFields, AreRefusedOnlyInPlaceOfAFieldThatIsNeverGiven) {
+  const std::string start = R"({"thread": 0, "op": "add", "args": [1], "call": 1, )";
+  EXPECT_THAT(refusal(start + R"("end": 2, "result": 0})"),
+              StartsWith(R"(1: no operation has a "return", but this one has "end")"));
+  EXPECT_THAT(refusal(start + R"("retrun": 2})"), StartsWith(R"(1: no operation has a "return")"));
+  EXPECT_THAT(refusal(start + R"("return": 2, "Output": 0})"),
+              StartsWith(R"(1: no operation has a "result")"));
+  EXPECT_EQ(refusal(start + R"("return": 2, "end": 2, "result": null, "output": ""})"), "accepted");
+  EXPECT_EQ(refusal(start + R"("return": 2, "node": "n1"})"), "accepted");
+  EXPECT_THAT(refusal(R"({"snag_history": 1, "inital": 3})"), StartsWith(R"(1: the header has "inital")"));
+  EXPECT_EQ(refusal(R"({"snag_history": 1, "seed": 3, "initial": 1, "init": "x"})"), "accepted");
+}
+
+TEST(Jepsen, RefusesEventsThatContradictTheirIndexOrHideAKey) {
+  const std::string events =
+      "{:index 1 :process 0 :type :invoke :f :read :value nil}\n{:index 2 :process 0 :type :ok :f :read}";
+  EXPECT_EQ(refusal(events), "accepted");
+  EXPECT_THAT(refusal(replaced(events, ":index 2", ":index 0")), StartsWith("2: this event's :index is 0"));
+  const std::string keyed = "{:process 0 :type :invoke :f :read :value [7 nil]}";
+  EXPECT_THAT(refusal(keyed), testing::EndsWith("give --independent"));
+  EXPECT_EQ(refusal(keyed, {.independent = true}), "accepted");
+}
+
+TEST(Jepsen, TakesWhatOnlyTheCompletionKnows) {
+  const auto pair = [](const std::string& function, const std::string& invoked,
+                       const std::string& completed) {
+    return summary("{:process 0 :type :invoke :f " + function + " :value " + invoked +
+                   "}\n{:process 0 :type :ok :f " + function + " :value " + completed + "}")
+        .at(0);
+  };
+  EXPECT_EQ(pair(":write", "nil", "4"), pair(":write", "4", "4"));
+  EXPECT_EQ(pair(":write", "4", "nil"), pair(":write", "4", "4"));
+  EXPECT_THAT(pair(":cas", "[1 2]", "false"), testing::HasSubstr("-> false"));
+  EXPECT_THAT(pair(":cas", "[1 2]", "[1 2]"), testing::HasSubstr("-> true"));
+  EXPECT_EQ(pair(":read", "[[:r 4 nil]]", "[[:r 4 1]]"), pair(":txn", "[[:r 4 nil]]", "[[:r 4 1]]"));
+  EXPECT_EQ(pair(":write", R"(#"a\d\"")", "nil"), pair(":write", R"("a\\d\\\"")", "nil"));
+}
+
+TEST(Jepsen, SkipsALogsRecap) {
+  const std::string log = "INFO jepsen.util - 0 :invoke :write 8\nINFO jepsen.util - 0 :ok :write 8\n";
+  EXPECT_EQ(summary(log + "Order tried:\n0 :invoke :write 8\n0 :invoke :write 9\n"), summary(log));
+  EXPECT_EQ(summary(replaced(log, "INFO jepsen.util -", "")), summary(log));
+}
+
 }  // namespace
 }  // namespace snag::histories

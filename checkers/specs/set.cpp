@@ -17,8 +17,9 @@ class Set final : public Machine {
       if (item.verb == Verb::size) {
         move.seen = result.integer().value_or(-1);
       } else if (item.verb == Verb::read) {
-        const bool listing = result.is_array() || result.is_null();
-        move.seen = listing ? static_cast<std::int64_t>(set_of(result.items()).state()) : -1;
+        const Counted listed = set_of(result.items());
+        const bool is_set = (result.is_array() || result.is_null()) && listed.count == result.items().size();
+        move.seen = is_set ? static_cast<std::int64_t>(listed.state()) : -1;
       } else if (item.verb != Verb::empty) {
         move.cell = values_.id(item.last_argument());
       }

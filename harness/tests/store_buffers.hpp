@@ -5,6 +5,7 @@
 #include <array>
 #include <set>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "harness/tests/litmus.hpp"
@@ -26,7 +27,9 @@ class StoreBufferMachine {
     std::string seen;  ///< '?' for an instruction that has not run.
     std::array<int, 2> memory{};
     std::array<std::vector<std::pair<int, int>>, 4> buffers;
-    auto operator<=>(const State&) const = default;
+    bool operator<(const State& other) const {
+      return std::tie(seen, memory, buffers) < std::tie(other.seen, other.memory, other.buffers);
+    }
   };
 
   /// As compilers map C++ to x86: only read-modify-writes, and seq_cst stores and fences, wait for the

@@ -250,6 +250,10 @@ class Command {
     const auto start = std::chrono::steady_clock::now();
     checked.result = checkers::check(history, spec, options);
     checked.seconds = seconds_since(start);
+    // A pending call may never have happened, so such a history fits any spec.
+    if (!history.operations.empty() &&
+        std::ranges::all_of(history.operations, &histories::Operation::pending))
+      checked.result = {.reason = "no operation returned, so nothing was tested"};
   }
 
   void write_page(Checked& checked) {

@@ -50,6 +50,17 @@ TEST_F(CheckCommand, AFailureIsExplainedAndGetsAPage) {
   EXPECT_THAT(text("pages/check-bad.html"), HasSubstr("2 overtook it"));
 }
 
+TEST_F(CheckCommand, PassesNeitherPendingCallsAloneNorASetThatRepeatsItself) {
+  write("pending", R"({"thread": 0, "op": "read", "call": 1})");
+  EXPECT_EQ(shell("snag check --spec set pending"), 3);
+  EXPECT_THAT(out, HasSubstr("no operation returned"));
+  for (const auto& [listing, status] : {std::pair("[5]", 0), std::pair("[5, 5]", 1)}) {
+    write("set",
+          R"({"thread": 0, "op": "read", "call": 1, "return": 2, "result": )" + std::string(listing) + "}");
+    EXPECT_EQ(shell("snag check --spec set --initial [5] set"), status) << out << err;
+  }
+}
+
 TEST_F(CheckCommand, ReportsJsonInArgumentOrder) {
   write("empty", "");
   EXPECT_EQ(shell("snag check --json bad.jsonl empty good.jsonl"), 1);

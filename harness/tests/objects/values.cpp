@@ -4,8 +4,8 @@
 #include <string>
 #include <variant>
 
-#include "harness/tests/fixtures/support.hpp"
 #include "containers.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 namespace {
 
@@ -212,6 +212,7 @@ SNAG_OBJECT("mistake: returns nothing to hand on", Plain, t) {
 }
 SNAG_OBJECT("mistake: by reference, since", Plain, t) {
   t.op("get", [](Plain&) { return std::string(); }).then("use");
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): that is the mistake.
   t.op("use", [](Plain&, std::string) {}).then("put");
   t.op("put", [](Plain&) {});
 }

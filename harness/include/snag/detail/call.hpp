@@ -50,7 +50,8 @@ class Argument {
   }
 
   Value* value_;
-  alignas(Stored) unsigned char storage_[sizeof(Stored)];
+  alignas(Stored) unsigned char storage_[sizeof(Stored)];  // NOLINT(bugprone-sizeof-expression): it may be a
+                                                           // pointer.
 };
 
 /// The usual case touches no memory, which would show in traces.
