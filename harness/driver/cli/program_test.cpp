@@ -154,6 +154,8 @@ TEST_F(Program, AKeptSuiteMovesWithItsFolder) {
 
 TEST_F(Program, MarksFailuresAsNewOrKnown) {
   ASSERT_EQ(shell("snag run --suite \"$FAKE\" bad/rare --seed 1 --out old"), 1);
+  EXPECT_EQ(shell("snag run --suite \"$FAKE\" ok/plain --baseline first-night"), 0);
+  EXPECT_THAT(err, HasSubstr("there is no baseline at first-night"));
   ASSERT_EQ(shell("snag run --suite \"$FAKE\" bad/rare --seed 1 --keep-going --baseline old"), 1);
   const campaign::Result result = saved().results.at(0);
   EXPECT_EQ(result.groups.at(0).known, true);

@@ -24,7 +24,8 @@ using namespace campaign;
 
 void choose_shard_and_seed(CommonOptions& common, RunOptions& options) {
   if (!options.shard) {
-    options.shard = shard_from_environment();
+    // A test inside a job array is not one of its shards, and would pass on whatever share it got.
+    if (!common.is_for_program) options.shard = shard_from_environment();
     if (options.shard && common.out.empty())
       common.out = common.out_or_default() / fmt::format("shard-{}", options.shard->index);
   }
@@ -147,8 +148,13 @@ class Publisher {
  public:
   Publisher(const CommonOptions& common, Output& output, const Path& baseline)
       : output_(output), console_(common) {
-    if (!baseline.empty())
-      baseline_ = read_report(std::filesystem::is_directory(baseline) ? baseline / "report.json" : baseline);
+    if (baseline.empty()) return;
+    const Path file = std::filesystem::is_directory(baseline) ? baseline / "report.json" : baseline;
+    if (std::filesystem::exists(file)) {
+      baseline_ = read_report(file);
+    } else {
+      warn("there is no baseline at " + file.string() + ", so no failure is marked as new or known");
+    }
   }
 
   void begin(Report& report) {

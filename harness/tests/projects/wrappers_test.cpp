@@ -157,6 +157,9 @@ TEST_F(Wrappers, WorkWithCMakeAndCTest) {
         "add.c)\nadd_executable(check test.c)\ntarget_link_libraries(check add)\nadd_test(NAME check COMMAND "
         "check)\n");
   build("CC=snag-cc cmake -B build -DCMAKE_BUILD_TYPE=Release && cmake --build build");
+  EXPECT_EQ(shell("SLURM_ARRAY_TASK_ID=63 SLURM_ARRAY_TASK_COUNT=64 SNAG_OPTIONS='--runs 100' ctest "
+                  "--test-dir build"),
+            8);
   EXPECT_EQ(shell("SNAG_OPTIONS='--runs 100' ctest --test-dir build --output-on-failure"), 8);
   EXPECT_THAT(out, HasSubstr("data-race (add.c:11)"));
 }

@@ -25,6 +25,8 @@ function(snag_register_targets snag name suite engines out options)
       add_test("${test}" "${snag}" run "${target}" --suite "${suite}" --engine ${engine} --seed 1 --jobs 1
                --out "${out}/${folder}" ${options})
       set_tests_properties("${test}" PROPERTIES LABELS "snag;${engine}" SKIP_REGULAR_EXPRESSION "(^|\n)skipped  ")
+      # A test inside a job array is not one of its shards.
+      set_tests_properties("${test}" PROPERTIES ENVIRONMENT "SLURM_ARRAY_TASK_ID=;JOB_COMPLETION_INDEX=")
       if(NOT runnable OR (slow AND NOT "--time" IN_LIST options))
         set_tests_properties("${test}" PROPERTIES DISABLED ON)
       endif()
