@@ -2,8 +2,8 @@
 #include <memory>
 #include <string>
 
-#include "harness/tests/fixtures/support.hpp"
 #include "containers.hpp"
+#include "harness/tests/fixtures/support.hpp"
 
 namespace {
 
