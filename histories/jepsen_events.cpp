@@ -145,7 +145,8 @@ void JepsenEvents::invoke(Process& process, const JepsenEvent& event) {
   std::vector<Value> arguments;
   const Value value = payload(event, operation, arguments);
   const Shape shape = shape_of(operation.name.text(), !arguments.empty());
-  if (shape == Shape::result && is_pair(value) && !value.items()[0].is_null() && value.items()[1].is_null()) {
+  if (shape == Shape::result && !options_.spec.empty() && is_pair(value) && !value.items()[0].is_null() &&
+      value.items()[1].is_null()) {
     throw InputError(process.function + " is invoked with " + shortened(value.json(), 40) +
                          ", so the values seem to be [key value] pairs: give --independent",
                      event.line);

@@ -5,6 +5,7 @@
 
 #include "histories/decimal.hpp"
 #include "histories/formats.hpp"
+#include "histories/iso_stamp.hpp"
 #include "histories/json_parser.hpp"
 #include "histories/memory.hpp"
 #include "histories/stray_fields.hpp"
@@ -25,6 +26,10 @@ class WideStamps {
       fixed = fixed * 10 + (place < std::ssize(exact.digits) ? exact.digits[place] - '0' : 0);
     }
     stamps_.emplace_back(exact.negative ? -fixed : fixed, slot);
+  }
+
+  void add(std::size_t slot, const IsoStamp& stamp) {
+    stamps_.emplace_back(Fixed{stamp.seconds} * 1'000'000'000'000'000'000 + stamp.attoseconds, slot);
   }
 
   // A slot is twice an operation's index, plus one for its return.
@@ -67,22 +72,35 @@ class JsonLinesReader {
     while (const auto line = source_.next_line()) {
       JsonParser parser(*line, source_.line());
       parser.skip_space();
-      if (!parser.at_end()) read_line(parser);
+      if (!parser.at_end()) read_record(parser, true);
     }
+    return finish();
+  }
+
+  History read_array() {
+    JsonParser parser(source_.whole(), 1);
+    parser.take_token('[');
+    parser.elements([&] { parser.skip_space(), read_record(parser, false); });
+    parser.expect_end();
+    return finish();
+  }
+
+ private:
+  enum class Clock { numbers, local_dates, zoned_dates };
+  struct Fields {
+    Value thread, op, call, returned, blocked, version, spec, initial, capacity;
+    bool has_result = false;
+  };
+
+  History finish() {
     wide_stamps_.rank(history_.operations, source_);
     stray_fields_.refuse_misnamed();
     check_threads();
     return std::move(history_);
   }
 
- private:
-  struct Fields {
-    Value thread, op, call, returned, blocked, version, spec, initial, capacity;
-    bool has_result = false;
-  };
-
-  void read_line(JsonParser& parser) {
-    Operation operation{.line = static_cast<std::uint32_t>(source_.line())};
+  void read_record(JsonParser& parser, bool ends_text) {
+    Operation operation{.line = static_cast<std::uint32_t>(parser.line())};
     Fields fields;
     strays_.clear();
     parser.members([&](std::string_view name) {
@@ -103,7 +121,7 @@ class JsonLinesReader {
       fields.has_result |= field == &operation.result;
       *field = parser.value();
     });
-    parser.expect_end();
+    if (ends_text) parser.expect_end();
     if (!fields.version.is_null() && fields.op.is_null()) return read_header(fields, parser);
 
     if (!fields.op.is_string()) parser.fail(R"(an operation needs its name as a string in "op")");
@@ -157,11 +175,17 @@ class JsonLinesReader {
   }
 
   std::int64_t stamp(const Value& value, bool is_return, const JsonParser& parser) {
-    if (const auto whole = value.integer()) return *whole;
-    if (!value.is_number()) {
-      parser.fail(is_return ? R"("return" must be a number)" : R"(an operation needs a number in "call")");
+    const std::optional<IsoStamp> date = value.is_string() ? parse_iso_stamp(value.text()) : std::nullopt;
+    if (!date && !value.is_number()) {
+      parser.fail(is_return ? R"("return" must be a number, or an ISO 8601 time)"
+                            : R"(an operation needs a number in "call", or an ISO 8601 time)");
     }
-    wide_stamps_.add(2 * history_.operations.size() + is_return, value, parser);
+    const Clock clock = !date ? Clock::numbers : date->has_zone ? Clock::zoned_dates : Clock::local_dates;
+    if (std::exchange(clock_, clock).value_or(clock) != clock)
+      parser.fail("stamps must be all numbers, all times with a zone, or all times without one");
+    if (const auto whole = value.integer()) return *whole;
+    const std::size_t slot = 2 * history_.operations.size() + is_return;
+    date ? wide_stamps_.add(slot, *date) : wide_stamps_.add(slot, value, parser);
     return 0;
   }
 
@@ -220,6 +244,7 @@ class JsonLinesReader {
   Source& source_;
   History history_;
   bool has_header_ = false;
+  std::optional<Clock> clock_;
   WideStamps wide_stamps_;
   std::unordered_map<Value, std::int32_t> threads_;
   std::vector<Value> arguments_;
@@ -232,5 +257,6 @@ class JsonLinesReader {
 }  // namespace
 
 History read_json_lines(Source& source) { return JsonLinesReader(source).read(); }
+History read_json_array(Source& source) { return JsonLinesReader(source).read_array(); }
 
 }  // namespace snag::histories

@@ -50,7 +50,9 @@ History read_history(std::istream& in, const ReadOptions& options) {
   const std::string marks = opening(head);
   if (marks.starts_with("{\"") && starts_with_jepsen_object(head)) return read_jepsen_json(source, options);
   if (marks.empty() || marks == "{" || marks.starts_with("{\"")) return read_json_lines(source);
-  if (marks == "[{\"") return read_jepsen_json(source, options);
+  if (marks == "[{\"")
+    return starts_with_jepsen_object(head.substr(head.find('{'))) ? read_jepsen_json(source, options)
+                                                                  : read_json_array(source);
   const bool like_edn = std::string_view("[({;#").find(marks[0]) != std::string_view::npos;
   return like_edn && !holds_log_line(head) ? read_jepsen_edn(source, options)
                                            : read_jepsen_log(source, options);

@@ -219,7 +219,7 @@ TEST(Jepsen, RefusesEventsThatContradictTheirIndexOrHideAKey) {
   EXPECT_EQ(refusal(events), "accepted");
   EXPECT_THAT(refusal(replaced(events, ":index 2", ":index 0")), StartsWith("2: this event's :index is 0"));
   const std::string keyed = "{:process 0 :type :invoke :f :read :value [7 nil]}";
-  EXPECT_THAT(refusal(keyed), testing::EndsWith("give --independent"));
+  EXPECT_THAT(refusal(keyed, {.spec = "register"}), testing::EndsWith("give --independent"));
   EXPECT_EQ(refusal(keyed, {.independent = true}), "accepted");
 }
 
@@ -242,6 +242,30 @@ TEST(Jepsen, SkipsALogsRecap) {
   const std::string log = "INFO jepsen.util - 0 :invoke :write 8\nINFO jepsen.util - 0 :ok :write 8\n";
   EXPECT_EQ(summary(log + "Order tried:\n0 :invoke :write 8\n0 :invoke :write 9\n"), summary(log));
   EXPECT_EQ(summary(replaced(log, "INFO jepsen.util -", "")), summary(log));
+}
+
+TEST(JsonLines, MayBeAnArray) {
+  const std::string array = "[" + replaced(clean, "}\n{", "},\n{") + "]";
+  EXPECT_EQ(summary(array), summary(clean));
+  EXPECT_EQ(parse_history(array).operations.at(1).line, 3);
+  EXPECT_EQ(parse_history(array).spec, "queue");
+}
+
+TEST(JsonLines, MayHaveDatesForStamps) {
+  const auto call = [](const std::string& from, const std::string& to) {
+    return R"({"thread": 0, "op": "read", "call": )" + from + R"(, "return": )" + to + "}";
+  };
+  const auto span_of = [&](const std::string& from, const std::string& to) {
+    const Operation operation = parse_history(call('"' + from + '"', '"' + to + '"')).operations.at(0);
+    return operation.return_time - operation.call;
+  };
+  EXPECT_EQ(span_of("2032-02-29T23:30:00.5Z", "2032-03-01 01:00:00,50+01:30"), 0);
+  EXPECT_EQ(span_of("2032-01-01T00:00:00+0000", "2031-12-31T19:00:00-05"), 0);
+  EXPECT_GT(span_of("1969-12-31T23:59:59.099999999", "1969-12-31T23:59:59.1"), 0);
+  EXPECT_THAT(refusal(call(R"("2031-02-29T00:00:00")", "2")), StartsWith("1: an operation needs a number"));
+  EXPECT_THAT(refusal(call("1", R"("2031-02-03T00:00:00")")), StartsWith("1: stamps must be all"));
+  EXPECT_THAT(refusal(call(R"("2031-02-03T00:00:00")", R"("2031-02-03T00:00:01Z")")),
+              StartsWith("1: stamps must be all"));
 }
 
 }  // namespace
