@@ -1,6 +1,5 @@
 #include "concurrency_kit_calls.h"
 
-#include <assert.h>
 #include <ck_ring.h>
 #include <ck_spinlock.h>
 #include <ck_stack.h>
@@ -99,25 +98,19 @@ bool kit_dequeue(void* ring, int* value, bool has_many_consumers) {
   return found;
 }
 
-enum { most_pushes = 32 };
 struct Node {
   ck_stack_entry_t entry;
   int value;
 };
 struct Stack {
   _Alignas(16) ck_stack_t stack;
-  struct Spares {
-    struct Node nodes[most_pushes], *recycled;
-    int used;
-  } spares[kit_most_threads];
+  struct Node* spares[kit_most_threads];
 };
 void* kit_make_stack(void) { return calloc(1, sizeof(struct Stack)); }
 void kit_push(void* stack, int value, int thread) {
   struct Stack* it = stack;
-  struct Spares* own = &it->spares[thread];
-  assert(own->used < most_pushes);
-  struct Node* node = own->recycled ? own->recycled : &own->nodes[own->used++];
-  own->recycled = NULL;
+  struct Node* node = it->spares[thread] ? it->spares[thread] : malloc(sizeof *node);
+  it->spares[thread] = NULL;
   node->value = value;
   ck_stack_push_mpmc(&it->stack, &node->entry);
 }
@@ -126,6 +119,6 @@ bool kit_pop(void* stack, int* value, int thread) {
   struct Node* node = (struct Node*)ck_stack_pop_mpmc(&it->stack);
   if (!node) return false;
   *value = node->value;
-  it->spares[thread].recycled = node;
+  it->spares[thread] = node;
   return true;
 }

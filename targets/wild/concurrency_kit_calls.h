@@ -21,7 +21,7 @@ void* kit_make_ring(void);
 bool kit_enqueue(void* ring, int value, bool has_many_producers);
 bool kit_dequeue(void* ring, int* value, bool has_many_consumers);
 
-/// It keeps its nodes, and uses them again. A thread has 32.
+/// It uses nodes again but never frees them, since a slow pop may still read one.
 void* kit_make_stack(void);
 void kit_push(void* stack, int value, int thread);
 bool kit_pop(void* stack, int* value, int thread);
