@@ -41,10 +41,9 @@ add_wild_target(libcuckoo libcuckoo/cuckoohash_map.hh)
 add_wild_target(readerwriterqueue readerwriterqueue/readerwriterqueue.h)
 add_wild_target(xenium_deque xenium/chase_work_stealing_deque.hpp)
 
-# ThreadSanitizer and Relacy see neither assembly nor a prebuilt library, and so cannot run these. Relacy's
-# catalogue is linked from the simulator's objects.
+# These need a library. Relacy's catalogue is linked from the simulator's objects.
 function(link_machine_code_target source library)
-  foreach(suite snag_catalogue snag_catalogue.native)
+  foreach(suite snag_catalogue snag_catalogue.tsan snag_catalogue.native)
     if(TARGET ${suite})
       target_sources(${suite} PRIVATE ${source})
       target_link_libraries(${suite} PRIVATE ${library})
