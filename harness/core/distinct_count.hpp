@@ -17,8 +17,9 @@ struct DistinctCount {
     for (const std::uint32_t value : other.smallest) insert(value);
   }
   [[nodiscard]] bool exact() const { return smallest.size() < kept; }
-  [[nodiscard]] std::uint64_t count() const {
-    return exact() ? smallest.size() : ((kept - 1) << 32) / std::max<std::uint64_t>(smallest.back(), 1);
+  [[nodiscard]] std::uint64_t count() const { return exact() ? smallest.size() : estimate(smallest.back()); }
+  static std::uint64_t estimate(std::uint32_t largest_kept) {
+    return ((kept - 1) << 32) / std::max<std::uint64_t>(largest_kept, 1);
   }
 
  private:

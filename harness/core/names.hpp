@@ -14,6 +14,7 @@ enum class StrategyKind {
 #define SNAG_STRATEGY(name, share) name,
 #include "harness/core/strategies.inc"
 #undef SNAG_STRATEGY
+  guided,
   exhaustive,
 };
 
@@ -32,7 +33,7 @@ constexpr auto names_of(StrategyKind) {
 #define SNAG_STRATEGY(name, share) #name,
 #include "harness/core/strategies.inc"
 #undef SNAG_STRATEGY
-                                          "exhaustive"});
+                                          "guided", "exhaustive"});
 }
 
 template <class Enum>

@@ -13,6 +13,8 @@
 
 #include <functional>
 #include <set>
+#include "harness/core/behaviours.hpp"
+#include "harness/core/blocks.hpp"
 #include "harness/core/distinct_count.hpp"
 #include "harness/core/explanation.hpp"
 #include "harness/core/options.hpp"
@@ -20,10 +22,6 @@
 namespace snag {
 
 inline constexpr int protocol_version = 1;
-
-/// Run r of a target lies in block r / block_size. A block's results depend only on the suite, the target,
-/// the options, the seed and its number, so blocks are what jobs and shards share out.
-inline constexpr std::uint64_t block_size = 256;
 
 struct TargetInfo {
   std::string name;
@@ -50,7 +48,19 @@ struct Hello {
       "strategy",    "sequential_memory", "tolerate_races", "tolerated", "atomic_volatiles",
       "leaks",       "max_steps",         "hang_seconds",   "threads",   "operations",
       "preemptions", "scenario",          "soak",           "unreduced"};
+  bool is_guided = false;  ///< It heeds SearchRequest::has_long_blocks and `corpus`.
 };
+
+/// A schedule that showed something new. It holds no address, so it still means something after a rebuild.
+struct CorpusEntry {
+  std::string moves;  ///< As StoredExecution::choices are written.
+  std::map<std::string, std::int64_t> settings;
+
+  bool operator==(const CorpusEntry&) const = default;
+};
+inline constexpr std::size_t most_corpus_entries = 256;
+/// The newer first, with no repeats, and no more than the most.
+std::vector<CorpusEntry> joined_corpus(std::vector<CorpusEntry> newer, const std::vector<CorpusEntry>& older);
 
 /// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search is one request,
 /// which ignores blocks and heeds `end_run` and `seconds`.
@@ -68,7 +78,16 @@ struct SearchRequest {
   bool announce = false;
   double most_seconds = 0;       ///< If set, an execution that is still going then is dropped.
   std::uint64_t most_steps = 0;  ///< If set, no execution begins after this many steps.
+  bool has_long_blocks = false;  ///< See Blocks.
+  /// Each guided block begins with some of these. If it is set, the summary has those worth keeping.
+  std::optional<std::vector<CorpusEntry>> corpus;
 };
+
+inline bool is_guided(const SearchRequest& request, Block block) {
+  return block.is_long() || request.options.strategy == StrategyKind::guided;
+}
+/// How many of the request's blocks it takes to hold that many runs.
+std::uint64_t blocks_begun(const SearchRequest& request, std::uint64_t runs);
 
 /// Failures of one kind and place.
 struct Finding {
@@ -94,6 +113,8 @@ struct SearchSummary {
   double seconds = 0;
   DistinctCount scenarios;
   DistinctCount histories;
+  Behaviours behaviours;
+  std::vector<CorpusEntry> corpus;  ///< The most valuable first.
   std::map<std::string, std::uint64_t> outcomes;
   std::map<std::string, std::uint64_t>
       successes;  ///< For each operation that may fail: how often it did not.

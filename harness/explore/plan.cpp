@@ -98,6 +98,8 @@ std::string seed_of(const Target& target, const Plan& plan) {
     seed.put(plan.draw.seed);
     seed.put(plan.draw.steps);
     if (info_of(plan.draw.scheduling).needs_profile) seed.put(plan.draw.profile_seed);
+    seed.put(plan.lead.size());
+    for (const std::uint32_t move : plan.lead) seed.put(move);
   }
   return seed.word(build_fingerprint());
 }
@@ -125,6 +127,8 @@ Plan read_seed(const Target& target, SeedReader& seed) {
   plan.draw.seed = seed.take(UINT32_MAX);
   plan.draw.steps = seed.take(UINT32_MAX);
   if (info_of(plan.draw.scheduling).needs_profile) plan.draw.profile_seed = seed.take(UINT32_MAX);
+  plan.lead.resize(seed.take(seed.length()));
+  for (std::uint32_t& move : plan.lead) move = seed.take(UINT32_MAX);
   return plan;
 }
 

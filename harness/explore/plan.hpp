@@ -6,6 +6,7 @@
 
 #include "harness/core/protocol.hpp"
 #include "harness/core/seed.hpp"
+#include "harness/explore/guided/follower.hpp"
 #include "harness/explore/sampler.hpp"
 #include "harness/explore/script.hpp"
 #include "harness/scenario/generator.hpp"
@@ -18,6 +19,7 @@ struct Plan {
   Scenario scenario;
   std::optional<ScenarioRecipe> recipe;  ///< A shorter way to say the scenario, if there is one.
   Draw draw;
+  Moves lead;                    ///< Followed before `draw` takes over.
   std::optional<Script> script;  ///< In place of `draw`.
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "harness/explore/claim_tests.hpp"
+
 namespace snag::sim {
 namespace {
 
@@ -13,7 +15,6 @@ struct Member {
 constexpr Member members[] = {
 #define SNAG_STRATEGY(name, share) {StrategyKind::name, Scheduling::name, share},
 #include "harness/core/strategies.inc"
-#include "harness/explore/claim_tests.hpp"
 #undef SNAG_STRATEGY
 };
 
@@ -43,7 +44,8 @@ std::uint32_t draw_spins_before_parking(Random& random) {
 
 }  // namespace
 
-Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(target), strategy_(strategy) {
+Portfolio::Portfolio(const Target& target, StrategyKind strategy)
+    : target_(target), strategy_(strategy == StrategyKind::guided ? StrategyKind::portfolio : strategy) {
   // Only a long run can refute a large bound. The calls of a fixed scenario may make sense only once.
   const bool may_repeat =
       bears_repeated_calls(target) ||
@@ -55,19 +57,24 @@ Portfolio::Portfolio(const Target& target, StrategyKind strategy) : target_(targ
 }
 
 int Portfolio::scenario_size(std::uint64_t run, Random& random) {
-  if (run < 12) return 0;
-  if (run < 64) return random.one_of({0, 1, 2, 2});
+  if (run < 6) return 0;
+  if (run < 24) return random.one_of({0, 1, 2, 2});
   return random.one_of({0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6});
 }
 
 void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) const {
-  draw.scheduling = strategy_ == StrategyKind::portfolio ? draw_member(random) : scheduling_of(strategy_);
-  if (info_of(draw.scheduling).needs_profile && !has_profile) draw.scheduling = Scheduling::pos;
+  draw.scheduling = is_mixed() ? draw_member(random) : scheduling_of(strategy_);
+  const SamplerInfo& info = info_of(draw.scheduling);
+  if (is_mixed() && is_beginning && (info.is_for_deep_bugs || (info.needs_profile && !has_profile))) {
+    draw.scheduling = Scheduling::random;
+  } else if (info.needs_profile && !has_profile) {
+    draw.scheduling = Scheduling::pos;
+  }
   draw.depth = info_of(draw.scheduling).draw_depth(random);
 }
 
 bool Portfolio::needs_first_look() const {
-  if (strategy_ == StrategyKind::portfolio) return true;
+  if (is_mixed()) return true;
   const SamplerInfo& info = info_of(scheduling_of(strategy_));
   return info.needs_profile || info.needs_length;
 }
@@ -76,6 +83,7 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   using enum Staleness;
   Settings& settings = plan.settings;
   Draw& draw = plan.draw;
+  plan.lead.clear();
   draw_scheduling(draw, random, has_profile);
   draw.staleness = settings.options.sequential_memory
                        ? none
@@ -92,22 +100,47 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
       look_ahead == LookAhead::always || (look_ahead == LookAhead::sometimes && one_in(0, 2));
   settings.merged_starts = !looks_ahead && !one_in(8, 16);
   settings.tight_calls = !looks_ahead && !(can_be_stale && one_in(16, 4));
-  settings.join_views = target_.consistency != Consistency::sequential && !(can_be_stale && one_in(24, 4));
+  settings.join_views = !(can_be_stale && one_in(24, 4));
   settings.waits_out_spins = settings.keeps_pace = false;
-  // A planted bug may have been written when any wait could end at any step.
-  settings.any_timeout = (settings.options.any_timeout_too || !target_.expected.empty()) && one_in(48, 2);
-  settings.ends_long_waits = !settings.any_timeout && one_in(56, 8);
+  settings.any_timeout = one_in(48, 2);
+  settings.ends_long_waits = one_in(56, 8);
   constexpr std::uint32_t allowances[] = {256, 256, 900, 900, 900, 4096, 4096, 25'000};
   settings.steps_before_timeout = allowances[draw.seed % std::size(allowances)];
   settings.spins_before_parking = draw_spins_before_parking(random);
   settings.spurious = random.one_of({0U, 0U, 0U, 1U, 1U, 3U});
   settings.timeouts = random.one_of({0U, 0U, 1U, 2U, 16U});
-  settings.freezes = target_.obstruction_free && one_in(32, 8);
+  settings.freezes = one_in(32, 8);
+  settings.lingers = one_in(40, 2);
+  fit_to_target(settings);
   // Cycles of a lock-free object are rare, and seeking them is slow.
   settings.looping = seeks_cycles_ && !settings.freezes && one_in(40, target_.lock_free ? 64 : 8);
   settings.ignores_values = settings.looping && random.one_in(3);
-  settings.lingers = !target_.is_object() && one_in(40, 2);
   if (settings.looping) draw_for_cycles(plan, random);
+}
+
+void Portfolio::fit_to_target(Settings& settings) const {
+  settings.join_views &= target_.consistency != Consistency::sequential;
+  // A planted bug may have been written when any wait could end at any step.
+  settings.any_timeout &= settings.options.any_timeout_too || !target_.expected.empty();
+  settings.ends_long_waits &= !settings.any_timeout;
+  settings.freezes &= target_.obstruction_free;
+  settings.lingers &= !target_.is_object();
+  settings.quiet_set_up &= !target_.is_object();
+  settings.looping = settings.ignores_values = false;
+}
+
+void Portfolio::draw_continuation(Plan& plan, Random& random, std::uint32_t steps) const {
+  using enum Staleness;
+  Draw& draw = plan.draw;
+  if (random.one_in(4)) {
+    draw_scheduling(draw, random, false);
+  } else {
+    draw.scheduling = Scheduling::random;
+    draw.depth = random.one_of({0U, 2U, 3U, 4U, 5U});
+  }
+  draw.staleness = plan.settings.stale_reads ? random.one_of({none, none, rare, even, stalest, mixed}) : none;
+  draw.steps = steps;
+  draw.seed = static_cast<std::uint32_t>(random.next());
 }
 
 void Portfolio::draw_for_cycles(Plan& plan, Random& random) {
@@ -128,6 +161,8 @@ void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {
   settings.lingers = settings.ignores_values = false;
   settings.racy_sites.resize(settings.racy_sites.size() - std::exchange(settings.late_sites, 0));
   settings.steps_before_timeout = Settings{}.steps_before_timeout;
+  settings.quiet_set_up = !target_.is_object();
+  plan.lead.clear();
   plan.draw = {.seed = seed, .profile_seed = seed};
 }
 

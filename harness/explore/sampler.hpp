@@ -75,6 +75,7 @@ struct SamplerInfo {
   bool needs_length = false;   ///< It cannot do without Draw::steps.
   bool needs_profile = false;  ///< Where there is none, `pos` runs in its place.
   LookAhead look_ahead = LookAhead::never;
+  bool is_for_deep_bugs = false;  ///< `auto` leaves it out of the first block.
 };
 
 template <class Derived>
@@ -90,21 +91,32 @@ std::unique_ptr<Sampler> make_sparse();
 
 const SamplerInfo& info_of(Scheduling scheduling);
 
+/// A priority with a task's index in its low bits, so that the best is found with no branch to mispredict. It
+/// is never 0.
+constexpr std::uint64_t ranked(std::uint64_t priority, std::size_t index) {
+  return (priority | 1) << 16 | index;
+}
+constexpr std::size_t index_in(std::uint64_t ranked) { return ranked & 0xffff; }
+
 /// A value for each thread, made when it is first asked for.
 template <class T>
 class PerTask {
  public:
   void clear() { known_ = 0; }
   template <class Make>
-  T& get(int id, Make make) {
-    for (; known_ <= id; ++known_) {
-      if (std::ssize(values_) == known_) values_.emplace_back();
-      values_[known_] = make(known_);
-    }
+  [[gnu::always_inline]] T& get(int id, Make make) {
+    if (known_ <= id) [[unlikely]]
+      make_up_to(id, make);
     return values_[id];
   }
 
  private:
+  template <class Make>
+  [[gnu::noinline]] void make_up_to(int id, Make make) {
+    if (std::ssize(values_) <= id) values_.resize(id + 1);
+    for (; known_ <= id; ++known_) values_[known_] = make(known_);
+  }
+
   std::vector<T> values_;
   int known_ = 0;
 };

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <charconv>
 
+#include "harness/core/text.hpp"
 #include "harness/scenario/target.hpp"
 
 namespace snag::sim {
 namespace {
 
 constexpr std::size_t longest_guide = 4000;
-constexpr std::size_t longest_script = 200'000'000;
 
 }  // namespace
 
@@ -26,7 +26,7 @@ std::string to_text(const Script& script) {
   return text;
 }
 
-Script parse_script(std::string_view text) {
+Script parse_script(std::string_view text, std::size_t longest) {
   Script script;
   const char* at = text.data();
   const char* const end = at + text.size();
@@ -41,7 +41,8 @@ Script parse_script(std::string_view text) {
   while ((at = std::find_if(at, end, [](char c) { return c != ' '; })) != end) {
     const std::uint32_t value = number();
     const std::uint32_t times = at != end && *at == '*' ? (++at, number()) : 1;
-    if (script.size() + times > longest_script) throw BadInput("\"choices\" holds more than 200 million");
+    if (script.size() + times > longest)
+      throw BadInput("\"choices\" holds more than " + counted(longest, "number"));
     script.insert(script.end(), times, value);
   }
   return script;

@@ -18,7 +18,7 @@ using Script = std::vector<std::uint32_t>;
 /// "2 0*12 1"
 std::string to_text(const Script& script);
 /// Throws BadInput.
-Script parse_script(std::string_view text);
+Script parse_script(std::string_view text, std::size_t longest = 200'000'000);
 
 class Scripted final : public Strategy {
  public:

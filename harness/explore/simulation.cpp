@@ -39,6 +39,7 @@ class Profiler final : public Observer {
     ++location->accesses[event.thread];
     ++location->total;
   }
+  [[nodiscard]] bool wants_set_up() const override { return false; }
 
  private:
   Execution& execution_;
@@ -117,7 +118,9 @@ Verdict Simulation::conclude(const Settings& settings, const Outcome& outcome) {
 Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outcome) {
   const Execution& execution = machine_.execution;
   Verdict verdict;
-  verdict.steps = machine_.execution.scheduler.steps();
+  verdict.set_up = machine_.set_up;
+  verdict.behaviour = execution.scheduler.behaviour();
+  verdict.steps = machine_.set_up.steps + execution.scheduler.steps();
   verdict.concurrent_steps = machine_.execution.scheduler.concurrent_steps();
   verdict.had_a_choice = machine_.execution.scheduler.made_a_choice();
   if (target_.is_frameworks_case()) verdict.had_a_choice = execution.scheduler.has_had_threads();
@@ -164,15 +167,17 @@ bool Simulation::is_right_on_own_threads() {
   return !judgement.failure && judgement.unknown.empty();
 }
 
-Strategy& Simulation::start(const Plan& plan) {
+Strategy& Simulation::start(const Plan& plan, Coverage* coverage) {
   if (plan.script) {
     scripted_.start(*plan.script);
     return scripted_;
   }
   Sampler& sampler = *samplers_[static_cast<int>(plan.draw.scheduling)];
   sampler.start(plan.draw, profile_);
-  if (plan.settings.late_sites == 0) return sampler;
-  return detour_.start(sampler, plan.settings.late_from, plan.settings.late_seed);
+  Strategy* strategy = &sampler;
+  if (coverage || !plan.lead.empty()) strategy = &follower_.start(plan.lead, sampler, coverage);
+  if (plan.settings.late_sites == 0) return *strategy;
+  return detour_.start(*strategy, plan.settings.late_from, plan.settings.late_seed);
 }
 
 Verdict Simulation::run_for_profile(Plan& plan, bool looks_at_shapes) {

@@ -29,7 +29,9 @@ struct Verdict {
   bool ran_to_the_end = false;
   bool rested_on_a_guess = false;
   bool had_a_choice = false;
-  std::uint64_t history = 0;  ///< A hash; 0 if there is none.
+  std::uint64_t history = 0;    ///< A hash; 0 if there is none.
+  std::uint64_t behaviour = 0;  ///< See Scheduler::behaviour().
+  SetUp set_up;
   std::uint64_t steps = 0;
   std::uint64_t concurrent_steps = 0;
 
@@ -79,7 +81,9 @@ class Simulation {
   const Outcome& execute_once(const Settings& settings, Strategy& strategy, Observer* observer);
 
   /// The plan's strategy, ready to run. One that needs a profile uses the last taken.
-  Strategy& start(const Plan& plan);
+  Strategy& start(const Plan& plan, Coverage* coverage = nullptr);
+  /// Of a run that has a Coverage.
+  [[nodiscard]] const Moves& moves_made() const { return follower_.made(); }
   /// Runs the plan, and takes its profile.
   Verdict run_for_profile(Plan& plan, bool looks_at_shapes = false);
   [[nodiscard]] bool has_profile() const { return !profile_.locations.empty(); }
@@ -109,6 +113,7 @@ class Simulation {
   Profile profile_;
   Scripted scripted_;
   Detour detour_;
+  Follower follower_;
   std::array<std::unique_ptr<Sampler>, schedulings> samplers_;
 };
 

@@ -45,6 +45,14 @@ bool Tally::count(const Verdict& verdict) {
   return true;
 }
 
+void Tally::count_behaviour(const Verdict& verdict, std::uint64_t run) {
+  summary.behaviours.end_run = run + 1;
+  const std::uint64_t hash = hash_pair(verdict.behaviour, verdict.history);
+  const auto high = static_cast<std::uint32_t>(hash >> 32);
+  if (std::exchange(recent_behaviours_[hash % recent_behaviours_.size()], high) != high || high == 0)
+    summary.behaviours.add(hash, run);
+}
+
 void Tally::count_successes() {
   // One more than the count, so that an operation which was never called is not blamed.
   for (const Record& record : simulation_.program().recording().records()) {

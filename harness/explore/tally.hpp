@@ -14,6 +14,7 @@ class Tally {
   template <class Seed>
   void add(const Verdict& verdict, std::uint64_t run, Seed seed) {
     if (!count(verdict)) return;
+    count_behaviour(verdict, run);
     if (verdict.kind || !verdict.unknown.empty()) [[unlikely]] {
       add_problem(verdict, run, is_known(verdict) ? "" : seed());
     }
@@ -28,6 +29,7 @@ class Tally {
   /// False if it does not count, and ends the search.
   bool count(const Verdict& verdict);
   void count_successes();
+  void count_behaviour(const Verdict& verdict, std::uint64_t run);
   [[nodiscard]] bool is_known(const Verdict& verdict) const;
   void add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed);
 
@@ -35,7 +37,8 @@ class Tally {
   const SearchRequest& request_;
   double start_ = now();
   std::uint64_t steps_at_last_look_ = 0;
-  std::vector<std::uint64_t> successes_;  ///< By operation; empty if none may fail.
+  std::vector<std::uint64_t> successes_;                 ///< By operation; empty if none may fail.
+  std::array<std::uint32_t, 2048> recent_behaviours_{};  ///< A cache: most are repeats.
   bool has_noted_a_guess_ = false;
   bool may_differ_ = false;
   bool done_ = false;

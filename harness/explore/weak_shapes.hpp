@@ -1,8 +1,8 @@
 // Looks, in one execution, for the two shapes in which the language allows more than the model shows.
 #pragma once
 
-#include <map>
-#include <set>
+#include <boost/container/flat_map.hpp>
+#include <vector>
 
 #include "harness/sim/machine.hpp"
 
@@ -15,9 +15,13 @@ class WeakShapes {
 
  private:
   Machine& machine_;
-  std::map<int, std::set<Address>> unordered_loads_;  ///< By thread: relaxed, with no fence since.
-  std::map<std::pair<Address, Address>, int> loads_before_stores_;
-  std::set<Address> weak_storers_, strong_users_;
+  std::vector<std::pair<int, Address>>
+      unordered_loads_;  ///< And their threads: relaxed, with no fence since.
+  boost::container::flat_map<std::pair<Address, Address>, int> loads_before_stores_;
+  struct Uses {
+    bool is_strong = false, has_weak_store = false;
+  };
+  boost::container::flat_map<Address, Uses> uses_;
 };
 
 }  // namespace snag::sim

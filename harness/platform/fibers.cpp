@@ -75,6 +75,7 @@ void Fibers::wipe_stack(const Fiber& fiber) {
 }
 
 void Fibers::suspend(Fiber& fiber) {
+  fiber.saved_errno = *real_errno_;
   cpu::set_thread_pointer(image_.real_thread_pointer);
   cpu::switch_context(&fiber.context, host_);
 }

@@ -16,6 +16,10 @@ class Snapshot {
   [[nodiscard]] bool changed() const;
   void restore() const;
 
+  [[nodiscard]] const std::vector<Range>& ranges() const { return ranges_; }
+  /// Of each range in turn.
+  [[nodiscard]] const std::vector<std::byte>& contents() const { return contents_; }
+
  private:
   std::vector<Range> ranges_;
   std::vector<std::byte> contents_;

@@ -9,16 +9,45 @@
 #include <cstddef>
 #include <vector>
 
+#include "harness/platform/cpu.hpp"
+
 namespace snag {
 namespace {
 
+constexpr int dispatched_to_user = 2;  // SYS_USER_DISPATCH, which clashes with the C library's headers.
+constexpr greg_t system_call_length = 2;
+
 SystemCallHandler trap_handler = nullptr;
+SystemCallWatcher volatile present_watcher = nullptr;
+/// The kernel reads it at each call.
+volatile char dispatch_selector = SYSCALL_DISPATCH_FILTER_ALLOW;
 
 void on_trap(int, siginfo_t* info, void* context) {
   greg_t* registers = static_cast<ucontext_t*>(context)->uc_mcontext.gregs;
-  registers[REG_RAX] =
-      trap_handler(info->si_syscall, {registers[REG_RDI], registers[REG_RSI], registers[REG_RDX],
-                                      registers[REG_R10], registers[REG_R8], registers[REG_R9]});
+  const SystemCallArguments arguments{registers[REG_RDI], registers[REG_RSI], registers[REG_RDX],
+                                      registers[REG_R10], registers[REG_R8],  registers[REG_R9]};
+  if (info->si_code != dispatched_to_user) {
+    registers[REG_RAX] = trap_handler(info->si_syscall, arguments);
+    return;
+  }
+  const SystemCallWatcher watcher = present_watcher;
+  watch_system_calls(nullptr);
+  if (watcher(info->si_syscall, arguments)) {
+    registers[REG_RAX] = cpu::system_call(info->si_syscall, arguments);
+    watch_system_calls(watcher);
+  } else {
+    registers[REG_RAX] = info->si_syscall;
+    registers[REG_RIP] -= system_call_length;
+  }
+}
+
+/// Returns the code by which handlers return, or 0.
+Address handle_traps() {
+  struct sigaction action {};
+  action.sa_sigaction = on_trap;
+  action.sa_flags = SA_SIGINFO | SA_NODEFER | SA_ONSTACK;
+  if (sigaction(SIGSYS, &action, nullptr) != 0 || sigaction(SIGSYS, nullptr, &action) != 0) return 0;
+  return reinterpret_cast<Address>(action.sa_restorer);
 }
 
 /// A filter compares 32 bits at a time, so `code` must not cross a multiple of 4 GiB.
@@ -53,13 +82,30 @@ bool add_filter(std::span<const long> numbers, Range code) {
 
 bool trap_system_calls(std::span<const long> numbers, Range code, SystemCallHandler handler) {
   trap_handler = handler;
-  struct sigaction action {};
-  action.sa_sigaction = on_trap;
-  action.sa_flags = SA_SIGINFO | SA_NODEFER;
-  if (sigaction(SIGSYS, &action, nullptr) != 0 || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0) return false;
+  if (handle_traps() == 0 || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) != 0) return false;
   const Address boundary = (code.end - 1) >> 32 << 32;
   if (boundary <= code.begin) return add_filter(numbers, code);
   return add_filter(numbers, {code.begin, boundary}) && add_filter(numbers, {boundary, code.end});
 }
+
+bool can_watch_system_calls() {
+  static const bool can = [] {
+    // A handler's return is a call too, and must get through.
+    constexpr unsigned long restorer_length = 16;
+    const Address restorer = handle_traps();
+    return restorer != 0 && prctl(PR_SET_SYSCALL_USER_DISPATCH, PR_SYS_DISPATCH_ON, restorer, restorer_length,
+                                  &dispatch_selector) == 0;
+  }();
+  return can;
+}
+
+// A signal may come between the two stores, so the selector blocks only while there is a watcher.
+void watch_system_calls(SystemCallWatcher watcher) {
+  dispatch_selector = SYSCALL_DISPATCH_FILTER_ALLOW;
+  present_watcher = watcher;
+  if (watcher) dispatch_selector = SYSCALL_DISPATCH_FILTER_BLOCK;
+}
+
+SystemCallWatcher system_call_watcher() { return present_watcher; }
 
 }  // namespace snag

@@ -107,13 +107,14 @@ class Execution {
   std::unique_ptr<InitialisedBytes> initialised;  ///< Under --uninitialised.
   bool used_real_files = false;
   bool case_has_started = false;
+  bool is_setting_up = false;  ///< See set_up.hpp.
 
   Loan loan;
   CounterReading last_counter_reading;
   std::optional<bool> reuses_blocks;
   bool seeded_rand = false;
   std::optional<Random> entropy;
-  int held_locks = 0;
+  int held_locks = 0;  ///< And initialisations that are under way.
   int ignoring_threads = 0;
   const char* ending_life = nullptr;     ///< While frames are retired: the event that a race would show.
   std::optional<bool> shows_process_id;  ///< As main's thread id.

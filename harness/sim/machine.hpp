@@ -2,15 +2,17 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
 
 #include "harness/platform/clock.hpp"
-#include "harness/platform/snapshot.hpp"
+#include "harness/platform/dirty_pages.hpp"
 #include "harness/sim/blind_spot.hpp"
 #include "harness/sim/execution.hpp"
 #include "harness/sim/memory/named_sites.hpp"
+#include "harness/sim/set_up.hpp"
 
 namespace snag::sim {
 
@@ -23,10 +25,10 @@ class Program {
 
 /// Everything of the target's that an execution can change.
 struct Checkpoint {
-  Snapshot statics;
+  Snapshot memory;           ///< Statics and the heap.
   Snapshot library_statics;  ///< Restored only after a call that is known to change them.
   Snapshot prebuilt_statics;
-  Heap::Snapshot heap;
+  Heap::Layout heap;
   ProcessState process;
   Fibers::ThreadLocals main_locals;
   std::vector<Cleanup> main_destructors;
@@ -35,6 +37,8 @@ struct Checkpoint {
   /// If main paused: its stack, and where it goes on from.
   Snapshot main_stack;
   void* main_context = nullptr;
+  int main_errno = 0;
+  bool case_has_started = false;
   /// Main runs this before its program: whatever a snapshot could not hold.
   void (*prelude)() = nullptr;
 };
@@ -55,6 +59,10 @@ class Machine {
   /// Ends the execution here. Each one that starts from its checkpoint returns from this call, in place of
   /// running its program. Only main may exist.
   void pause(Thread& main);
+  /// Whether the running execution holds nothing that a checkpoint cannot: a thread, a lock or a file.
+  [[nodiscard]] bool can_checkpoint();
+  /// Under Settings::quiet_set_up, before the first thread is started or the first choice is made.
+  void end_set_up(Thread& main);
   /// The state that the last execution left.
   [[nodiscard]] Checkpoint checkpoint();
   /// It must outlive the executions that start from it.
@@ -80,6 +88,12 @@ class Machine {
   std::uint32_t blind_spots_met = 0;  ///< A bit for each.
   void meet(BlindSpot spot) { blind_spots_met |= 1U << static_cast<int>(spot); }
 
+  SetUp set_up;                         ///< The last execution's.
+  bool has_used_outside_state = false;  ///< In this execution: memory that libc allocated for itself.
+  bool keeps_set_ups = true;            ///< False for a program that may use state which no checkpoint holds.
+  bool is_debugged = false;             ///< Faults that are no failure would only confuse.
+  DirtyPages dirty_pages;
+
   volatile bool running = false;
   std::uint64_t executions = 0;
   bool traps = false;              ///< Stop a debugger at the failure.
@@ -91,11 +105,28 @@ class Machine {
   std::string scratch;  ///< An empty folder for private files.
 
  private:
-  void restore();
+  /// The state at the end of a set-up, and all that it depends on besides `base_`.
+  struct KeptSetUp {
+    const Program* program;
+    bool sequential_memory;
+    SetUp set_up;
+    Checkpoint state;
+  };
+
+  [[nodiscard]] Checkpoint state_of_main();
+  [[nodiscard]] Checkpoint whole_state();
+  void restore(const Checkpoint& checkpoint);
+  void run(Program& program, const Settings& settings, Strategy& strategy, Observer* observer, bool sets_up);
 
   std::set<std::string> texts_;
   Checkpoint blank_;
-  const Checkpoint* start_ = &blank_;
+  const Checkpoint* base_ = &blank_;      ///< As start_from() gave it.
+  const Checkpoint* start_ = &blank_;     ///< Of the running execution.
+  const Checkpoint* restored_ = nullptr;  ///< What memory last was.
+  std::optional<KeptSetUp> kept_;
+  Checkpoint after_set_up_;  ///< It holds no memory: that is left as it is.
+  Strategy* strategy_after_set_up_ = nullptr;
+  bool can_keep_set_up_ = false;
   Settings idle_settings_;
   Uneventful idle_strategy_;
 

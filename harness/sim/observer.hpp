@@ -28,6 +28,7 @@ class Observer {
                                 bool /*writes*/) {}
   virtual void on_switch(const Thread& /*from*/, const Thread& /*to*/) {}
   [[nodiscard]] virtual bool wants_plain_accesses() const { return false; }
+  [[nodiscard]] virtual bool wants_set_up() const { return true; }
 };
 
 }  // namespace snag::sim

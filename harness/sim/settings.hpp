@@ -27,6 +27,7 @@ struct Settings {
   bool has_long_loops = false;   ///< It was not written for snag, and may repeat itself millions of times.
   bool lingers = false;          ///< Threads that main leaves running get their turn before the end.
   bool ignores_values = false;   ///< A cycle may change the values of atomics.
+  bool quiet_set_up = false;     ///< See set_up.hpp.
   bool stale_reads = true;       ///< Without them no store need be kept, which is quicker.
   /// Every atomic orders as an x86 move does, as if the compiler moved nothing. No seed holds it.
   bool keeps_program_order = false;
@@ -59,6 +60,7 @@ struct Settings {
     visit("has_long_loops", self.has_long_loops);
     visit("lingers", self.lingers);
     visit("ignores_values", self.ignores_values);
+    visit("quiet_set_up", self.quiet_set_up);
   }
   template <class Self, class Visit>
   static void for_each_number(Self& self, Visit visit) {

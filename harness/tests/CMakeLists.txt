@@ -10,6 +10,9 @@ snag_add_suite(sim_fixtures SOURCES ${fixtures} fixtures/objects.cpp fixtures/li
 set_target_properties(sim_fixtures PROPERTIES UNITY_BUILD ON)
 # Its assembly would give x86's rules to the others' volatile variables.
 set_source_files_properties(fixtures/litmus.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+snag_add_suite(search_fixtures SOURCES fixtures/deep_bugs.cpp fixtures/resets.cpp
+               INCLUDE_DIRECTORIES "${PROJECT_SOURCE_DIR}" ENGINES sim NO_TESTS)
+set_target_properties(search_fixtures PROPERTIES UNITY_BUILD ON)
 snag_add_suite(sim_c_program SOURCES fixtures/c_program.c ENGINES sim NO_TESTS)
 
 # The same fixtures as a user's other compilers and flags would build them.
@@ -29,7 +32,7 @@ foreach(variant IN ITEMS "gcc_O0;${CMAKE_CXX_COMPILER};-O0" "clang;${SNAG_CLANG}
 endforeach()
 add_custom_target(sim_fixture_variants ALL DEPENDS ${variants})
 
-set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp shrink_test.cpp)
+set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp search_test.cpp shrink_test.cpp)
 if(SNAG_BUILD_CATALOGUE)
   list(APPEND sources catalogue_test.cpp)
 endif()
@@ -38,8 +41,9 @@ set_target_properties(suite_test PROPERTIES UNITY_BUILD ON)
 set_source_files_properties(axioms.cpp PROPERTIES COMPILE_OPTIONS -O2)
 target_compile_options(suite_test PRIVATE -O0)
 target_compile_definitions(suite_test PRIVATE FIXTURES="$<TARGET_FILE:sim_fixtures>" C_PROGRAM="$<TARGET_FILE:sim_c_program>"
+                           SEARCH_FIXTURES="$<TARGET_FILE:search_fixtures>"
                            CATALOGUE="${PROJECT_BINARY_DIR}/lib/snag/catalogue")
-add_dependencies(suite_test sim_fixtures sim_c_program)
+add_dependencies(suite_test search_fixtures sim_fixtures sim_c_program)
 
 snag_add_tests(bench_figures_test SOURCES bench_figures_test.cpp LIBRARIES snag_bench snag_measure)
 

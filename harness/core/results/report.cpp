@@ -42,6 +42,11 @@ std::optional<std::string> Result::unseen_outcome() const {
   return std::nullopt;
 }
 
+std::optional<bool> Result::is_still_finding() const {
+  if (covered.behaviours.count() == 0 || exhaustive || replayed) return std::nullopt;
+  return covered.behaviours.recent() > 0;
+}
+
 void Result::add(SearchSummary summary) {
   covered.runs += summary.runs;
   covered.steps += summary.steps;
@@ -50,6 +55,10 @@ void Result::add(SearchSummary summary) {
   covered.seconds += summary.seconds;
   covered.scenarios.merge(summary.scenarios);
   covered.histories.merge(summary.histories);
+  covered.behaviours.merge(summary.behaviours);
+  if (corpus && !summary.corpus.empty())
+    corpus =
+        std::make_shared<const std::vector<CorpusEntry>>(joined_corpus(std::move(summary.corpus), *corpus));
   for (const auto& [outcome, count] : summary.outcomes) covered.outcomes[outcome] += count;
   for (const auto& [operation, count] : summary.successes) covered.successes[operation] += count;
   for (const auto& [claim, count] : summary.claim_tests) covered.claim_tests[claim] += count;

@@ -52,6 +52,8 @@ struct Result {
   bool unshared = false;   ///< None of its blocks belongs to this shard.
   std::string regression;  ///< The name of the saved repro that this checks.
   std::shared_ptr<const Explanation> execution;  ///< A replayed execution that did not fail.
+  std::shared_ptr<const std::vector<CorpusEntry>>
+      corpus;  ///< Under --corpus: so far. Not kept in report.json.
 
   [[nodiscard]] bool planted() const { return !target.expected.empty(); }
   /// Whether this finding settles the verdict: it is not doubted, nor incidental to a planted bug.
@@ -61,6 +63,9 @@ struct Result {
   [[nodiscard]] bool counts(const FailureGroup& group) const;
   /// An outcome that the target expects and no execution gave.
   [[nodiscard]] std::optional<std::string> unseen_outcome() const;
+
+  /// Whether the later half of its executions showed new behaviour. Only a random search by sim can tell.
+  [[nodiscard]] std::optional<bool> is_still_finding() const;
 
   void add(SearchSummary summary);
   void add(FailureGroup group);

@@ -55,6 +55,8 @@ std::string coverage_of(const Result& result) {
   std::string text = counted(covered.runs, "execution") +
                      distinct(covered.scenarios, covered.runs, "scenario", {}) +
                      distinct(covered.histories, covered.runs, "distinct history", "distinct histories");
+  if (const std::optional<bool> is_finding = result.is_still_finding())
+    text += *is_finding ? "; still finding new behaviour" : "; nothing new in the later half";
   if (!covered.complete.empty()) text += "; complete: " + covered.complete;
   return text;
 }

@@ -17,9 +17,6 @@ namespace snag::campaign {
 namespace {
 
 constexpr double longest_slice = 0.15;
-constexpr double slow_target_turns = 64;
-/// A first execution is worth more than another thousand of some other target.
-constexpr double unfinished_target_turns = 8;
 constexpr std::size_t most_shrunk_per_target = 8;
 
 using Lock = std::unique_lock<std::mutex>;
@@ -137,8 +134,8 @@ class Campaign {
     return true;
   }
 
-  // With no deadline, the first in order. With one, every target is tried once, then they take turns of equal
-  // time, and a planted bug that has been found gets only what no other wants.
+  // With no deadline, the first in order. With one, every target is tried once, then they take turns by
+  // turns_of(), and a planted bug that has been found gets only what no other wants.
   Entry* most_deserving() {
     if (now() >= deadline_) return nullptr;
     const double turn = std::min(share_ / 8, 5.0);
@@ -148,13 +145,9 @@ class Campaign {
       if (!entry.search.has_work()) continue;
       if (plan_.time == 0) return &entry;
       const Result& result = entry.search.result();
-      const bool has_none_yet = result.covered.runs == 0 && result.covered.unfinished_steps > 0;
-      const double weight = result.target.slow && result.engine == Engine::sim ? slow_target_turns
-                            : has_none_yet                                     ? unfinished_target_turns
-                                                                               : 1;
       const std::tuple rank(result.planted() && result.has_decisive() && !result.unseen_outcome(),
                             entry.search.seconds_taken() > 0,
-                            std::floor(entry.search.seconds_taken() / weight / turn));
+                            std::floor(entry.search.seconds_taken() / turns_of(result) / turn));
       if (best == nullptr || rank < best_rank) {
         best = &entry;
         best_rank = rank;

@@ -83,30 +83,45 @@ class Campaign : public testing::Test {
   int folders = 0;
 };
 
+TEST(Time, GoesToTargetsThatStillShowNewBehaviour) {
+  const auto turns_after = [](std::uint64_t runs, std::uint64_t last_news) {
+    Result result;
+    result.add({.runs = runs, .behaviours = {{{1, 0}, {2, last_news}}, runs}});
+    return turns_of(result);
+  };
+  EXPECT_EQ(turns_after(10'000, 5000), 1);
+  EXPECT_EQ(turns_after(10'000, 4999), 1.0 / 16);
+  EXPECT_EQ(turns_after(100, 3), 1);
+}
+
 // The oracle is one pass over the runs in order. The search gets the same runs in random pieces and order.
 TEST(TargetSearch, AgreesWithOnePassInOrder) {
   for (std::uint64_t seed = 0; seed < 400; ++seed) {
     Random random(seed);
-    const Plan plan{.shard = {0, 1 + random.below(3)}, .keep_going = random.one_in(2)};
+    const bool is_guided = seed % 2 == 0;
+    const Blocks blocks(is_guided);
+    const Plan plan{.engines = {{Engine::sim, {.is_guided = is_guided}}},
+                    .shard = {0, 1 + random.below(3)},
+                    .keep_going = random.one_in(2)};
     const std::uint64_t runs = 1 + random.below(20'000);
     const auto fails = [&](std::uint64_t run) { return hash_pair(seed, run) % 5000 == 0; };
     const auto crashes = [&](std::uint64_t run) { return fails(run) && run % 2 == 0; };
 
     std::uint64_t expected_runs = 0;
     std::vector<std::uint64_t> expected;
-    for (std::uint64_t run = 0; run < runs && (plan.keep_going || expected.empty()); ++run) {
-      if ((run / block_size + hash_text("t") % plan.shard.count) % plan.shard.count != 0) continue;
+    for (std::uint64_t run = 0, block = 0; run < runs && (plan.keep_going || expected.empty()); ++run) {
+      block += run == blocks[block + 1].first_run;
+      if ((block + hash_text("t") % plan.shard.count) % plan.shard.count != 0) continue;
       ++expected_runs;
       if (fails(run)) expected.push_back(run);
-      if (crashes(run)) run |= block_size - 1;
+      if (crashes(run)) run = blocks[block + 1].first_run - 1;
     }
 
     const auto answer = [&](const SearchRequest& request) {
       SearchSummary summary;
       for (; summary.whole_blocks < request.blocks; ++summary.whole_blocks) {
-        const std::uint64_t first =
-            (request.first_block + summary.whole_blocks * request.stride) * block_size;
-        for (std::uint64_t run = first; run < std::min(first + block_size, request.end_run); ++run) {
+        const auto [first, size] = blocks[request.first_block + summary.whole_blocks * request.stride];
+        for (std::uint64_t run = first; run < std::min(first + size, request.end_run); ++run) {
           ++summary.runs;
           if (!fails(run)) continue;
           summary.findings.push_back({.place = std::to_string(run), .first_run = run});

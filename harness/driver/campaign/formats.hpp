@@ -12,4 +12,7 @@ Report read_report(const Path& file);
 /// The first flag that differs between two searches, or nothing.
 std::optional<std::string> differing_option(const SearchOptions& one, const SearchOptions& other);
 
+std::string corpus_text(const std::string& target, const std::vector<CorpusEntry>& entries);
+std::vector<CorpusEntry> read_corpus(const Path& file);
+
 }  // namespace snag::campaign

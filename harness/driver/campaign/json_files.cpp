@@ -1,4 +1,4 @@
-// Reports and repro files. They share a file because the JSON library is slow to compile.
+// Reports, repro files and corpora. They share a file because the JSON library is slow to compile.
 #include <fmt/core.h>
 
 #include <nlohmann/json.hpp>
@@ -161,6 +161,11 @@ json result_json(const Result& result, const Report& report) {
                  {"scenarios", covered.scenarios.count()},
                  {"histories", covered.histories.count()},
                  {"failures", json::array()}});
+  if (const std::optional<bool> is_finding = result.is_still_finding()) {
+    object.update({{"behaviours", std::min(covered.behaviours.count(), covered.runs)},
+                   {"recent_behaviours", std::min(covered.behaviours.recent(), covered.runs)},
+                   {"still_finding", *is_finding}});
+  }
   put_if_any(object, "reason", judgement.reason);
   put_if_any(object, "unknown_seed", covered.unknown_seed);
   put_if_any(object, "complete", covered.complete);
@@ -175,7 +180,10 @@ json result_json(const Result& result, const Report& report) {
   if (report.is_shard) {
     // As text, or each hash would take a line.
     json& state = object["internal"] = merge_state_json(result);
-    state["hashes"] = json{{"scenarios", covered.scenarios}, {"histories", covered.histories}}.dump();
+    state["hashes"] = json{{"scenarios", covered.scenarios},
+                           {"histories", covered.histories},
+                           {"behaviours", covered.behaviours}}
+                          .dump();
   }
   return object;
 }
@@ -218,6 +226,7 @@ Result result_from(const json& object) {
   const json hashes = json::parse(state.value("hashes", "{}"));
   take(hashes, "scenarios", covered.scenarios);
   take(hashes, "histories", covered.histories);
+  take(hashes, "behaviours", covered.behaviours);
   return result;
 }
 
@@ -293,6 +302,20 @@ std::optional<std::string> differing_option(const SearchOptions& one, const Sear
     if (option.get(one) != option.get(other)) return option.key;
   }
   return std::nullopt;
+}
+
+std::string corpus_text(const std::string& target, const std::vector<CorpusEntry>& entries) {
+  return json{{"snag_corpus", format_version}, {"target", target}, {"entries", entries}}.dump(
+             -1, ' ', false, json::error_handler_t::replace) +
+         '\n';
+}
+
+std::vector<CorpusEntry> read_corpus(const Path& file) {
+  return read_document(file, "snag_corpus", "corpus", [](const json& document) {
+    std::vector<CorpusEntry> entries;
+    require(document, "entries", entries);
+    return entries;
+  });
 }
 
 std::string repro_text(const Repro& repro) {

@@ -13,16 +13,21 @@ namespace {
 
 // The same cause gets the same name on every night and in every shard.
 std::string file_name_for(const Result& result, const Finding& finding) {
-  std::string name = result.target.name.substr(0, 80);
-  for (char& c : name) {
-    if (std::isalnum(static_cast<unsigned char>(c)) == 0) c = '-';
-  }
   const std::uint64_t hash = hash_text(fmt::format("{}\n{}\n{}\n{}", result.target.name, finding.place,
                                                    result.regression, finding.doubt.empty()));
-  return fmt::format("{}.{}.{}.{:08x}", name, name_of(result.engine), name_of(finding.kind), hash >> 32);
+  return fmt::format("{}.{}.{}.{:08x}", safe_file_name(result.target.name), name_of(result.engine),
+                     name_of(finding.kind), hash >> 32);
 }
 
 }  // namespace
+
+std::string safe_file_name(std::string_view target) {
+  std::string name(target.substr(0, 80));
+  for (char& c : name) {
+    if (std::isalnum(static_cast<unsigned char>(c)) == 0) c = '-';
+  }
+  return name;
+}
 
 Output::Output(Path folder, std::string program) : folder_(std::move(folder)), program_(std::move(program)) {
   make_folder(folder_);

@@ -4,6 +4,9 @@
 
 namespace snag::campaign {
 
+/// Two targets may have the same.
+std::string safe_file_name(std::string_view target);
+
 /// The folder that --out names. Every file in it is replaced atomically.
 class Output {
  public:

@@ -20,4 +20,19 @@ Budget budget_for(const Result& result, const Plan& plan, std::size_t selected_t
   return budget;
 }
 
+double turns_of(const Result& result) {
+  constexpr double slow_target_turns = 64;
+  // A first execution is worth more than another thousand of some other target.
+  constexpr double unfinished_target_turns = 8;
+  // Not none: the rarest kinds of execution may yet show something.
+  constexpr double exhausted_target_turns = 1.0 / 16;
+  constexpr std::uint64_t runs_to_seem_exhausted = 8 * block_size;
+  const SearchSummary& covered = result.covered;
+  if (result.target.slow && result.engine == Engine::sim) return slow_target_turns;
+  if (covered.runs == 0 && covered.unfinished_steps > 0) return unfinished_target_turns;
+  const bool is_exhausted =
+      covered.runs >= runs_to_seem_exhausted && !result.planted() && result.is_still_finding() == false;
+  return is_exhausted ? exhausted_target_turns : 1;
+}
+
 }  // namespace snag::campaign

@@ -20,6 +20,10 @@ struct Plan {
   std::uint64_t shrink_effort = 1;
   double watchdog_seconds = 60;
 
+  [[nodiscard]] bool is_guided(Engine engine) const {
+    return engines.contains(engine) && engines.at(engine).is_guided &&
+           (options.strategy == StrategyKind::portfolio || options.strategy == StrategyKind::guided);
+  }
   /// How long a worker may be silent over a request that should take `seconds`.
   [[nodiscard]] double longest_silence(double seconds) const {
     return 2 * seconds + watchdog_seconds + 4 * options.hang_seconds;
@@ -38,5 +42,7 @@ struct Budget {
 };
 
 Budget budget_for(const Result& result, const Plan& plan, std::size_t selected_targets);
+/// Its share of --time, beside a usual target's.
+double turns_of(const Result& result);
 
 }  // namespace snag::campaign

@@ -17,6 +17,7 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
     : result_(std::move(result)),
       budget_(budget),
       keep_going_(plan.keep_going),
+      first_corpus_(result_.corpus),
       awaits_outcomes_(result_.planted() && !result_.target.expected_outcomes.empty()),
       stride_(plan.shard.count) {
   // Shards start at different blocks of different targets, so small budgets are spread evenly.
@@ -25,6 +26,7 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
               .seed = plan.seed,
               .stride = stride_,
               .keep_going = keep_going_ || awaits_outcomes_};
+  pattern_.has_long_blocks = plan.is_guided(result_.engine);
   result_.exhaustive = plan.options.strategy == StrategyKind::exhaustive;
   if (budget.runs > 0) limit_runs(budget.runs);
   if (result_.exhaustive) end_turn_ = first_block_ == 0 ? 1 : 0;
@@ -34,34 +36,37 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
 
 void TargetSearch::limit_runs(std::uint64_t runs) {
   pattern_.end_run = runs;
-  const std::uint64_t blocks = divide_up(runs, block_size);
+  const std::uint64_t blocks = Blocks(pattern_.has_long_blocks).needed_for(runs);
   end_turn_ = std::min(end_turn_, blocks > first_block_ ? divide_up(blocks - first_block_, stride_) : 0);
 }
 
 bool TargetSearch::has_work() const {
   if (closed_) return false;
   // The first answer says how big to make the rest. A time budget is spent by one worker at a time.
-  if (!idle() && (turns_taken_ == 0 || budget_.seconds > 0)) return false;
+  if (!idle() && (runs_taken_ == 0 || budget_.seconds > 0)) return false;
   if (budget_.seconds > 0 && seconds_taken_ >= budget_.seconds) return false;
   return (given_back_.empty() ? next_turn_ : given_back_.begin()->first) < end_turn_;
 }
 
 SearchRequest TargetSearch::next(double slice, double limit) {
   SearchRequest request = pattern_;
+  const std::uint64_t turn = given_back_.empty() ? next_turn_ : given_back_.begin()->first;
+  const std::uint64_t most_turns = given_back_.empty() ? end_turn_ - turn : given_back_.begin()->second;
   // Only the runner knows when the outcomes are all in, so it must see each block alone.
-  if (turns_taken_ > 0 && !(awaits_outcomes_ && !keep_going_)) {
-    const double affordable = slice * turns_taken_ / std::max(seconds_taken_, 1e-6);
-    request.blocks = static_cast<std::uint64_t>(std::clamp(affordable, 1.0, 2.0 * turns_taken_));
+  const bool goes_singly = awaits_outcomes_ && !keep_going_;
+  const auto taken = static_cast<double>(runs_taken_);
+  const double affordable =
+      goes_singly ? 0 : std::min(slice * taken / std::max(seconds_taken_, 1e-6), 2 * taken);
+  std::uint64_t runs = 0;
+  for (request.blocks = 0; request.blocks < most_turns; ++request.blocks) {
+    const Block block = block_of(turn + request.blocks);
+    if (static_cast<double>(runs += block.runs) > affordable && request.blocks > 0) break;
+    if (first_corpus_ && !request.corpus && is_guided(request, block)) request.corpus = *first_corpus_;
   }
-  std::uint64_t turn = next_turn_;
-  if (given_back_.empty()) {
-    request.blocks = std::min(request.blocks, end_turn_ - turn);
+  if (given_back_.erase(turn) == 0) {
     next_turn_ += request.blocks;
-  } else {
-    const auto range = given_back_.extract(given_back_.begin());
-    turn = range.key();
-    request.blocks = std::min(request.blocks, range.mapped());
-    if (request.blocks < range.mapped()) given_back_[turn + request.blocks] = range.mapped() - request.blocks;
+  } else if (request.blocks < most_turns) {
+    given_back_[turn + request.blocks] = most_turns - request.blocks;
   }
   request.first_block = first_block_ + turn * stride_;
   if (turn == 0) request.most_steps = budget_.steps;
@@ -99,7 +104,7 @@ void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, d
     seconds_taken_ += seconds_taken;
     return result_.add(std::move(summary));
   }
-  const std::uint64_t begun = std::max(summary.whole_blocks, divide_up(summary.runs, block_size));
+  const std::uint64_t begun = std::max(summary.whole_blocks, blocks_begun(request, summary.runs));
   const std::uint64_t turns = std::clamp<std::uint64_t>(begun, 1, request.blocks);
   if (turns < request.blocks) given_back_[turn + turns] = request.blocks - turns;
   if (ends_search(summary)) end_turn_ = std::min(end_turn_, turn + turns);
@@ -107,7 +112,7 @@ void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, d
     const std::uint64_t blocks = budget_.steps / (summary.steps / summary.runs + 1) / block_size;
     limit_runs(std::min(pattern_.end_run, std::max<std::uint64_t>(blocks, 1) * block_size));
   }
-  turns_taken_ += turns;
+  runs_taken_ += std::max(summary.runs, turns * block_size);
   seconds_taken_ += seconds_taken;
 
   early_answers_[turn] = {turns, std::move(summary)};

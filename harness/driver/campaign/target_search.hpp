@@ -34,6 +34,9 @@ class TargetSearch {
     SearchSummary summary;
   };
 
+  [[nodiscard]] Block block_of(std::uint64_t turn) const {
+    return Blocks(pattern_.has_long_blocks)[first_block_ + turn * stride_];
+  }
   void limit_runs(std::uint64_t runs);
   [[nodiscard]] bool ends_search(const SearchSummary& summary) const;
   [[nodiscard]] bool satisfied() const;
@@ -42,6 +45,8 @@ class TargetSearch {
   SearchRequest pattern_;
   Budget budget_;
   bool keep_going_;
+  /// Not what is learnt on the way: a block must not depend on which others came first.
+  std::shared_ptr<const std::vector<CorpusEntry>> first_corpus_;
   bool awaits_outcomes_;
   std::uint64_t first_block_;
   std::uint64_t stride_;
@@ -54,7 +59,7 @@ class TargetSearch {
   int outstanding_ = 0;
   bool closed_ = false;
   double seconds_taken_ = 0;
-  std::uint64_t turns_taken_ = 0;
+  std::uint64_t runs_taken_ = 0;
 };
 
 }  // namespace snag::campaign

@@ -72,7 +72,7 @@ SearchSummary WorkerPool::search_up_to(Engine engine, Request request, const Sta
     // Real threads need not die at the same execution twice.
   }
   summary.runs = started;
-  summary.whole_blocks = (started - 1) / block_size;
+  summary.whole_blocks = blocks_begun(*request.search, started) - 1;
   summary.complete.clear();
   return summary;
 }

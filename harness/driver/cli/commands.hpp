@@ -40,6 +40,7 @@ struct RunOptions {
   std::optional<campaign::Shard> shard;
   Path baseline;
   Path regressions;
+  Path corpus;
   bool keep_suite = false;
 };
 int run(CommonOptions common, RunOptions options);

@@ -154,6 +154,8 @@ class CommandLine {
         "--no-shrink", [&] { plan.shrink_seconds = 0; }, "Report failures as they were found");
     add_search_options(flags);
     flags.text("--regressions", "DIR", run_.regressions, "First check the repro files in this folder");
+    flags.text("--corpus", "DIR", run_.corpus,
+               "Begin from the schedules kept in this folder, and keep the best new ones there");
     add_baseline(flags);
     flags.flag("--keep-suite", run_.keep_suite,
                "Copy the suite beside the report, so its seeds replay anywhere");

@@ -59,6 +59,55 @@ TEST_F(RealSuite, ASeedReplaysInABuildFromAnotherFolder) {
       << err;
 }
 
+// Only one order of 20 turns fails. With -DFIXED none does, and with -DSHORT there are only six orders.
+constexpr std::string_view combination = R"(#include <assert.h>
+#include <pthread.h>
+#ifndef SHORT
+#define SHORT 0
+#endif
+pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+int turns, is_wrong = FIXED;
+static void* take_turns(void* me) {
+  for (int i = 0; i < (SHORT ? 2 : 10); ++i) {
+    pthread_mutex_lock(&mutex);
+    if ("01101001110010100011"[turns++] != *(char*)me) is_wrong = 1;
+    pthread_mutex_unlock(&mutex);
+  }
+  return 0;
+}
+int main(void) {
+  pthread_t threads[2];
+  for (int i = 0; i < 2; ++i) pthread_create(&threads[i], 0, take_turns, &"01"[i]);
+  for (int i = 0; i < 2; ++i) pthread_join(threads[i], 0);
+  assert(is_wrong);
+}
+)";
+
+TEST_F(RealSuite, ACorpusSurvivesARebuildAndIsNeverOverwrittenUnread) {
+  write("lock.c", combination);
+  const std::string run = "snag run lock.c --no-shrink --strategy guided --corpus kept ";
+  ASSERT_EQ(shell(run + "--seed 1 --runs 200000 -- -DFIXED=0"), 1) << out << err;
+  EXPECT_GT(first_failure().finding.first_run, 50);
+  write("lock.c", "int unrelated(int x) { return x * x; }\n" + std::string(combination));
+  ASSERT_EQ(shell(run + "--seed 2 -- -DFIXED=0"), 1) << out << err;
+  EXPECT_EQ(first_failure().finding.first_run, 0);
+
+  EXPECT_EQ(shell("for file in kept/*; do echo '{\"snag_corpus\": 2}' >$file; done; " + run +
+                  "--runs 1000 -- -DFIXED=1 && cat kept/*"),
+            0);
+  EXPECT_THAT(err, HasSubstr("format version 2"));
+  EXPECT_THAT(out, testing::EndsWith("{\"snag_corpus\": 2}\n"));
+}
+
+TEST_F(RealSuite, APassSaysWhetherItWasStillFindingNewBehaviour) {
+  write("lock.c", combination);
+  EXPECT_EQ(shell("snag run lock.c --seed 1 --runs 3000 -- -DFIXED=1"), 0) << err;
+  EXPECT_THAT(out, HasSubstr("still finding new behaviour"));
+  EXPECT_EQ(shell("snag run lock.c --seed 1 --runs 3000 -- -DFIXED=1 -DSHORT"), 0) << err;
+  EXPECT_THAT(out, HasSubstr("nothing new in the later half"));
+  EXPECT_THAT(text("snag-out/report.json"), HasSubstr("\"behaviours\": 6,"));
+}
+
 TEST_F(RealSuite, JobsAndShardsChangeNothing) {
   ASSERT_EQ(shell("snag build counter.c -o suite -- -DSPLIT"), 0) << err;
   const std::string run = "snag run --suite suite --seed 3 --runs 5000 --keep-going --no-shrink ";

@@ -9,6 +9,7 @@
 #include "harness/core/results/wording.hpp"
 #include "harness/core/text.hpp"
 #include "harness/driver/campaign/campaign.hpp"
+#include "harness/driver/campaign/corpus.hpp"
 #include "harness/driver/campaign/formats.hpp"
 #include "harness/driver/campaign/merge.hpp"
 #include "harness/driver/campaign/replay.hpp"
@@ -210,7 +211,8 @@ int run(CommonOptions common, RunOptions options) {
   if (!plan.engines.contains(Engine::sim) && plan.suite.has(Engine::sim))
     plan.engines[Engine::sim] = plan.suite.describe(Engine::sim, plan.options);
   for (const Engine engine : engines) require_options(plan.suite, plan.engines.at(engine), plan.options);
-  const std::vector<Result> targets = choose_targets(plan, engines, options.words);
+  std::vector<Result> targets = choose_targets(plan, engines, options.words);
+  if (!options.corpus.empty()) load_corpus(options.corpus, plan, targets, warn);
   const std::vector<Regression> regressions = choose_regressions(plan, options, targets);
   Publisher publisher(common, output, options.baseline);
   if (options.keep_suite) plan.suite = keep_copy(plan.suite, output);
@@ -242,6 +244,8 @@ int run(CommonOptions common, RunOptions options) {
     publisher.update(report);
   }));
   report.finished = std::ranges::all_of(report.results, &Result::finished);
+  if (!options.corpus.empty())
+    save_corpus(options.corpus, plan, targets, std::span(report.results).last(targets.size()), warn);
   const int status = publisher.end(report);
   // By these words, CTest's gtest_discover_tests knows a skipped test from a failed one.
   if (common.is_for_program && !common.json && is_all_skipped(report))

@@ -3,6 +3,7 @@
 #include <unistd.h>
 #include "harness/engines/sim/engine.hpp"
 #include "harness/engines/sim/files.hpp"
+#include "harness/platform/linkage.hpp"
 #include "harness/worker/frameworks/framework.hpp"
 
 extern "C" int snag_suite_main(int, char**, char**) __asm__("main");
@@ -56,10 +57,20 @@ const Outcome& execute_once(const SearchOptions& options, bool reuses_blocks, Wo
   return execution.outcome;
 }
 
-/// A checkpoint cannot hold a thread, a held lock, an open file or a private one.
-bool can_be_checkpointed() {
-  return execution.scheduler.threads().size() == 1 && execution.held_locks == 0 &&
-         execution.open_files.empty() && !(execution.private_files && execution.private_files->is_changed());
+/// These keep state in the C library, which no checkpoint holds.
+bool may_use_hidden_state() {
+  constexpr std::string_view names[] = {
+      "strtok",    "getopt",   "__posix_getopt", "getopt_long", "getopt_long_only", "setlocale", "uselocale",
+      "setenv",    "putenv",   "unsetenv",       "clearenv",    "localtime",        "gmtime",    "ctime",
+      "asctime",   "ecvt",     "fcvt",           "l64a",        "hcreate",          "tzset",     "inet_ntoa",
+      "initstate", "setstate", "lcong48",        "seed48",      "ungetc",           "setvbuf",   "setbuf",
+      "mblen",     "mbtowc",   "wctomb",         "tmpnam"};
+  bool uses = !machine.image.unseen_libraries.empty();
+  for_each_call_slot([&](const CallSlot& slot) {
+    const bool is_targets = is_in_program(slot.address) || prebuilt_library_at(slot.address);
+    uses |= is_targets && std::ranges::count(names, slot.name) > 0;
+  });
+  return uses;
 }
 
 /// Before any request has said what it wants.
@@ -73,11 +84,12 @@ SearchOptions starting_options() {
 }  // namespace
 
 void start_up() {
+  machine.keeps_set_ups = !may_use_hidden_state();
   machine.start_from(initialised = machine.checkpoint());
   const Outcome& outcome = execute_once(starting_options(), linked_framework() != nullptr,
                                         [] { run_initialisers(1, program_arguments); });
   // Otherwise every execution runs the initialisers, and the description, again.
-  if (outcome.ending == Ending::finished && can_be_checkpointed()) {
+  if (outcome.ending == Ending::finished && machine.can_checkpoint()) {
     initialised = machine.checkpoint();
   } else {
     initialised.prelude = initialise_again;
@@ -127,7 +139,7 @@ void prepare_target(const Target& target, const SearchOptions& options) {
 }
 
 void begin_case() {
-  if (pauses_at_case) can_be_checkpointed() ? machine.pause(*current) : execution.end(Ending::abandoned);
+  if (pauses_at_case) machine.can_checkpoint() ? machine.pause(*current) : execution.end(Ending::abandoned);
   execution.case_has_started = true;
 }
 

@@ -50,6 +50,7 @@ class SimRunner final : public Runner {
   SearchSummary search(const Target& target, const SearchRequest& request,
                        const Announce& announce) override {
     const Watchdog watchdog(machine, request.options.hang_seconds);
+    machine.is_debugged = false;
     const auto method =
         request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
     simulation(target).prepare(request.options);
@@ -63,6 +64,7 @@ class SimRunner final : public Runner {
 
   ReplayReply replay(const Target& target, const ReplayRequest& request) override {
     const Watchdog watchdog(machine, request.options.hang_seconds);
+    machine.is_debugged = request.trap;
     ReplayReply reply = sim::replay(simulation(target), request, explain::explain);
     for (const std::string& note : blind_spots()) reply.explanation.notes.push_back(note);
     return reply;

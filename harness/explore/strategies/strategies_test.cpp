@@ -112,6 +112,14 @@ TEST(RandomWalk, PicksEvenlyAtDepthZeroAndRunsInBurstsBeyond) {
   EXPECT_GT(sample(Scheduling::random, shape, 5)[one_then_other], 0.2);
 }
 
+TEST(Lockstep, KeepsARhythmThatARandomWalkDoesNot) {
+  const std::string lap = ".x.";
+  const Shape shape = {lap + lap + lap + lap + lap + lap, lap + lap + lap + lap + lap + lap, "x"};
+  const std::string in_step = "1212121212123";
+  EXPECT_GT(sample(Scheduling::lockstep, shape, 3)[in_step], 0.02);
+  EXPECT_LT(sample(Scheduling::random, shape, 3)[in_step], 0.001);
+}
+
 TEST(Sparse, PreemptsNoMoreOftenThanItsDepth) {
   for (const std::uint32_t depth : {0, 1, 3}) {
     std::size_t most_switches = 0;

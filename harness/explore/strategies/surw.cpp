@@ -25,20 +25,18 @@ class Surw final : public Sampler {
       left_.resize(std::max(left_.size(), location.accesses.size()));
       for (std::size_t id = 0; id < location.accesses.size(); ++id) left_[id] += location.accesses[id];
     }
+    if (address_ == 0) address_ = UINTPTR_MAX;
     draw_intended();
   }
 
   Task* pick(const SchedulingPoint& at) override {
-    Task* best = nullptr;
     std::uint64_t highest = 0;
-    for (Task* task : at.runnable) {
-      if (is_selected(*task) && intended_ >= 0 && task->id != intended_) continue;
-      if (const std::uint64_t own = priority(*task); !best || own > highest) {
-        highest = own;
-        best = task;
-      }
+    for (std::size_t i = 0; i < at.runnable.size(); ++i) {
+      const Task& task = *at.runnable[i];
+      const std::uint64_t is_held = is_selected(task) & (intended_ >= 0) & (task.id != intended_);
+      highest = std::max(highest, ranked(priority(task), i) & (is_held - 1));
     }
-    if (!best) best = draw_among(at.runnable);
+    Task* best = highest != 0 ? at.runnable[index_in(highest)] : draw_among(at.runnable);
     priority(*best) = random_.next();
     if (is_selected(*best)) {
       if (left(best->id) > 0) --left_[best->id];
@@ -53,7 +51,7 @@ class Surw final : public Sampler {
   }
 
   [[nodiscard]] bool is_selected(const Task& task) const {
-    return task.next.object != 0 && (everywhere_ || task.next.object == address_);
+    return everywhere_ ? task.next.object != 0 : task.next.object == address_;
   }
   [[nodiscard]] std::uint32_t left(int id) const { return id < std::ssize(left_) ? left_[id] : 0; }
 

@@ -25,7 +25,7 @@ class SpinDetector {
   /// Before a step that may be part of a spin loop. `operand` is whatever else the hook was given.
   [[gnu::always_inline]] Visit& visit(Thread& thread, Site site, Address address, std::uint64_t operand) {
     // Where a shared library lies varies between processes, but not its data's place in a page.
-    const std::uint64_t key = mix(site, address & 0xfff);
+    const std::uint64_t key = spread(std::uint64_t{site} << 12 | (address & 0xfff));
     Visit* visit = &thread.visits[key % Thread::visit_slots];
     if (visit->epoch != thread.epoch) {
       *visit = {thread.epoch, static_cast<std::uint32_t>(key >> 32), no_value};
@@ -37,9 +37,9 @@ class SpinDetector {
       study_caller(thread, *visit, mix(address, operand));
     return *visit;
   }
-  /// After it, with what it saw. Returns whether that is a repeat.
+  /// After it, with what it saw, and what it wrote if that is known. Returns whether that is a repeat.
   [[gnu::always_inline]] bool note(Thread& thread, Visit& visit, std::uint64_t value, Effect effect,
-                                   bool stale = false) {
+                                   bool stale = false, std::uint64_t written = 0) {
     if (effect != Effect::none) note_change(thread);
     const auto changes_by_others = static_cast<std::uint32_t>(changes_ - thread.own_changes);
     const bool repeats = visit.value == value;
@@ -48,7 +48,10 @@ class SpinDetector {
     } else {
       visit = {visit.epoch, visit.key, value};
       last_novelty_ = scheduler_.steps();
+      scheduler_.note_value(thread, visit.key, value);
     }
+    if (Coverage* coverage = scheduler_.coverage()) [[unlikely]]
+      coverage->on_step(thread, value, effect != Effect::none, written);
     visit.changes = changes_by_others;
     return repeats;
   }

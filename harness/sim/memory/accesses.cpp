@@ -62,6 +62,18 @@ bool every_access_is_slow(const Execution& execution) {
          execution.limits.drift() || (execution.observer && execution.observer->wants_plain_accesses());
 }
 
+void cover_plain_read(Thread& thread, Cell& cell, Address address, std::size_t size, Site site) {
+  Execution& execution = *thread.execution;
+  const std::span accesses(execution.shadow.accesses(cell), cell.count);
+  // Memory that a thread has written can be read here without a fault.
+  if (thread.stack.contains(address) || std::ranges::none_of(accesses, &Access::writes) ||
+      !execution.process.protections.empty())
+    return;
+  std::uint64_t value = 0;
+  std::memcpy(&value, &at<char>(address), size);
+  execution.scheduler.coverage()->on_plain_read(site, value);
+}
+
 }  // namespace
 
 bool is_racy(const Execution& execution, Site site) {
@@ -191,6 +203,8 @@ void name_races(Thread& thread, Address address, std::size_t size, bool writes, 
 void access_within_cell(Thread& thread, Address address, std::size_t size, bool writes, Site site) {
   Execution& execution = *thread.execution;
   Cell& cell = live_cell(execution, thread, address, size, writes);
+  if (Coverage* coverage = execution.scheduler.coverage()) [[unlikely]]
+    writes ? coverage->on_plain_write(site) : cover_plain_read(thread, cell, address, size, site);
   if (Shadow::record(cell, execution.shadow.accesses_with_room(cell), thread.memory.clock,
                      access_by(thread, address, size, writes, site))) {
     name_races(thread, address, size, writes, site);

@@ -32,6 +32,7 @@ struct Primitive {
   int count = 0;
   int waiters = 0;
   std::uint32_t round = 0;
+  std::uint32_t acquisitions = 0;
   std::uint16_t waiting_writers = 0;
   posix::Consistency consistency = posix::Consistency::consistent;
   Tick* clock = nullptr;
@@ -83,14 +84,47 @@ inline Access access_by(const Thread& thread, Address address, std::size_t size,
 /// The rest of plain_access, for a live cell that other threads may have touched.
 template <bool Writes, std::size_t Size>
 [[gnu::noinline]] void access_shared_cell(Thread& thread, Address address, Site site, Cell& cell) {
-  if (cell.count == cell.capacity) [[unlikely]]
+  Execution& execution = *thread.execution;
+  const Access access = access_by(thread, address, Size, Writes, site);
+  Access* list = execution.shadow.accesses(cell);
+  if (!Writes && cell.count > 1 && Shadow::renew(cell, list, access)) return;
+  if (cell.count == cell.capacity() || execution.scheduler.coverage()) [[unlikely]]
     return access_within_cell(thread, address, Size, Writes, site);
-  if (Shadow::record(cell, thread.execution->shadow.accesses(cell), thread.memory.clock,
-                     access_by(thread, address, Size, Writes, site))) [[unlikely]]
+  if (Shadow::record(cell, list, thread.memory.clock, access)) [[unlikely]]
     name_races(thread, address, Size, Writes, site);
 }
 
-/// As general_access. It does the usual cases itself, and leaves the rest by a jump, so it needs no frame.
+/// Likewise for a cell that is not simple: mostly, one that is not live.
+template <bool Writes, std::size_t Size>
+[[gnu::noinline]] void access_other_cell(Thread& thread, Address address, const void* pc, Cell& cell) {
+  Execution& execution = *thread.execution;
+  if (execution.shadow.is_live(cell)) {
+    if (cell.attached & byte_mask(address, Size)) return general_access(thread, address, Size, Writes, pc);
+    --execution.plain_countdown;
+    if (Writes) thread.effects += !thread.stack.contains(address);
+    return access_shared_cell<Writes, Size>(thread, address, site_of(pc), cell);
+  }
+  const Heap::Block* block = nullptr;
+  if ((heap_range.contains(address) && (!(block = execution.heap.small_block_at(address)) || block->freed)) ||
+      (Writes && execution.scheduler.coverage())) [[unlikely]] {
+    return general_access(thread, address, Size, Writes, pc);
+  }
+  --execution.plain_countdown;
+  if (Writes) thread.effects += !thread.stack.contains(address);
+  if (execution.scheduler.is_alone()) return;
+  execution.shadow.revive(cell, address);
+  cell.count = 1;
+  const Access access = access_by(thread, address, Size, Writes, site_of(pc));
+  if (!block || block->allocation.time == 0) return Shadow::put(cell.accesses[0], access);
+  if (block->allocation.time > thread.memory.clock[block->allocation.lane] || (Writes && Size != 8)) {
+    cell.accesses[0] = block->allocation;
+    return access_shared_cell<Writes, Size>(thread, address, access.site, cell);
+  }
+  if (!Writes) cell.accesses[0] = block->allocation, cell.count = 2;
+  Shadow::put(cell.accesses[Writes ? 0 : 1], access);
+}
+
+/// As general_access. It does the usual case itself, and leaves the rest by a jump, so it needs no frame.
 template <bool Writes, std::size_t Size>
 [[gnu::always_inline]] inline void plain_access(Execution& execution, Thread& thread,
                                                 const volatile void* pointer, const void* pc) {
@@ -100,30 +134,16 @@ template <bool Writes, std::size_t Size>
     return general_access(thread, address, Size, Writes, pc);
   }
   Cell& cell = execution.shadow.near_cell(address);
-  const bool is_live = execution.shadow.is_live(cell);
-  const Heap::Block* block = nullptr;
-  if (is_live ? (cell.atomics | cell.primitives) != 0
-              : heap_range.contains(address) &&
-                    (!(block = execution.heap.small_block_at(address)) || block->freed)) [[unlikely]] {
-    return general_access(thread, address, Size, Writes, pc);
-  }
+  // An object's other fields are likely next, and each has a cache line of shadow to itself.
+  if (!Writes && Size == 8) __builtin_prefetch(&cell + 1), __builtin_prefetch(&cell + 2);
+  const Address offset = Size == 8 ? 0 : address % 8;
+  if (!execution.shadow.is_simple(cell, byte_mask(offset, Size)))
+    return access_other_cell<Writes, Size>(thread, address, pc, cell);
   --execution.plain_countdown;
   if (Writes) thread.effects += !thread.stack.contains(address);
-  if (execution.scheduler.is_alone()) return;
-  const Access access = access_by(thread, address, Size, Writes, site_of(pc));
-  if (is_live) {
-    if (Shadow::renew(cell, execution.shadow.accesses(cell), access)) return;
-    return access_shared_cell<Writes, Size>(thread, address, access.site, cell);
-  }
-  execution.shadow.revive(cell, address);
-  cell.count = 1;
-  const bool replaces_allocation = Writes && Size == 8;
-  if (block && (replaces_allocation ? block->allocation.time > thread.memory.clock[block->allocation.lane]
-                                    : block->allocation.time != 0)) {
-    cell.accesses[0] = block->allocation;
-    return access_shared_cell<Writes, Size>(thread, address, access.site, cell);
-  }
-  Shadow::put(cell.accesses[0], access);
+  const Access access = access_by(thread, offset, Size, Writes, site_of(pc));
+  if (!Shadow::succeed(cell, cell.accesses, thread.memory.clock, access))
+    access_shared_cell<Writes, Size>(thread, address, access.site, cell);
 }
 
 }  // namespace snag::sim

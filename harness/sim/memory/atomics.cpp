@@ -20,6 +20,7 @@ Atomic& attach(Execution& execution, Cell& cell, Address address, std::size_t si
              {}};
   if (!primary) clocks.clear(atomic->times(false, clocks.width()));
   cell.atomics = execution.pool.handle(atomic);
+  cell.attached |= address % 8 + size <= 8 ? byte_mask(address, size) : 0xff;
   return *atomic;
 }
 

@@ -224,7 +224,8 @@ class AtomicStep {
   template <class Allowed>
   [[gnu::always_inline]] Store& choose_store(Order order, Choice kind, Allowed allowed,
                                              bool is_load = false) {
-    if ((!is_load && follows_x86()) || execution_.model.has_one_choice(thread_.memory, *history_, order) ||
+    if ((!is_load && follows_x86()) || (kind == Choice::placement && !history_->has_gaps) ||
+        execution_.model.has_one_choice(thread_.memory, *history_, order) ||
         !execution_.spins.may_read_stale(visit_)) {
       return *history_->newest;
     }
@@ -291,8 +292,8 @@ class AtomicStep {
                           : value == old           ? Effect::none
                           : is_update              ? Effect::updates
                                                    : Effect::stores;
-    const bool repeat =
-        execution_.spins.note(thread_, visit_, fold(is_update ? old : value), effect, !is_newest);
+    const bool repeat = execution_.spins.note(thread_, visit_, fold(is_update ? old : value), effect,
+                                              !is_newest, fold(value));
     if constexpr (Reports)
       execution_.report(
           thread_,

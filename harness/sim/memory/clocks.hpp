@@ -42,6 +42,9 @@ class Clocks {
   void join_vector(Tick* to, const Tick* from) const {
     each<1>([&](int i) { raise(lanes(to)[i], lanes(from)[i]); });
   }
+  void lower_vector(Tick* to, const Tick* from) const {
+    each<1>([&](int i) { lanes(to)[i] = lanes(to)[i] < lanes(from)[i] ? lanes(to)[i] : lanes(from)[i]; });
+  }
   /// Whether any of `marks` is no later than its lane of `vector`.
   bool covers_any(const Tick* vector, const Tick* marks) const {
     Lanes all_later = {-1, -1, -1, -1};

@@ -128,8 +128,9 @@ void MemoryModel::trim(StoreHistory& history, const Store& written) {
   }
   Store& dropped = *history.middle->newer;
   Store& next = *dropped.newer;
-  for (int lane = 0; lane < clocks_.width(); ++lane)
-    next.seen()[lane] = std::min(next.seen()[lane], dropped.seen()[lane]);
+  __builtin_prefetch(next.newer);
+  __builtin_prefetch(next.newer->seen() + clocks_.width());
+  clocks_.lower_vector(next.seen(), dropped.seen());
   next.glued = true;
   next.older = history.middle;
   history.middle->newer = &next;

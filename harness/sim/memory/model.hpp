@@ -48,6 +48,7 @@ struct StoreHistory {
   bool merged = false;
   /// Assembly or a prebuilt library has touched it, so all its accesses get x86's rules, and none races.
   bool follows_x86 = false;
+  bool has_gaps = false;  ///< Some store is not glued to the one before, so a new one might go between.
 };
 
 struct ThreadMemory {
@@ -227,6 +228,7 @@ inline Store& MemoryModel::write(ThreadMemory& thread, StoreHistory& history, St
   store.is_unwritten = false;
   if (!replaces) {
     store.glued = is_update;
+    history.has_gaps |= !is_update;
     store.older = &older;
     store.newer = older.newer;
     (older.newer ? older.newer->older : history.newest) = &store;

@@ -11,7 +11,12 @@ constexpr std::size_t cell_bytes = shadowed_end / 8 * sizeof(Cell);
 
 ShadowMemory::ShadowMemory()
     : cells(static_cast<Cell*>(reserve(cell_bytes))),
-      pages(static_cast<std::uint32_t*>(reserve(shadowed_end / page * sizeof *pages))) {}
+      pages(static_cast<std::uint32_t*>(reserve(shadowed_end / page * sizeof *pages))),
+      regions(static_cast<std::uint32_t*>(reserve((shadowed_end / region + 1) * sizeof *regions))) {
+  // A small test would pay to clear one. Further up, large blocks may be touched only here and there.
+  constexpr std::size_t small_heap = std::size_t{256} << 10, dense_heap = std::size_t{4} << 20;
+  prefer_huge_pages(cells + (heap_range.begin + small_heap) / 8, dense_heap / 8 * sizeof(Cell));
+}
 
 std::uint32_t ShadowMemory::next_generation() {
   if (++generation != 0) return generation;
@@ -25,9 +30,9 @@ Cell* Shadow::find_far(Address address) {
 }
 
 Access* Shadow::grow(Cell& cell) {
-  auto* larger = static_cast<Access*>(pool_.take(2 * sizeof(Access) * cell.capacity));
-  std::copy_n(accesses(cell), cell.capacity, larger);
-  cell.capacity *= 2;
+  auto* larger = static_cast<Access*>(pool_.take(2 * sizeof(Access) * cell.capacity()));
+  std::copy_n(accesses(cell), cell.capacity(), larger);
+  ++cell.doublings;
   cell.spilled = pool_.handle(larger);
   return larger;
 }

@@ -2,6 +2,8 @@
 // and the atomics and primitives that live there. A generation number makes the reset free.
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -28,13 +30,16 @@ struct Cell {
 
   std::uint32_t generation;
   std::uint16_t count;
-  std::uint16_t capacity;
+  std::uint8_t doublings;   ///< Of its capacity. After the first, its accesses are spilled.
+  std::uint8_t attached;    ///< The bytes that may be part of an atomic, or begin a primitive.
   Pool::Handle atomics;     ///< The first Atomic.
   Pool::Handle primitives;  ///< The first Primitive.
   union {
     Access accesses[inline_capacity];
     Pool::Handle spilled;
   };
+
+  [[nodiscard]] int capacity() const { return inline_capacity << doublings; }
 };
 static_assert(sizeof(Cell) == 64);
 
@@ -43,59 +48,73 @@ constexpr std::uint8_t byte_mask(Address address, std::size_t size) {
 }
 
 struct ShadowMemory {
-  static constexpr std::size_t page = 1024;
+  static constexpr std::size_t page = 1024, region = 128 * page;
 
   ShadowMemory();
   /// Makes every cell dead.
   std::uint32_t next_generation();
 
   Cell* cells;
-  std::uint32_t* pages;  ///< The last generation in which each had a live cell.
+  std::uint32_t* pages;    ///< The last generation in which each had a live cell.
+  std::uint32_t* regions;  ///< Likewise, so that freeing a large block need not look at all its pages.
   std::uint32_t generation = 0;
 };
 
 class Shadow {
  public:
   Shadow(ShadowMemory& memory, Pool& pool)
-      : pool_(pool), cells_(memory.cells), pages_(memory.pages), generation_(memory.next_generation()) {}
+      : pool_(pool),
+        cells_(memory.cells),
+        pages_(memory.pages),
+        regions_(memory.regions),
+        generation_(memory.next_generation()) {}
 
   /// The cell may be left over from an earlier execution: see is_live().
   Cell& cell(Address address) { return address < shadowed_end ? cells_[address / 8] : far_cell(address); }
   Cell& near_cell(Address address) { return cells_[address / 8]; }
   [[nodiscard]] bool is_live(const Cell& cell) const { return cell.generation == generation_; }
+  /// Whether it is live and not spilled, with nothing attached to these bytes: all in one comparison.
+  [[nodiscard, gnu::always_inline]] bool is_simple(const Cell& cell, std::uint8_t bytes) const {
+    std::uint64_t head = 0;
+    std::memcpy(&head, &cell, sizeof head);
+    const std::uint64_t mask = UINT32_MAX | std::uint64_t{0xff} << 8 * offsetof(Cell, doublings) |
+                               std::uint64_t{bytes} << 8 * offsetof(Cell, attached);
+    return (head & mask) == generation_;
+  }
   void revive(Cell& cell, Address address) {
     cell.generation = generation_;
     cell.count = 0;
-    cell.capacity = Cell::inline_capacity;
+    cell.doublings = cell.attached = 0;
     cell.atomics = cell.primitives = 0;
-    if (address < shadowed_end) pages_[address / page] = generation_;
+    if (address < shadowed_end) pages_[address / page] = regions_[address / region] = generation_;
   }
   static void kill(Cell& cell) { cell.generation = 0; }
   /// As kill(), and its list of accesses may be used again.
   void release(Cell& cell) {
-    if (cell.capacity != Cell::inline_capacity)
-      pool_.give_back(accesses(cell), sizeof(Access) * cell.capacity);
+    if (cell.doublings != 0) pool_.give_back(accesses(cell), sizeof(Access) * cell.capacity());
     kill(cell);
   }
 
   /// Calls `visit(cell, its address)` for the live cells of a range, skipping pages that have none.
   template <class Visit>
   void for_each_live(Range range, Visit visit) {
-    for (Address address = range.begin & ~Address{7}; address < range.end;) {
-      if (address < shadowed_end && pages_[address / page] != generation_) {
-        address = (address / page + 1) * page;
-        continue;
+    Address address = range.begin & ~Address{7};
+    for (const Address end = std::min(range.end, shadowed_end); address < end;) {
+      const bool may_be_live = pages_[address / page] == generation_;
+      const Address next =
+          (address | (regions_[address / region] == generation_ ? page - 1 : region - 1)) + 1;
+      for (const Address stop = may_be_live ? std::min(end, next) : 0; address < stop; address += 8) {
+        if (Cell& cell = cells_[address / 8]; is_live(cell)) visit(cell, address);
       }
-      if (Cell* found = address < shadowed_end ? &cells_[address / 8] : find_far(address);
-          found && is_live(*found)) {
-        visit(*found, address);
-      }
-      address += 8;
+      address = std::min(next, shadowed_end);
+    }
+    for (; address < range.end; address += 8) {
+      if (Cell* found = find_far(address); found && is_live(*found)) visit(*found, address);
     }
   }
 
   Access* accesses(Cell& cell) const {
-    return cell.capacity == Cell::inline_capacity ? cell.accesses : pool_.get<Access>(cell.spilled);
+    return cell.doublings == 0 ? cell.accesses : pool_.get<Access>(cell.spilled);
   }
 
   /// Calls `on_race(earlier)` for each plain access that conflicts with this one and is not ordered before
@@ -140,9 +159,29 @@ class Shadow {
     cell.count = end - list + 1;
     return races;
   }
-  /// A short cut for record(). A write since the thread's last read of these bytes would have replaced that
+  /// A short cut for record(), as in FastTrack. If the newest access is of this kind and happens before this
+  /// one, so does all that it conflicts with.
+  [[gnu::always_inline]] static bool succeed(const Cell& cell, Access* list, const Tick* clock,
+                                             Access access) {
+    if (cell.count == 0) return false;
+    Access& newest = list[cell.count - std::size_t{1}];
+    if (newest.manner() >> 16 != access.manner() >> 16 || newest.time > clock[newest.lane]) return false;
+    return put(newest, access), true;
+  }
+  /// Another. A write since the thread's last read of these bytes would have replaced that
   /// read, or raced with it; and so would any access since its last write, unless that is the newest.
   [[gnu::always_inline]] static bool renew(const Cell& cell, Access* list, Access access) {
+    if (!access.writes && cell.doublings == 0) {
+      // Which one it is cannot be predicted, so it is found with no branch.
+      unsigned matches = 0;
+#pragma GCC unroll 4
+      for (int i = 0; i < Cell::inline_capacity; ++i)
+        matches |= unsigned{list[i].manner() == access.manner()} << i;
+      matches &= (1U << cell.count) - 1;
+      if (matches == 0) return false;
+      Access& own = list[std::bit_width(matches) - 1];
+      return own.time = access.time, own.site = access.site, true;
+    }
     for (Access* earlier = list + cell.count; earlier-- != list;) {
       if (earlier->manner() == access.manner())
         return earlier->time = access.time, earlier->site = access.site, true;
@@ -150,10 +189,12 @@ class Shadow {
     }
     return false;
   }
-  Access* accesses_with_room(Cell& cell) { return cell.count == cell.capacity ? grow(cell) : accesses(cell); }
+  Access* accesses_with_room(Cell& cell) {
+    return cell.count == cell.capacity() ? grow(cell) : accesses(cell);
+  }
 
  private:
-  static constexpr std::size_t page = ShadowMemory::page;
+  static constexpr std::size_t page = ShadowMemory::page, region = ShadowMemory::region;
 
   Cell& far_cell(Address address) { return far_cells_[address / 8]; }
   Cell* find_far(Address address);
@@ -162,7 +203,8 @@ class Shadow {
   Pool& pool_;
   Cell* cells_;
   std::uint32_t* pages_;
-  std::uint32_t generation_;
+  std::uint32_t* regions_;
+  std::uint64_t generation_;
   std::unordered_map<Address, Cell> far_cells_;  ///< Shared libraries' data, and mapped files.
 };
 

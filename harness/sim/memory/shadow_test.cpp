@@ -18,7 +18,7 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
   const PoolMemory pool_memory;
   ShadowMemory shadow_memory;
   Random random(1);
-  int races = 0, spills = 0, renewals = 0;
+  int races = 0, spills = 0, renewals = 0, successions = 0;
   for (int round = 0; round < 20'000; ++round) {
     Pool pool(pool_memory);
     Shadow shadow(shadow_memory, pool);
@@ -45,19 +45,22 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
         return earlier.time > clock[earlier.lane] && (earlier.bytes & access.bytes) &&
                (earlier.writes || access.writes);
       });
-      const bool is_renewed = Shadow::renew(cell, shadow.accesses(cell), access);
-      renewals += is_renewed;
+      const bool succeeds = Shadow::succeed(cell, shadow.accesses(cell), clock.data(), access);
+      const bool is_renewed = succeeds || Shadow::renew(cell, shadow.accesses(cell), access);
+      successions += succeeds;
+      renewals += is_renewed && !succeeds;
       ASSERT_EQ(!is_renewed && Shadow::record(cell, shadow.accesses_with_room(cell), clock.data(), access),
                 raced)
           << round;
       all.push_back(access);
       races += raced;
     }
-    spills += cell.capacity > Cell::inline_capacity;
+    spills += cell.doublings > 0;
   }
   EXPECT_GT(races, 1000);
   EXPECT_GT(spills, 1000);
   EXPECT_GT(renewals, 1000);
+  EXPECT_GT(successions, 1000);
 }
 
 }  // namespace

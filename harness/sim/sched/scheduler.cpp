@@ -23,7 +23,8 @@ void run_thread(Fiber& fiber) {
 }  // namespace
 
 Scheduler::Scheduler(Execution& execution, Strategy& strategy)
-    : strategy_(strategy),
+    : strategy_(&strategy),
+      coverage_(strategy.coverage()),
       hooks_(execution.hooks),
       fibers_(execution.machine.fibers),
       execution_(execution),
@@ -32,6 +33,22 @@ Scheduler::Scheduler(Execution& execution, Strategy& strategy)
       spurious_left_(settings_.spurious),
       asks_always_(strategy.sees_every_step()),
       is_observed_(execution.observer != nullptr) {}
+
+void Scheduler::follow(Strategy& strategy) {
+  strategy_ = &strategy;
+  coverage_ = strategy.coverage();
+  asks_always_ = strategy.sees_every_step();
+  plan_next_check();
+}
+
+std::uint32_t Scheduler::choose_for_user(std::uint32_t count) {
+  Thread& thread = *hooks_.current;
+  if (execution_.is_setting_up) execution_.machine.end_set_up(thread);
+  made_a_choice_ = made_users_choice_ = true;
+  const std::uint32_t answer = strategy_->choose(Choice::user, count, thread);
+  note_value(thread, 0, answer);
+  return answer;
+}
 
 void Scheduler::add_watcher(Watcher& watcher) {
   if (std::ranges::find(watchers_, &watcher) == watchers_.end()) watchers_.push_back(&watcher);
@@ -80,6 +97,8 @@ Address Scheduler::spare_handle(const Thread& heir) {
 
 Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
                          const Fibers::ThreadLocals* locals) {
+  if (execution_.is_setting_up) [[unlikely]]
+    execution_.machine.end_set_up(*parent);
   Thread& thread = free_slot(parent);
   if (thread_count_ == 2) first_spawn_step_ = steps_;
   unjoined_ += parent != nullptr;
@@ -90,6 +109,7 @@ Thread& Scheduler::spawn(Thread* parent, void* (*body)(void*), void* argument,
   std::destroy_at(state);
   new (state) ThreadState;
   thread.id = id;
+  thread.path = spread(id);
   thread.execution = &execution_;
   thread.skips_next_step = parent && settings_.merged_starts;
   thread.index = parent ? parent->index : 0;
@@ -156,7 +176,7 @@ void Scheduler::before_rare_switch(Thread& thread, Task* next) {
 void Scheduler::give_way(Thread& thread) {
   if (queue.size() == 0) resolve_idleness();
   // A strategy is never asked a question with one answer: a recorded run must put the same ones to it.
-  Task* next = queue.size() > 1 || asks_always_ ? strategy_.next(point(thread)) : queue.runnable()[0];
+  Task* next = queue.size() > 1 || asks_always_ ? strategy_->next(point(thread)) : queue.runnable()[0];
   if (next != &thread) switch_to(thread, next);
 }
 

@@ -25,7 +25,10 @@ class Scheduler {
  public:
   Scheduler(Execution& execution, Strategy& strategy);
 
+  /// In place of the one that it was made with.
+  void follow(Strategy& strategy);
   void add_watcher(Watcher& watcher);
+  [[nodiscard]] bool has_watchers() const { return !watchers_.empty(); }
 
   [[nodiscard]] std::span<Thread> threads() { return {threads_, static_cast<std::size_t>(thread_count_)}; }
   Thread& thread(int id) { return threads_[id]; }
@@ -60,8 +63,8 @@ class Scheduler {
       return careful_step(thread);
     if (thread.skips_next_step) {
       thread.skips_next_step = false;
-    } else if (queue.size() > 1 && !strategy_.goes_on()) {
-      Task* next = strategy_.pick(point(thread));
+    } else if (queue.size() > 1 && !strategy_->goes_on()) {
+      Task* next = strategy_->pick(point(thread));
       if (next == &thread) return;
       switch_to(thread, next);
       if (thread.is_signalled) [[unlikely]]
@@ -69,9 +72,10 @@ class Scheduler {
     }
   }
   std::uint32_t choose(Choice kind, std::uint32_t count) {
+    if (kind == Choice::user) [[unlikely]]
+      return choose_for_user(count);
     made_a_choice_ = true;
-    made_users_choice_ |= kind == Choice::user;
-    return strategy_.choose(kind, count, *hooks_.current);
+    return strategy_->choose(kind, count, *hooks_.current);
   }
   /// Whether a weak_cas or wake_up happens here. There are only so many in an execution.
   bool is_spurious(Thread& thread, Choice kind) {
@@ -104,11 +108,21 @@ class Scheduler {
 
   /// Works out the next step at which there is more to do than pick a thread.
   void plan_next_check();
-  void on_spin(const Thread& thread, Spin spin) { strategy_.on_spin(thread, spin); }
+  void on_spin(const Thread& thread, Spin spin) { strategy_->on_spin(thread, spin); }
+
+  /// The thread has seen or stored a value that is no mere repeat. `place` is a hash of where.
+  [[gnu::always_inline]] void note_value(Thread& thread, std::uint32_t place, std::uint64_t value) {
+    behaviour_ += thread.path = spread((thread.path + place) ^ value);
+  }
+  /// A hash of each thread's values in turn. Executions that differ only in the order of steps which do not
+  /// affect one another have the same.
+  [[nodiscard]] std::uint64_t behaviour() const { return behaviour_; }
+  [[nodiscard]] Coverage* coverage() const { return coverage_; }
 
  private:
   SchedulingPoint point(Thread& thread) { return {queue.runnable(), thread, steps_ - first_spawn_step_}; }
   void give_way(Thread& thread);
+  std::uint32_t choose_for_user(std::uint32_t count);
   [[gnu::always_inline]] void switch_to(Thread& thread, Task* next) {
     if (!next || is_observed_) [[unlikely]]
       before_rare_switch(thread, next);
@@ -132,7 +146,9 @@ class Scheduler {
   std::uint64_t steps_ = 0;
   std::uint64_t next_check_ = 0;
   std::uint64_t first_spawn_step_ = 0;
-  Strategy& strategy_;
+  std::uint64_t behaviour_ = 0;
+  Strategy* strategy_;
+  Coverage* coverage_;
   HookState& hooks_;
   Fibers& fibers_;
   Execution& execution_;

@@ -1,6 +1,7 @@
 // What a thread is about to do at a scheduling point.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "harness/core/trace.hpp"
@@ -66,7 +67,7 @@ struct Step {
   [[nodiscard]] bool writes() const { return kind >= Kind::store; }
   /// Whether the order of the two can matter.
   [[nodiscard]] bool conflicts_with(const Step& other) const {
-    return object == other.object && object != 0 && (writes() || other.writes());
+    return (object == other.object) & (object != 0) & (std::max(kind, other.kind) >= Kind::store);
   }
 
   static Step on_memory(Kind kind, Address address, std::size_t size, Site site,

@@ -56,6 +56,17 @@ enum class Spin {
   proven,     ///< A turn of its loop left its registers and stack as they were, and changed nothing else.
 };
 
+/// Hears what the threads see, for a search that learns. It has no effect on the execution.
+class Coverage {
+ public:
+  virtual ~Coverage() = default;
+  /// After `task.next`, which saw or stored `value`. `written` is 0 but for atomics.
+  virtual void on_step(const Task& task, std::uint64_t value, bool changes, std::uint64_t written) = 0;
+  /// Plain accesses that only repeat the last one there are left out.
+  virtual void on_plain_read(Site site, std::uint64_t value) = 0;
+  virtual void on_plain_write(Site site) = 0;
+};
+
 class Strategy {
  public:
   virtual ~Strategy() = default;
@@ -71,10 +82,12 @@ class Strategy {
   virtual void on_spin(const Task&, Spin) {}
   /// Whether to call pick() even when only one thread can run.
   [[nodiscard]] virtual bool sees_every_step() const { return false; }
+  [[nodiscard]] Coverage* coverage() const { return coverage_; }
 
  protected:
   /// For this many more turns the picked thread runs, if it can, without pick() being asked.
   std::uint32_t burst_ = 0;
+  Coverage* coverage_ = nullptr;
 };
 
 /// Gives the default answer to everything.

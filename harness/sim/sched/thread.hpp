@@ -37,7 +37,7 @@ struct Wait {
   std::span<const Address> alternatives;  ///< A wake-up of any of these ends the wait too.
 
   [[nodiscard]] bool is_on(Address object) const {
-    return object == address || std::ranges::find(alternatives, object) != alternatives.end();
+    return object == address || (!alternatives.empty() && std::ranges::count(alternatives, object) > 0);
   }
 };
 
@@ -93,6 +93,7 @@ struct ThreadState : Task {
   ThreadMemory memory;
 
   std::uint32_t epoch = 0;  ///< Visits of an earlier call or execution do not count.
+  std::uint64_t path = 0;   ///< Its part of Scheduler::behaviour().
   std::uint64_t own_changes = 0;
   std::uint64_t effects = 0;          ///< Whatever it did that its registers and stack do not show.
   std::uint64_t spurious_events = 0;  ///< Stale reads too. They must not last for ever.

@@ -28,7 +28,7 @@ VirtualTime::VirtualTime(Execution& execution)
 
 Nanoseconds VirtualTime::read_clock(Thread& thread) {
   constexpr Nanoseconds first_reads_take = 1000, real_reads_take = 50;
-  constexpr std::uint32_t reads_between_parks = 64, first_reads = 256, real_reads_between_doublings = 1 << 20,
+  constexpr std::uint32_t reads_between_parks = 64, real_reads_between_doublings = 1 << 20,
                           most_doublings = 20;
   const Settings& settings = execution_.settings;
   execution_.scheduler.step(thread);

@@ -25,6 +25,8 @@ class VirtualTime {
   /// Each reading takes a little time, more and more of it, so that a loop which watches the clock ends.
   Nanoseconds read_clock(Thread& thread);
   [[nodiscard]] std::uint32_t clock_reads() const { return clock_reads_; }
+  /// So often that the time now depends on the settings.
+  [[nodiscard]] bool has_read_often() const { return clock_reads_ >= first_reads; }
   void sleep_until(Thread& thread, Site site, Nanoseconds deadline);
 
   [[nodiscard]] bool has_timers() const { return !timers_.empty(); }
@@ -51,6 +53,8 @@ class VirtualTime {
   [[nodiscard]] bool has_cut_a_wait() const { return has_cut_a_wait_; }
 
  private:
+  static constexpr std::uint32_t first_reads = 256;
+
   [[nodiscard]] const Thread& first_timer() const;
   [[nodiscard]] bool is_within_stall(Nanoseconds time) const;
   [[nodiscard]] bool may_end_early(const Thread& timer) const;

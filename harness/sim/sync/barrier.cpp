@@ -4,7 +4,7 @@
 
 namespace snag::sim {
 
-bool wait_at_barrier(Use use, unsigned parties) {
+bool wait_at_barrier(const Use& use, unsigned parties) {
   Execution& execution = use.execution();
   Primitive& barrier = take_turn(use);
   execution.model.release_to(use.thread.memory, barrier.clock);

@@ -6,6 +6,6 @@
 namespace snag::sim {
 
 /// True for one thread of each round.
-bool wait_at_barrier(Use use, unsigned parties);
+bool wait_at_barrier(const Use& use, unsigned parties);
 
 }  // namespace snag::sim

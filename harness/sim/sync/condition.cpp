@@ -6,7 +6,7 @@
 
 namespace snag::sim {
 
-int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadline) {
+int wait_on_condition(const Use& use, Address mutex, MutexKind kind, Nanoseconds deadline) {
   Execution& execution = use.execution();
   const Use mutex_use{use.thread, mutex, use.site};
   if (kind.refuses_stranger && primitive_at(use.thread, mutex).owner != use.thread.id) return EPERM;
@@ -30,7 +30,7 @@ int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadli
   return woken ? 0 : ETIMEDOUT;
 }
 
-void notify_condition(Use use, bool all) {
+void notify_condition(const Use& use, bool all) {
   Execution& execution = use.execution();
   take_turn(use);
   if (execution.scheduler.wake(use.address, all ? max_threads : 1) > 0)

@@ -5,7 +5,7 @@
 
 namespace snag::sim {
 
-int wait_on_condition(Use use, Address mutex, MutexKind kind, Nanoseconds deadline);
-void notify_condition(Use use, bool all);
+int wait_on_condition(const Use& use, Address mutex, MutexKind kind, Nanoseconds deadline);
+void notify_condition(const Use& use, bool all);
 
 }  // namespace snag::sim

@@ -7,7 +7,7 @@
 
 namespace snag::sim {
 
-int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, FutexChannel channel) {
+int wait_on_futex(const Use& use, std::uint32_t expected, Nanoseconds deadline, FutexChannel channel) {
   Execution& execution = use.execution();
   // The kernel compares with the newest store; and it fences, so the waker who stored it cannot be missed.
   const Word seen = AtomicStep(execution, use.thread, Scalar<std::uint32_t>{use.address}, use.site,
@@ -21,7 +21,7 @@ int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, FutexCh
   return use.thread.interruption == Interruption::signal ? EINTR : 0;
 }
 
-int wake_futex(Use use, int most, FutexChannel channel) {
+int wake_futex(const Use& use, int most, FutexChannel channel) {
   Execution& execution = use.execution();
   execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
   const int woken = execution.scheduler.wake(use.address, most, channel.mask(), &use.thread);
@@ -30,7 +30,7 @@ int wake_futex(Use use, int most, FutexChannel channel) {
   return woken;
 }
 
-int requeue_futex(Use use, const std::uint32_t* expected, int most_woken, int most_moved, Address to,
+int requeue_futex(const Use& use, const std::uint32_t* expected, int most_woken, int most_moved, Address to,
                   FutexChannel channel) {
   Execution& execution = use.execution();
   execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));

@@ -14,10 +14,10 @@ struct FutexChannel {
   [[nodiscard]] std::uint64_t mask() const { return std::uint64_t{bits} << (is_shared ? 32 : 0); }
 };
 
-int wait_on_futex(Use use, std::uint32_t expected, Nanoseconds deadline, FutexChannel channel);
-int wake_futex(Use use, int most, FutexChannel channel);
+int wait_on_futex(const Use& use, std::uint32_t expected, Nanoseconds deadline, FutexChannel channel);
+int wake_futex(const Use& use, int most, FutexChannel channel);
 /// Returns how many were woken or moved, or -EAGAIN if the word is not `*expected`.
-int requeue_futex(Use use, const std::uint32_t* expected, int most_woken, int most_moved, Address to,
+int requeue_futex(const Use& use, const std::uint32_t* expected, int most_woken, int most_moved, Address to,
                   FutexChannel channel);
 
 }  // namespace snag::sim

@@ -11,28 +11,69 @@ inline Primitive& primitive_at(Thread& thread, Address address) {
   Primitive*& recent = thread.execution->recent_primitive(address);
   return recent && recent->address == address ? *recent : *(recent = &find_primitive(thread, address));
 }
+[[noreturn]] void on_use_after_destruction(const Use& use);
 /// Using a primitive reads it, which races with building or destroying it.
-Primitive& touch_primitive(Use use);
+[[gnu::always_inline]] inline Primitive& touch_primitive(const Use& use) {
+  Execution& execution = use.execution();
+  const bool is_destroyed = posix::is_destroyed(use.address);  // A null one crashes here.
+  if (!execution.scheduler.is_alone() && use.thread.ignored_races == 0) {
+    Cell& cell = live_cell(execution, use.thread, use.address, 1, false);
+    const Access access = access_by(use.thread, use.address, 1, false, use.site);
+    Access* list = execution.shadow.accesses(cell);
+    if (!Shadow::renew(cell, list, access) && !Shadow::succeed(cell, list, use.thread.memory.clock, access))
+      access_within_cell(use.thread, use.address, 1, false, use.site);
+  }
+  if (is_destroyed) [[unlikely]]
+    on_use_after_destruction(use);
+  return primitive_at(use.thread, use.address);
+}
 /// A step, and then touch_primitive().
-Primitive& take_turn(Use use);
-void report_sync(Use use, const char* name, bool succeeded = true, bool repeat = false);
+[[gnu::always_inline]] inline Primitive& take_turn(const Use& use) {
+  use.execution().scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
+  return touch_primitive(use);
+}
+[[gnu::always_inline]] inline void report_sync(const Use& use, const char* name, bool succeeded = true,
+                                               bool repeat = false) {
+  use.execution().report(use.thread, [&] {
+    return trace::Event{.kind = trace::Kind::sync,
+                        .name = name,
+                        .address = use.address,
+                        .succeeded = succeeded,
+                        .repeat = repeat};
+  });
+}
 /// After a step that changed the primitive, or failed to: a loop of such steps may be a spin.
-bool note_attempt(Use use, Effect effect, std::uint64_t value = 0);
+[[gnu::always_inline]] inline bool note_attempt(const Use& use, Effect effect, std::uint64_t value = 0) {
+  Execution& execution = use.execution();
+  execution.hooks.caller.stack_pointer = 0;
+  return execution.spins.note(use.thread, execution.spins.visit(use.thread, use.site, use.address, 0), value,
+                              effect);
+}
 /// The errno for a wait that ran out.
 int refusal(Nanoseconds deadline);
-void wake_waiters(Use use, const Primitive& primitive);
-void release_exclusive(Use use, Primitive& lock);
-bool wakes_spuriously(Use use);
+inline void wake_waiters(const Use& use, const Primitive& primitive) {
+  if (primitive.waiters > 0) use.execution().scheduler.wake(primitive.address);
+}
+[[gnu::always_inline]] inline void release_exclusive(const Use& use, Primitive& lock) {
+  Execution& execution = use.execution();
+  lock.owner = -1;
+  lock.count = 0;
+  --execution.held_locks;
+  execution.model.release_to(use.thread.memory, lock.clock);
+  wake_waiters(use, lock);
+  report_sync(use, "unlock", true, note_attempt(use, Effect::stores));
+}
+bool wakes_spuriously(const Use& use);
 
 /// Waits until `ready(primitive)`. Returns it, or null once the caller has been reported as refused.
 template <class Ready>
-Primitive* await(Use use, const char* name, const char* try_name, Nanoseconds deadline, bool has_turn,
-                 Ready ready) {
+[[gnu::always_inline]] inline Primitive* await(const Use& use, const char* name, const char* try_name,
+                                               Nanoseconds deadline, bool has_turn, Ready ready) {
   Execution& execution = use.execution();
-  Primitive* primitive = has_turn ? &touch_primitive(use) : &primitive_at(use.thread, use.address);
   // A thread that must wait anyway needs no turn to find that out.
-  if (!has_turn)
-    primitive = deadline != no_deadline || ready(*primitive) ? &take_turn(use) : &touch_primitive(use);
+  if (!has_turn && (ready(primitive_at(use.thread, use.address)) || deadline != no_deadline))
+    execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
+  Primitive* primitive = &touch_primitive(use);
   while (!ready(*primitive)) {
     use.thread.next = Step::on_primitive(use.address, use.site);
     ++primitive->waiters;
@@ -46,6 +87,7 @@ Primitive* await(Use use, const char* name, const char* try_name, Nanoseconds de
     }
   }
   execution.spins.note_change(use.thread);
+  execution.scheduler.note_value(use.thread, use.site, ++primitive->acquisitions);
   report_sync(use, deadline == no_deadline ? name : try_name);
   return primitive;
 }

@@ -8,7 +8,10 @@
 
 namespace snag::sim {
 
-int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn) {
+// Each level of calls costs a mispredicted return after a switch, so locking and unlocking are one function
+// each.
+[[gnu::always_inline]] static inline int take_mutex(const Use& use, MutexKind kind, Nanoseconds deadline,
+                                                    bool has_turn) {
   Execution& execution = use.execution();
   Thread& thread = use.thread;
   if (kind.is_recursive || kind.refuses_relock) {
@@ -34,7 +37,7 @@ int acquire_mutex(Use use, MutexKind kind, Nanoseconds deadline, bool has_turn) 
   return mutex->consistency == posix::Consistency::in_doubt ? EOWNERDEAD : 0;
 }
 
-void require_owner(Use use, std::string_view action) {
+void require_owner(const Use& use, std::string_view action) {
   Execution& execution = use.execution();
   const Primitive& mutex = primitive_at(use.thread, use.address);
   if (mutex.owner == use.thread.id) return;
@@ -44,11 +47,15 @@ void require_owner(Use use, std::string_view action) {
                  use.address);
 }
 
-int lock_mutex(Use use, MutexKind kind, Nanoseconds deadline) {
-  return acquire_mutex(use, kind, deadline, false);
+int lock_mutex(const Use& use, MutexKind kind, Nanoseconds deadline) {
+  return take_mutex(use, kind, deadline, false);
 }
 
-void release_mutex(Use use, MutexKind kind) {
+int acquire_mutex(const Use& use, MutexKind kind, Nanoseconds deadline, bool has_turn) {
+  return take_mutex(use, kind, deadline, has_turn);
+}
+
+[[gnu::always_inline]] static inline void give_up_mutex(const Use& use, MutexKind kind) {
   Primitive& mutex = primitive_at(use.thread, use.address);
   if (--mutex.count > 0) return;
   if (kind.is_robust) [[unlikely]] {
@@ -58,7 +65,9 @@ void release_mutex(Use use, MutexKind kind) {
   release_exclusive(use, mutex);
 }
 
-int unlock_mutex(Use use, MutexKind kind) {
+void release_mutex(const Use& use, MutexKind kind) { give_up_mutex(use, kind); }
+
+int unlock_mutex(const Use& use, MutexKind kind) {
   Execution& execution = use.execution();
   const Primitive& held = primitive_at(use.thread, use.address);
   if (held.owner != use.thread.id) [[unlikely]] {
@@ -67,11 +76,11 @@ int unlock_mutex(Use use, MutexKind kind) {
     require_owner(use, "unlocks");
   }
   if (held.count == 1) execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
-  release_mutex(use, kind);
+  give_up_mutex(use, kind);
   return 0;
 }
 
-int make_consistent(Use use) {
+int make_consistent(const Use& use) {
   Primitive& mutex = touch_primitive(use);
   if (mutex.consistency != posix::Consistency::in_doubt || mutex.owner < 0) return EINVAL;
   mutex.consistency = posix::Consistency::consistent;

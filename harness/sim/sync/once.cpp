@@ -5,7 +5,7 @@
 
 namespace snag::sim {
 
-bool begin_once(Use use, std::uint8_t& done) {
+bool begin_once(const Use& use, std::uint8_t& done) {
   Execution& execution = use.execution();
   Thread& thread = use.thread;
   execution.scheduler.step(thread, Step::on_primitive(use.address, use.site));
@@ -20,12 +20,13 @@ bool begin_once(Use use, std::uint8_t& done) {
     return false;
   }
   once.owner = thread.id;
+  ++execution.held_locks;
   ++thread.effects;
   report_sync(use, "initialise");
   return true;
 }
 
-void end_once(Use use, std::uint8_t& done, bool succeeded) {
+void end_once(const Use& use, std::uint8_t& done, bool succeeded) {
   Execution& execution = use.execution();
   // Compiled code tests a static's guard by an atomic load, so this must be a store that it can read.
   AtomicStep(execution, use.thread, Scalar<std::uint8_t>{address_of(&done)}, use.site, Step::Kind::store,
@@ -33,6 +34,7 @@ void end_once(Use use, std::uint8_t& done, bool succeeded) {
       .store(succeeded, Order::release);
   Primitive& once = primitive_at(use.thread, use.address);
   once.owner = -1;
+  --execution.held_locks;
   execution.model.release_to(use.thread.memory, once.clock);
   execution.report_hidden(use.thread, use.address, 0, true);
   wake_waiters(use, once);

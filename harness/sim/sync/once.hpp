@@ -6,7 +6,7 @@
 namespace snag::sim {
 
 /// True if the caller must do the work and then call end_once(). `done` is the flag's own byte.
-bool begin_once(Use use, std::uint8_t& done);
-void end_once(Use use, std::uint8_t& done, bool succeeded);
+bool begin_once(const Use& use, std::uint8_t& done);
+void end_once(const Use& use, std::uint8_t& done, bool succeeded);
 
 }  // namespace snag::sim

@@ -24,59 +24,20 @@ Primitive& find_primitive(Thread& thread, Address address) {
   auto* primitive = new (execution.pool.take(sizeof(Primitive))) Primitive{address, cell.primitives};
   primitive->clock = execution.model.new_clock();
   cell.primitives = execution.pool.handle(primitive);
+  cell.attached |= byte_mask(address, 1);
   return *primitive;
 }
 
-[[noreturn]] static void on_use_after_destruction(Use use) {
+void on_use_after_destruction(const Use& use) {
   Execution& execution = use.execution();
   live_cell(execution, use.thread, use.address, 1, false);  // It may have been freed too.
   execution.outcome.message = thread_name(use.thread.id) + " uses {}, which has been destroyed";
   execution.fail(Failure::misuse, execution.outcome.message, use.address);
 }
 
-Primitive& touch_primitive(Use use) {
-  Execution& execution = use.execution();
-  const bool is_destroyed = posix::is_destroyed(use.address);  // A null one crashes here.
-  if (!execution.scheduler.is_alone() && use.thread.ignored_races == 0) {
-    Cell& cell = live_cell(execution, use.thread, use.address, 1, false);
-    if (!Shadow::renew(cell, execution.shadow.accesses(cell),
-                       access_by(use.thread, use.address, 1, false, use.site)))
-      access_within_cell(use.thread, use.address, 1, false, use.site);
-  }
-  if (is_destroyed) [[unlikely]]
-    on_use_after_destruction(use);
-  return primitive_at(use.thread, use.address);
-}
-
-Primitive& take_turn(Use use) {
-  Execution& execution = use.execution();
-  execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
-  return touch_primitive(use);
-}
-
-void report_sync(Use use, const char* name, bool succeeded, bool repeat) {
-  Execution& execution = use.execution();
-  execution.report(use.thread, [&] {
-    return Event{
-        .kind = Kind::sync, .name = name, .address = use.address, .succeeded = succeeded, .repeat = repeat};
-  });
-}
-
-bool note_attempt(Use use, Effect effect, std::uint64_t value) {
-  Execution& execution = use.execution();
-  execution.hooks.caller.stack_pointer = 0;
-  return execution.spins.note(use.thread, execution.spins.visit(use.thread, use.site, use.address, 0), value,
-                              effect);
-}
-
 int refusal(Nanoseconds deadline) { return deadline == no_waiting ? EBUSY : ETIMEDOUT; }
 
-void wake_waiters(Use use, const Primitive& primitive) {
-  Execution& execution = use.execution();
-  if (primitive.waiters > 0) execution.scheduler.wake(primitive.address);
-}
-
-bool wakes_spuriously(Use use) {
+bool wakes_spuriously(const Use& use) {
   Execution& execution = use.execution();
   if (!execution.scheduler.is_spurious(use.thread, Choice::wake_up)) return false;
   execution.scheduler.step(use.thread);
@@ -86,17 +47,7 @@ bool wakes_spuriously(Use use) {
   return true;
 }
 
-void release_exclusive(Use use, Primitive& lock) {
-  Execution& execution = use.execution();
-  lock.owner = -1;
-  lock.count = 0;
-  --execution.held_locks;
-  execution.model.release_to(use.thread.memory, lock.clock);
-  wake_waiters(use, lock);
-  report_sync(use, "unlock", true, note_attempt(use, Effect::stores));
-}
-
-static void change_life(Use use, const char* what, std::string_view name) {
+static void change_life(const Use& use, const char* what, std::string_view name) {
   Execution& execution = use.execution();
   const bool destroys = name == trace::destroying;
   const bool is_waited_for = std::ranges::any_of(execution.scheduler.threads(), [&](const Thread& thread) {
@@ -115,9 +66,9 @@ static void change_life(Use use, const char* what, std::string_view name) {
   access_range(use.thread, {use.address, use.address + sizeof posix::destroyed_mark}, true, use.site);
 }
 
-void initialise_primitive(Use use, const char* what) { change_life(use, what, trace::initialising); }
+void initialise_primitive(const Use& use, const char* what) { change_life(use, what, trace::initialising); }
 
-void destroy_primitive(Use use, const char* what) {
+void destroy_primitive(const Use& use, const char* what) {
   change_life(use, what, trace::destroying);
   if (is_targets_memory(use.address)) at<std::uint32_t>(use.address) = posix::destroyed_mark;
 }

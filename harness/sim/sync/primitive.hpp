@@ -22,7 +22,7 @@ struct Use {
 inline constexpr Nanoseconds no_waiting = INT64_MIN;
 
 /// Each is a write of the primitive, and fails if it is waited for. Destroying also fails if it is held.
-void initialise_primitive(Use use, const char* what);
-void destroy_primitive(Use use, const char* what);
+void initialise_primitive(const Use& use, const char* what);
+void destroy_primitive(const Use& use, const char* what);
 
 }  // namespace snag::sim

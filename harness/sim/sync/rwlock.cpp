@@ -9,7 +9,7 @@
 
 namespace snag::sim {
 
-int lock_rwlock(Use use, bool shared, Nanoseconds deadline, bool prefers_writers) {
+int lock_rwlock(const Use& use, bool shared, Nanoseconds deadline, bool prefers_writers) {
   Execution& execution = use.execution();
   Thread& thread = use.thread;
   if (deadline != no_waiting && primitive_at(thread, use.address).owner == thread.id) return EDEADLK;
@@ -45,7 +45,7 @@ int lock_rwlock(Use use, bool shared, Nanoseconds deadline, bool prefers_writers
   return 0;
 }
 
-void unlock_rwlock(Use use) {
+void unlock_rwlock(const Use& use) {
   Execution& execution = use.execution();
   execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
   Primitive& lock = primitive_at(use.thread, use.address);

@@ -5,7 +5,7 @@
 
 namespace snag::sim {
 
-int lock_rwlock(Use use, bool shared, Nanoseconds deadline, bool prefers_writers = false);
-void unlock_rwlock(Use use);
+int lock_rwlock(const Use& use, bool shared, Nanoseconds deadline, bool prefers_writers = false);
+void unlock_rwlock(const Use& use);
 
 }  // namespace snag::sim

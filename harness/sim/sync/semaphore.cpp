@@ -7,7 +7,7 @@
 
 namespace snag::sim {
 
-int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline) {
+int acquire_semaphore(const Use& use, unsigned& count, Nanoseconds deadline) {
   Execution& execution = use.execution();
   const auto is_interrupted = [&] { return use.thread.interruption >= Interruption::signal; };
   use.thread.interruption = Interruption::none;
@@ -20,7 +20,7 @@ int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline) {
   return 0;
 }
 
-int release_semaphore(Use use, unsigned& count) {
+int release_semaphore(const Use& use, unsigned& count) {
   Execution& execution = use.execution();
   const Primitive& semaphore = take_turn(use);
   if (count == SEM_VALUE_MAX) return EOVERFLOW;

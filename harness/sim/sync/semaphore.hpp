@@ -6,7 +6,7 @@
 namespace snag::sim {
 
 /// The count lives in the semaphore's own memory, so that it lasts from a static initialiser.
-int acquire_semaphore(Use use, unsigned& count, Nanoseconds deadline);
-int release_semaphore(Use use, unsigned& count);
+int acquire_semaphore(const Use& use, unsigned& count, Nanoseconds deadline);
+int release_semaphore(const Use& use, unsigned& count);
 
 }  // namespace snag::sim

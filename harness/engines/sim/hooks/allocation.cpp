@@ -24,6 +24,11 @@ void* __libc_memalign(std::size_t, std::size_t);
 constexpr std::size_t usual_alignment = alignof(std::max_align_t);
 constexpr std::size_t page_size = 4096;
 
+/// The C library's own blocks, such as asprintf's, are not reset.
+static void note_outside_block(const void* caller) {
+  if (current && !is_runtime_code(address_of(caller))) machine.has_used_outside_state = true;
+}
+
 static void release(void* pointer, const void* caller) {
   if (current) return deallocate(*current, pointer, caller);
   if (!heap_range.contains(address_of(pointer))) __libc_free(pointer);
@@ -31,6 +36,7 @@ static void release(void* pointer, const void* caller) {
 
 void* snag_allocate(std::size_t size, std::size_t alignment, const void* caller) {
   if (is_for_target(caller)) return allocate(*current, size, std::max(alignment, usual_alignment), caller);
+  note_outside_block(caller);
   return alignment <= usual_alignment ? __libc_malloc(size) : __libc_memalign(alignment, size);
 }
 void snag_deallocate(void* pointer, const void* caller) { release(pointer, caller); }
@@ -63,13 +69,14 @@ static void* allocate_zeroed(std::size_t size, std::size_t alignment, const void
 void* calloc(std::size_t count, std::size_t size) noexcept {
   std::size_t total = 0;
   if (!is_for_target(SNAG_CALLER) || __builtin_mul_overflow(count, size, &total))
-    return __libc_calloc(count, size);
+    return note_outside_block(SNAG_CALLER), __libc_calloc(count, size);
   return allocate_zeroed(total, usual_alignment, SNAG_CALLER);
 }
 
 void* realloc(void* old, std::size_t size) noexcept {
   if (!old) return snag_allocate(size, usual_alignment, SNAG_CALLER);
-  if (!heap_range.contains(address_of(old))) return __libc_realloc(old, size);
+  if (!heap_range.contains(address_of(old)))
+    return note_outside_block(SNAG_CALLER), __libc_realloc(old, size);
   void* block = size == 0 ? nullptr
                 : current ? allocate(*current, size, usual_alignment, SNAG_CALLER)
                           : __libc_malloc(size);

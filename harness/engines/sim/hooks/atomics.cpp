@@ -58,12 +58,12 @@ template <class Memory>
 enum class Change { exchange, fetch_add, fetch_sub, fetch_and, fetch_or, fetch_xor, fetch_nand };
 
 template <class T>
-T changed(Change change, T old, T operand) {
+[[gnu::always_inline]] inline T changed(Change change, T old, T operand) {
+  if (change == Change::fetch_add) [[likely]]
+    return old + operand;
   switch (change) {
     case Change::exchange:
       return operand;
-    case Change::fetch_add:
-      return old + operand;
     case Change::fetch_sub:
       return old - operand;
     case Change::fetch_and:
@@ -149,7 +149,7 @@ T compare_exchange_value(void* address, T expected, T desired, int success, int 
 
 /// Calls `use(memory at an address)`, with the kind of memory that suits the size.
 template <class Use>
-auto by_size(std::size_t size, Use use) {
+auto by_size(std::size_t size, const Use& use) {
   if (size == 4) return use([](const void* at) { return Scalar<std::uint32_t>{address_of(at)}; });
   if (size == 8) return use([](const void* at) { return Scalar<std::uint64_t>{address_of(at)}; });
   if (size == 16) return use([](const void* at) { return Scalar<Word>{address_of(at)}; });

@@ -32,39 +32,39 @@ int through_errno(int error) {
 }
 
 /// A bad time is an error only if the thread would have to wait.
-int lock_by(Use use, MutexKind kind, clockid_t clock, const timespec* time) {
+int lock_by(const Use& use, MutexKind kind, clockid_t clock, const timespec* time) {
   if (!posix::can_wait_by(clock)) return EINVAL;
   const int error = lock_mutex(use, kind, posix::is_deadline(time) ? deadline_at(clock, time) : 0);
   return error == ETIMEDOUT && !posix::is_deadline(time) ? EINVAL : error;
 }
 
-int wait_until(Use use, pthread_mutex_t* mutex, Nanoseconds deadline) {
+int wait_until(const Use& use, pthread_mutex_t* mutex, Nanoseconds deadline) {
   return as_cancellation_point(
       [&] { return wait_on_condition(use, address_of(mutex), kind_of(mutex), deadline); });
 }
 
-int wait_by(Use use, pthread_mutex_t* mutex, clockid_t clock, const timespec* time) {
+int wait_by(const Use& use, pthread_mutex_t* mutex, clockid_t clock, const timespec* time) {
   if (!posix::is_deadline(clock, time)) return EINVAL;
   return wait_until(use, mutex, deadline_at(clock, time));
 }
 
-int lock_rwlock_by(Use use, bool shared, clockid_t clock, const timespec* time) {
+int lock_rwlock_by(const Use& use, bool shared, clockid_t clock, const timespec* time) {
   if (!posix::is_deadline(clock, time)) return EINVAL;
   return lock_rwlock(use, shared, deadline_at(clock, time),
                      posix::prefers_writers(&at<pthread_rwlock_t>(use.address)));
 }
 
-int acquire_until(Use use, Nanoseconds deadline) {
+int acquire_until(const Use& use, Nanoseconds deadline) {
   return through_errno(
       as_cancellation_point([&] { return acquire_semaphore(use, at<unsigned>(use.address), deadline); }));
 }
 
-int acquire_by(Use use, clockid_t clock, const timespec* time) {
+int acquire_by(const Use& use, clockid_t clock, const timespec* time) {
   if (!posix::is_deadline(clock, time)) return through_errno(EINVAL);
   return acquire_until(use, deadline_at(clock, time));
 }
 
-int destroy(Use use, const char* what) {
+int destroy(const Use& use, const char* what) {
   destroy_primitive(use, what);
   return 0;
 }
