@@ -5,3 +5,6 @@ target_link_options(snag_sim INTERFACE -no-pie)
 
 file(GLOB_RECURSE tests CONFIGURE_DEPENDS *_test.cpp)
 snag_add_tests(sim_test SOURCES ${tests} LIBRARIES snag_sim)
+if(SNAG_BUILD_TESTS)
+  set_target_properties(sim_test PROPERTIES UNITY_BUILD ON)
+endif()

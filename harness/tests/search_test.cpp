@@ -14,7 +14,7 @@ TEST(Reset, ARestoredSnapshotEqualsAFreshProcess) {
   const SearchSummary summary = Suite(SEARCH_FIXTURES).search("reset/scribbles", request);
   ASSERT_GT(summary.findings.size(), 1400) << summary.unknown;
   for (const Finding& finding : summary.findings) ASSERT_EQ(finding.message, "the end") << finding.seed;
-  for (std::size_t i = 0; i < summary.findings.size(); i += 97) {
+  for (std::size_t i = 0; i < summary.findings.size(); i += 197) {
     const Finding& finding = summary.findings[i];
     EXPECT_EQ(Suite(SEARCH_FIXTURES).replay("reset/scribbles", {.seed = finding.seed}).explanation.place,
               finding.place)

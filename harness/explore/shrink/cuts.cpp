@@ -143,6 +143,24 @@ class Cutter {
           },
           true);
     }
+    lower_each_alone();
+  }
+
+  /// Only once few are left, since each try is slow.
+  void lower_each_alone() {
+    constexpr int most_arguments = 4;
+    int count = 0;
+    for_each_argument(parts_, [&](int, Values) { ++count; });
+    for (int chosen = 0; chosen < count && count <= most_arguments; ++chosen) {
+      offer(
+          [&](Parts& parts) {
+            int index = 0;
+            for_each_argument(parts, [&](int& argument, Values values) {
+              if (index++ == chosen && !values.distinct) argument = values.low;
+            });
+          },
+          true);
+    }
   }
 
   template <class Visit>

@@ -23,6 +23,8 @@ auto* add_benchmark(const std::string& name, Run... run) {
       ->Unit(benchmark::kMillisecond);
 }
 
+void register_programs();
+void print_programs();
 void register_shrinking();
 void print_shrinking();
 

@@ -6,7 +6,15 @@
 #include <cstring>
 #include <relacy/relacy.hpp>
 
+#include "history.hpp"
+
 namespace {
+
+template <class Self, int Threads>
+struct Workload : rl::test_suite<Self, Threads> {
+  void after() { end_history(history); }
+  long long history = 0;
+};
 
 struct Node {
   rl::var<int> value;
@@ -14,14 +22,16 @@ struct Node {
 };
 
 template <class Self>
-struct Collection : rl::test_suite<Self, 3> {
+struct Collection : Workload<Self, 3> {
   void clear_nodes() {
     for (Node& node : nodes) node.next($).store(nullptr, rl::mo_relaxed);
   }
   void thread(unsigned me) {
     for (int round = 1; round <= 2; ++round) {
       static_cast<Self*>(this)->push(2 * static_cast<int>(me) + round);
+      note_return(this->history, me, 0);
       const int value = static_cast<Self*>(this)->pop();
+      note_return(this->history, me, value);
       RL_ASSERT(value != 0);
     }
   }
@@ -83,50 +93,54 @@ struct MichaelScottQueue : Collection<MichaelScottQueue> {
   rl::atomic<Node*> first, last;
 };
 
-struct TicketCounter : rl::test_suite<TicketCounter, 3> {
+struct TicketCounter : Workload<TicketCounter, 3> {
   void before() {
     next($).store(0, rl::mo_relaxed);
     serving($).store(0, rl::mo_relaxed);
     count($) = 0;
   }
-  void thread(unsigned) {
+  void thread(unsigned me) {
     for (int round = 0; round < 2; ++round) {
       const unsigned ticket = next($).fetch_add(1, rl::mo_relaxed);
       while (serving($).load(rl::mo_acquire) != ticket) rl::yield(1, $);
-      count($) = count($) + 1;
+      const int old = count($);
+      count($) = old + 1;
       serving($).store(ticket + 1, rl::mo_release);
+      note_return(history, me, old);
     }
   }
   rl::atomic<unsigned> next, serving;
   rl::var<int> count;
 };
 
-struct SpscRing : rl::test_suite<SpscRing, 2> {
+struct SpscRing : Workload<SpscRing, 2> {
   void before() {
     first($).store(0, rl::mo_relaxed);
     last($).store(0, rl::mo_relaxed);
   }
-  void push(int value) {
+  bool push(int value) {
     const unsigned tail = last($).load(rl::mo_relaxed);
-    if (tail - first($).load(rl::mo_acquire) == 2) return;
+    if (tail - first($).load(rl::mo_acquire) == 2) return false;
     slots[tail % 2]($) = value;
     last($).store(tail + 1, rl::mo_release);
+    return true;
   }
-  void pop() {
+  int pop() {
     const unsigned head = first($).load(rl::mo_relaxed);
-    if (head == last($).load(rl::mo_acquire)) return;
+    if (head == last($).load(rl::mo_acquire)) return -1;
     const int value = slots[head % 2]($);
     first($).store(head + 1, rl::mo_release);
     RL_ASSERT(value != 0);
+    return value;
   }
   void thread(unsigned me) {
-    for (int value = 1; value <= 4; ++value) me == 0 ? push(value) : pop();
+    for (int value = 1; value <= 4; ++value) note_return(history, me, me == 0 ? push(value) : pop());
   }
   rl::atomic<unsigned> first, last;
   rl::var<int> slots[2];
 };
 
-struct Buffer : rl::test_suite<Buffer, 3> {
+struct Buffer : Workload<Buffer, 3> {
   void before() {
     head($) = 0;
     tail($) = 0;
@@ -139,7 +153,7 @@ struct Buffer : rl::test_suite<Buffer, 3> {
     filled.notify_one($);
     mutex.unlock($);
   }
-  void take() {
+  int take() {
     mutex.lock($);
     while (head($) == tail($)) filled.wait(mutex, $);
     const int slot = head($);
@@ -147,9 +161,11 @@ struct Buffer : rl::test_suite<Buffer, 3> {
     const int value = items[slot]($);
     mutex.unlock($);
     RL_ASSERT(value != 0);
+    return value;
   }
   void thread(unsigned me) {
-    for (int value = 1; value <= (me == 0 ? 4 : 2); ++value) me == 0 ? push(value) : take();
+    for (int value = 1; value <= (me == 0 ? 4 : 2); ++value)
+      note_return(history, me, me == 0 ? (push(value), 1) : take());
   }
   rl::mutex mutex;
   rl::condition_variable filled;

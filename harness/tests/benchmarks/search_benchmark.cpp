@@ -1,16 +1,21 @@
-// speed/:  executions a second on one core, sim's random strategy beside Relacy's.
-// length/: the time of a step in short and in long executions.
-// find/:   executions and time to the first failure of each planted bug, for each strategy and for Relacy.
-// Each figure is the worker's own time for the search. The relacy engine's includes a fork for each request.
+// speed/:  executions a second on one core, sim's random strategy beside Relacy's, and distinct histories a
+// second. length/: the time of a step in short and in long executions. find/:   executions and time to the
+// first failure of each planted bug, for each strategy and for Relacy. Each figure is the worker's own time
+// for the search. The relacy engine's includes a fork for each request.
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
+#include <fstream>
+#include <iterator>
 #include <map>
+#include <set>
 
 #include "harness/driver/campaign/worker.hpp"
+#include "harness/platform/files.hpp"
+#include "harness/platform/process.hpp"
 #include "harness/tests/benchmarks/figures.hpp"
 
 namespace snag {
@@ -24,6 +29,7 @@ constexpr double most_seconds_to_find = 1;
 constexpr const char* workloads[] = {"treiber-stack", "ticket-lock", "spsc-ring", "michael-scott",
                                      "condition-buffer"};
 constexpr const char* finders[] = {"auto", "random", "pct", "pos", "surw", "relacy"};
+constexpr std::uint64_t recorded_executions = 40 * block_size;
 
 std::map<std::string, std::vector<double>> rates;
 struct Effort {
@@ -43,7 +49,7 @@ void record_rate(benchmark::State& state, const std::string& name, double second
 }
 
 void sim_speed(benchmark::State& state, const std::string& target) {
-  Worker worker(WORKLOADS);
+  Worker worker(BUILT "/search_workloads");
   for ([[maybe_unused]] auto _ : state) {
     const SearchSummary summary = search(worker, target,
                                          {.options = {.strategy = StrategyKind::random},
@@ -56,7 +62,7 @@ void sim_speed(benchmark::State& state, const std::string& target) {
 
 void relacy_speed(benchmark::State& state, const std::string& name) {
   for ([[maybe_unused]] auto _ : state) {
-    std::FILE* peer = popen(fmt::format("'{}' {} {}", RELACY_PEER, name, executions).c_str(), "r");
+    std::FILE* peer = popen(fmt::format("'{}' {} {}", BUILT "/relacy_peer", name, executions).c_str(), "r");
     char line[64] = {};
     const bool answered = std::fgets(line, sizeof line, peer) != nullptr;
     if (pclose(peer) != 0 || !answered) return state.SkipWithError("the workload failed");
@@ -65,7 +71,7 @@ void relacy_speed(benchmark::State& state, const std::string& name) {
 }
 
 void step_cost(benchmark::State& state, const std::string& target) {
-  Worker worker(WORKLOADS);
+  Worker worker(BUILT "/search_workloads");
   for ([[maybe_unused]] auto _ : state) {
     const SearchSummary summary = search(
         worker, target, {.options = {.strategy = StrategyKind::random}, .blocks = UINT32_MAX, .seconds = 1});
@@ -81,7 +87,10 @@ void find(benchmark::State& state, const std::string& target, const std::string&
     int found = 0;
     // Once more than half have missed, the median is known.
     for (std::uint64_t seed = 1; seed <= seeds && std::ssize(runs) - found <= seeds / 2; ++seed) {
-      SearchRequest request{.seed = seed, .blocks = UINT32_MAX, .seconds = most_seconds_to_find};
+      SearchRequest request{.seed = seed,
+                            .blocks = UINT32_MAX,
+                            .seconds = most_seconds_to_find,
+                            .has_long_blocks = finder == "auto"};
       request.options.strategy = named<StrategyKind>(finder).value_or(StrategyKind::portfolio);
       const SearchSummary summary = search(finder == "relacy" ? relacy : sim, target, request);
       found += !summary.findings.empty() && summary.seconds < most_seconds_to_find;
@@ -109,7 +118,7 @@ void register_all() {
   Worker relacy(CATALOGUE ".relacy");
   for (const TargetInfo& target : relacy.hello().targets) {
     for (const std::string finder : finders) {
-      if (target.expected.empty() || target.slow || (finder == "relacy" && !target.skipped.empty())) continue;
+      if (target.expected.empty() || (finder == "relacy" && !target.skipped.empty())) continue;
       add_benchmark(fmt::format("find/{}/{}", target.name, finder), find, target.name, finder);
     }
   }
@@ -132,6 +141,39 @@ void print_speeds() {
   const double root = 1.0 / std::size(workloads);
   fmt::print("| geometric mean | | {:.2f}x | {:.2f}x |\n", std::pow(threads_product, root),
              std::pow(object_product, root));
+}
+
+/// Among the first executions of a workload that records them.
+template <class Run>
+double distinct_histories(Run run) {
+  const TemporaryFolder folder;
+  const Path path = folder.path() / "histories";
+  setenv("HISTORIES", path.c_str(), 1);
+  run();
+  std::ifstream file(path);
+  return static_cast<double>(std::set<long long>(std::istream_iterator<long long>(file), {}).size());
+}
+
+void print_variety() {
+  if (rates.size() < 3 * std::size(workloads)) return;
+  fmt::print("\n| Distinct histories in {} executions (a second) | Relacy | sim |\n|---|--:|--:|\n",
+             recorded_executions);
+  for (const std::string name : workloads) {
+    const double peer = distinct_histories([&] {
+      const std::string command =
+          fmt::format("'{}' {} {} >/dev/null", BUILT "/relacy_peer_recording", name, recorded_executions);
+      Process({.words = {"sh", "-c", command}}).wait();
+    });
+    const double own = distinct_histories([&] {
+      Worker worker(BUILT "/search_workloads_recording");
+      search(worker, "threads/" + name,
+             {.options = {.strategy = StrategyKind::random}, .blocks = recorded_executions / block_size});
+    });
+    const double peers_rate = peer * median(rates["relacy/" + name]) / recorded_executions,
+                 own_rate = own * median(rates["threads/" + name]) / recorded_executions;
+    fmt::print("| {} | {:.0f} ({:.0f}) | {:.0f} ({:.0f}, {:.2f}x) |\n", name, peer, peers_rate, own, own_rate,
+               own_rate / peers_rate);
+  }
 }
 
 void print_efforts() {
@@ -178,9 +220,12 @@ int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
   snag::register_all();
+  snag::register_programs();
   snag::register_shrinking();
   benchmark::RunSpecifiedBenchmarks();
   snag::print_speeds();
+  snag::print_variety();
+  snag::print_programs();
   snag::print_efforts();
   snag::print_shrinking();
 }

@@ -8,6 +8,8 @@
 #include <snag/snag.hpp>
 #include <thread>
 
+#include "history.hpp"
+
 namespace {
 
 constexpr auto relaxed = std::memory_order_relaxed, acquire = std::memory_order_acquire,
@@ -128,11 +130,14 @@ class Buffer {
   int head_ = 0, tail_ = 0;
 };
 
+snag::Ghost history;
+
 template <int Count, class Work>
 void in_threads(Work work) {
   std::thread threads[Count];
   for (int me = 0; me < Count; ++me) threads[me] = std::thread(work, me);
   for (std::thread& thread : threads) thread.join();
+  if (records_histories) end_history(history);
 }
 
 template <class Collection>
@@ -141,7 +146,9 @@ void push_and_pop_twice() {
   in_threads<3>([&](int me) {
     for (int round = 1; round <= 2; ++round) {
       collection.push(2 * me + round);
-      [[maybe_unused]] const std::optional<int> value = collection.pop();
+      note_return(history, me, 0);
+      const std::optional<int> value = collection.pop();
+      note_return(history, me, value.value_or(-1));
       assert(value != 0);
     }
   });
@@ -163,22 +170,28 @@ SNAG_TEST("threads/treiber-stack") { push_and_pop_twice<TreiberStack>(); }
 SNAG_TEST("threads/michael-scott") { push_and_pop_twice<MichaelScottQueue>(); }
 SNAG_TEST("threads/ticket-lock") {
   TicketCounter counter;
-  in_threads<3>([&](int) { counter.add(), counter.add(); });
+  in_threads<3>([&](int me) {
+    for (int round = 0; round < 2; ++round) note_return(history, me, counter.add());
+  });
 }
 SNAG_TEST("threads/spsc-ring") {
   SpscRing ring;
   in_threads<2>([&](int me) {
     for (int value = 1; value <= 4; ++value) {
-      [[maybe_unused]] const bool is_sane = me == 0 ? (ring.push(value), true) : ring.pop() != 0;
-      assert(is_sane);
+      const int result = me == 0 ? ring.push(value) : ring.pop().value_or(-1);
+      note_return(history, me, result);
+      assert(me == 0 || result != 0);
     }
   });
 }
 SNAG_TEST("threads/condition-buffer") {
   Buffer buffer;
   in_threads<3>([&](int me) {
-    for (int value = 1; value <= (me == 0 ? 4 : 2); ++value)
-      me == 0 ? buffer.push(value) : assert(buffer.take() != 0);
+    for (int value = 1; value <= (me == 0 ? 4 : 2); ++value) {
+      const int result = me == 0 ? (buffer.push(value), 1) : buffer.take();
+      note_return(history, me, result);
+      assert(result != 0);
+    }
   });
 }
 
