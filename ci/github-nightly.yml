@@ -14,9 +14,9 @@ jobs:
     runs-on: ubuntu-latest
     container: debian:12
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: ci/package
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with: { name: package, path: build/*.deb }
 
   shard:
@@ -29,8 +29,8 @@ jobs:
       matrix:
         shard: [0, 1, 2, 3]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/download-artifact@v4
+      - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v7
         with: { name: package }
       - run: apt-get update && apt-get install -y ./snag_*.deb
       - run: >
@@ -40,7 +40,7 @@ jobs:
       - if: always()
         run: tar -czf shard-${{ matrix.shard }}.tar.gz --transform 's/^out/shard-${{ matrix.shard }}/' out
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with: { name: "shard-${{ matrix.shard }}", path: shard-*.tar.gz }
 
   merge:
@@ -49,7 +49,7 @@ jobs:
     runs-on: ubuntu-latest
     container: debian:12
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with: { merge-multiple: true }
       - run: apt-get update && apt-get install -y ./snag_*.deb
       - run: |
@@ -60,5 +60,5 @@ jobs:
           cat nightly/summary.md >> "$GITHUB_STEP_SUMMARY"
           tar -czf nightly.tar.gz nightly
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v6
         with: { name: nightly, path: nightly.tar.gz }

@@ -1,6 +1,6 @@
 # A run in eight shards as an indexed Job. It has never been run on a cluster.
-# You supply an image with snag and your suite, a shared volume, and a seed.
-# Afterwards: snag merge /results/shard-* --out /results/merged
+# You supply an image with snag and your suite, and a shared volume. Each Job has a folder and a seed of its own.
+# Afterwards: snag merge /results/UID/shard-* --out /results/UID/merged
 apiVersion: batch/v1
 kind: Job
 metadata:
@@ -11,6 +11,11 @@ spec:
   parallelism: 8
   # A shard that finds a bug exits 1. It must not be retried, nor stop the others (Kubernetes 1.29 or later).
   backoffLimitPerIndex: 0
+  # An evicted pod is run again, and does not count against that.
+  podFailurePolicy:
+    rules:
+      - action: Ignore
+        onPodConditions: [{ type: DisruptionTarget }]
   template:
     spec:
       restartPolicy: Never
@@ -21,10 +26,11 @@ spec:
           args:
             - >-
               exec snag run --suite /opt/stress --engine all --keep-going --keep-suite --time 6h --jobs 4
-              --seed "$SEED" --out "/results/shard-$JOB_COMPLETION_INDEX"
+              --out "/results/$SNAG_RUN_ID/shard-$JOB_COMPLETION_INDEX"
           env:
             - { name: SNAG_SHARDS, value: "8" } # As `completions`; the index comes from Kubernetes.
-            - { name: SEED, value: "1" }
+            - name: SNAG_RUN_ID
+              valueFrom: { fieldRef: { fieldPath: "metadata.labels['batch.kubernetes.io/controller-uid']" } }
           resources:
             requests: { cpu: "4", memory: 2Gi }
           volumeMounts:

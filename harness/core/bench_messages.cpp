@@ -8,13 +8,14 @@ namespace {
 
 using histories::Value;
 
-// A message is a JSON array of its fields, in this order.
+// A message is a JSON array of its fields, in this order. Later ones may be missing.
 void each_field(MeasureRequest& m, auto visit) {
   visit(m.setting.threads, m.setting.inside, m.setting.outside, m.setting.readers, m.seconds, m.timed,
         m.reference);
 }
 void each_field(Measurement& m, auto visit) {
-  visit(m.max_threads, m.shared, m.acquisitions, m.seconds, m.cpu_seconds, m.p50, m.p99, m.p999, m.excluded);
+  visit(m.max_threads, m.shared, m.acquisitions, m.seconds, m.cpu_seconds, m.p50, m.p99, m.p999, m.excluded,
+        m.longest_wait);
 }
 void each_field(ModelRequest& m, auto visit) { visit(m.threads); }
 void each_field(Modelled& m, auto visit) {
@@ -50,11 +51,11 @@ Message decode(const std::string& text) {
   Message message;
   const Value list = Value::parse(text);
   each_field(message, [&](auto&... fields) {
-    if (!list.is_array() || list.items().size() != sizeof...(fields)) {
+    if (!list.is_array() || list.items().empty() || list.items().size() > sizeof...(fields)) {
       throw std::runtime_error("the suite was built by another version of snag: build it again");
     }
     auto item = list.items().begin();
-    (take(*item++, fields), ...);
+    ((item != list.items().end() ? take(*item++, fields) : void()), ...);
   });
   return message;
 }

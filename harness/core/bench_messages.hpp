@@ -37,6 +37,7 @@ struct Measurement {
   double seconds = 0, cpu_seconds = 0;
   double p50 = 0, p99 = 0, p999 = 0;  ///< Nanoseconds, if timed.
   bool excluded = true;               ///< False if updates made under the lock were lost.
+  double longest_wait = 0;            ///< One that was still going at the end counts. An older suite gives 0.
 };
 
 struct ModelRequest {

@@ -1,5 +1,7 @@
 #include "harness/core/text.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 namespace snag {
@@ -33,6 +35,15 @@ std::string shell_quote(std::string_view word) {
   constexpr std::string_view safe =
       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:=@%";
   if (!word.empty() && word.find_first_not_of(safe) == std::string_view::npos) return std::string(word);
+  if (printable(word) != word) {
+    // The command must survive being shown.
+    std::string escaped = "$'";
+    for (const unsigned char c : word) {
+      const bool is_plain = c >= ' ' && c <= '~' && c != '\'' && c != '\\';
+      escaped += is_plain ? std::string(1, static_cast<char>(c)) : fmt::format("\\{:03o}", c);
+    }
+    return escaped + "'";
+  }
   std::string quoted = "'";
   for (const char c : word) c == '\'' ? quoted += "'\\''" : quoted += c;
   return quoted + "'";

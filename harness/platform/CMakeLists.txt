@@ -12,7 +12,7 @@ set_target_properties(snag_platform PROPERTIES UNITY_BUILD_MODE GROUP)
 set_source_files_properties(address_space.cpp cpu.cpp elf_file.cpp fingerprint.cpp image.cpp input.cpp marks.cpp
                             output.cpp prebuilt_libraries.cpp shared_libraries.cpp snapshot.cpp PROPERTIES UNITY_GROUP memory)
 set_source_files_properties(dirty_pages.cpp system_call_trap.cpp PROPERTIES UNITY_GROUP traps)
-set_source_files_properties(files.cpp process.cpp PROPERTIES UNITY_GROUP host)
+set_source_files_properties(files.cpp process.cpp resources.cpp PROPERTIES UNITY_GROUP host)
 set_source_files_properties(symbols/debug_info.cpp symbols/symbols.cpp symbols/types.cpp PROPERTIES UNITY_GROUP symbols)
 set_source_files_properties(translation/code_cache.cpp translation/decoder.cpp translation/entry.cpp
                             translation/translator.cpp PROPERTIES UNITY_GROUP translation)

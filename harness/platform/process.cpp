@@ -1,7 +1,6 @@
 #include "harness/platform/process.hpp"
 
 #include <fcntl.h>
-#include <sched.h>
 #include <sys/mman.h>
 #include <sys/personality.h>
 #include <sys/prctl.h>
@@ -81,11 +80,6 @@ void catch_interrupts() {
 }
 
 bool interrupted() { return interrupt_seen; }
-
-int available_cores() {
-  cpu_set_t allowed;
-  return ::sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-}
 
 Process::Process(const Launch& launch) {
   const std::vector<std::string> environment = environment_with(launch.environment);

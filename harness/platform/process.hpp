@@ -16,9 +16,6 @@ bool interrupted();
 /// Thrown by whatever was waiting when the run was stopped.
 struct Interrupted {};
 
-/// How many processors this process may use.
-int available_cores();
-
 struct Launch {
   std::vector<std::string> words;
   std::vector<std::string> environment;  ///< NAME=value, on top of ours.
@@ -36,6 +33,7 @@ class Process {
   Process& operator=(const Process&) = delete;
   ~Process() { finish(); }
 
+  [[nodiscard]] pid_t id() const { return id_; }
   /// Whether it has ended, waiting up to `seconds` for that.
   [[nodiscard]] bool ended(double seconds = 0) const;
   /// Kills what is left of it and its children, and gives its wait status.

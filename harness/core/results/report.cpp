@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include "harness/core/results/problems.hpp"
+
 namespace snag::campaign {
 
 void FailureGroup::set_diagnosis(Diagnosis found) {
@@ -10,6 +12,8 @@ void FailureGroup::set_diagnosis(Diagnosis found) {
   // The search knows no names, so its message is only a stand-in.
   if (explanation.kind == finding.kind && !explanation.sentence.empty() && !found.observed)
     finding.message = explanation.sentence;
+  identity = identity_in(found.observed ? *found.observed : explanation, finding.place);
+  if (identity.empty()) identity = identity_in(explanation, finding.place);
   scenario = explanation.scenario;
   threads = explanation.threads;
   operations = explanation.operations;

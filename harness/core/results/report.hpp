@@ -32,8 +32,11 @@ struct FailureGroup {
   int operations = 0;
   int preemptions = 0;
   std::optional<bool> fails_under_sc, fails_on_x86;
-  std::string sim_seed;       ///< For a failure on real threads that sim reproduced.
+  std::string sim_seed;  ///< For a failure on real threads that sim reproduced.
+  /// A hash of the function and source text at its place, which outlasts edits elsewhere. Empty if unknown.
+  std::string identity;
   std::optional<bool> known;  ///< Whether the baseline has it.
+  std::string first_seen;     ///< The date of the first report that had it.
   std::string repro, history, page, observed_history, observed_page;  ///< Paths, once written.
   std::string replay;                                                 ///< The command.
 
@@ -71,6 +74,21 @@ struct Result {
   void add(FailureGroup group);
 };
 
+/// A failure of the baseline that a target no longer shows.
+struct GoneFailure {
+  std::string target;
+  Failure kind = Failure::assertion;
+  std::string place, identity;
+  std::string first_seen, last_seen;
+};
+
+/// When and from what a report was made. Times are UTC, as in "2024-03-01T02:00:00Z".
+struct Origin {
+  std::string started, updated;
+  std::string commit;
+  std::string run_id;  ///< SNAG_RUN_ID, which the shards of one run share.
+};
+
 struct Report {
   std::uint64_t seed = 0;
   Shard shard;
@@ -84,6 +102,10 @@ struct Report {
   bool finished = false;
   std::vector<std::uint64_t> missing_shards;
   std::vector<Result> results;
+  Origin origin;
+  std::string error;  ///< Why the run could not start, or go on.
+  bool fails_only_on_new = false;
+  std::vector<GoneFailure> gone;
 };
 
 }  // namespace snag::campaign

@@ -116,6 +116,12 @@ Judgement judge(const Result& result, const Report& report) {
   Judgement judgement;
   if (result.has_decisive()) {
     judgement = {Verdict::fail, result.planted() ? Standing::expected : Standing::unexpected};
+    const auto is_new = [&](const FailureGroup& group) {
+      return result.counts(group) && group.known != true;
+    };
+    if (report.fails_only_on_new && !result.planted() && result.regression.empty() &&
+        std::ranges::none_of(result.groups, is_new))
+      judgement.standing = result.covered.unknown.empty() ? Standing::excused : Standing::undecided;
   } else {
     judgement = judge_unfailed(result, report);
     const auto counts = [&](const FailureGroup& group) { return result.counts(group); };
@@ -162,6 +168,7 @@ std::string_view label_of(const Result& result, const Judgement& judgement) {
       return result.planted() ? "MISSED" : "FAIL";
     case Standing::excused:
       if (!result.target.skipped.empty() || result.unshared) return "skipped";
+      if (!result.planted() && result.has_decisive()) return "known";
       return result.planted() && !result.has_decisive() ? "missed" : "unknown";
     default:
       return "unknown";

@@ -22,6 +22,8 @@ std::string distinct(const DistinctCount& values, std::uint64_t runs, std::strin
   return ", about " + counted(estimate / unit * unit, one, many);
 }
 
+std::string day_of(const std::string& utc) { return utc.substr(0, utc.find('T')); }
+
 }  // namespace
 
 std::string duration_text(double seconds) {
@@ -69,8 +71,27 @@ std::string cause_of(const FailureGroup& group, const Result& result) {
     text += fmt::format(", {} in {}", finding.count == 1 ? "once" : counted(finding.count, "time"),
                         counted(result.covered.runs, "execution"));
   }
-  if (group.known) text += *group.known ? ", known" : ", new";
-  return text;
+  return group.known ? text + ", " + age_of(group) : text;
+}
+
+std::string age_of(const FailureGroup& group) {
+  return group.known != true        ? "new"
+         : group.first_seen.empty() ? "known"
+                                    : "known since " + day_of(group.first_seen);
+}
+
+std::vector<std::string> no_longer_seen(const Report& report) {
+  std::vector<std::string> lines;
+  for (const GoneFailure& gone : report.gone) {
+    const auto was_searched = [&](const Result& it) {
+      return it.target.name == gone.target && it.covered.runs > 0;
+    };
+    if (!report.finished || std::ranges::none_of(report.results, was_searched)) continue;
+    lines.push_back(fmt::format("{}: {}{}{}", gone.target, name_of(gone.kind),
+                                gone.place.empty() ? "" : " (" + gone.place + ")",
+                                gone.last_seen.empty() ? "" : ", last seen " + day_of(gone.last_seen)));
+  }
+  return lines;
 }
 
 std::string gist_of(const Result& result, const Report& report) {
@@ -107,6 +128,7 @@ std::string unseen_in(const Report& report) {
 }
 
 std::string tally_of(const Report& report) {
+  if (report.results.empty() && !report.finished) return "the run did not start";
   std::map<Standing, int> counts;
   int skipped_cases = 0;
   for (const Result& result : report.results) {
@@ -132,6 +154,13 @@ std::string settings_of(const Report& report) {
   std::string text = fmt::format("seed {}", report.seed);
   if (report.is_shard) text += fmt::format(", shard {}/{}", report.shard.index, report.shard.count);
   return text;
+}
+
+std::string origin_of(const Report& report) {
+  constexpr std::size_t short_commit = 12;
+  const Origin& origin = report.origin;
+  return settings_of(report) + (origin.started.empty() ? "" : ", started " + origin.started) +
+         (origin.commit.empty() ? "" : ", commit " + origin.commit.substr(0, short_commit));
 }
 
 }  // namespace snag::campaign

@@ -17,15 +17,21 @@ std::string title_of(const Result& result);
 std::string coverage_of(const Result& result);
 /// "data-race (ring.hpp:31), 12 times in 20,000 executions, new"
 std::string cause_of(const FailureGroup& group, const Result& result);
+/// "new", "known since 2024-03-01"
+std::string age_of(const FailureGroup& group);
+/// A line for each failure of the baseline that its target did not show.
+std::vector<std::string> no_longer_seen(const Report& report);
 /// The reason for the verdict, or else its first failure, or else its coverage.
 std::string gist_of(const Result& result, const Report& report);
 /// The same, followed by what went wrong in its first failure.
 std::string gist_with_sentence(const Result& result, const Report& report);
-/// "128 as expected, 1 unexpected"
 /// One sentence on what may have passed unseen in the targets that passed; empty if they met nothing such.
 std::string unseen_in(const Report& report);
+/// "128 as expected, 1 unexpected"
 std::string tally_of(const Report& report);
 /// "seed 7, shard 2/4"
 std::string settings_of(const Report& report);
+/// The same, with the date and the commit.
+std::string origin_of(const Report& report);
 
 }  // namespace snag::campaign

@@ -49,9 +49,20 @@ std::vector<Placing> ranking(const Comparison& comparison, const Setting& settin
   });
   std::vector<Estimate> all(placings.size());
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = placings[i].cell->throughput();
+  for (Placing& placing : placings) placing.is_ranked = !placing.cell->is_too_noisy();
+  const auto leader = std::ranges::find(placings, true, &Placing::is_ranked);
+  const auto is_a_wild_tie = [&](const Placing& other) {
+    const Estimate first = leader->cell->throughput(), own = other.cell->throughput();
+    return other.is_ranked && first.mean > most_noise * own.mean && !clearly_above(first, own);
+  };
+  // A noisy lock that seems the fastest may well be.
+  if (leader != placings.begin() || std::ranges::any_of(placings, is_a_wild_tie)) {
+    for (Placing& placing : placings) placing.is_ranked = false;
+  }
   for (std::size_t i = 0; i < all.size(); ++i) {
     for (std::size_t j = 0; j < all.size(); ++j) {
-      if (j == i || clearly_above(all[i], all[j])) continue;
+      if (j == i || !placings[i].is_ranked || !placings[j].is_ranked || clearly_above(all[i], all[j]))
+        continue;
       ++placings[i].worst_rank;
       if (clearly_above(all[j], all[i])) {
         ++placings[i].best_rank;

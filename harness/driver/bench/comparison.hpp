@@ -1,6 +1,7 @@
 // Everything that one run of `snag bench` learnt. Tables, files and the page are drawn from it alone.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -14,8 +15,13 @@ struct Sample {
   double throughput = 0;  ///< Acquisitions a second.
   double cpu = 0;         ///< Nanoseconds of CPU time for each, the work included.
   double jain = 1, least = 1;
-  double p50 = 0, p99 = 0, p999 = 0;
+  double p50 = 0, p99 = 0, p999 = 0, longest_wait = 0;
 };
+
+/// Of an equal share.
+inline constexpr double starving_share = 0.05;
+/// Figures this far apart are never called a tie.
+inline constexpr double most_noise = 2;
 
 struct Cell {
   std::vector<Sample> samples;
@@ -28,6 +34,12 @@ struct Cell {
   }
   [[nodiscard]] Estimate throughput() const { return estimate(all(&Sample::throughput)); }
   [[nodiscard]] double typical(double Sample::*figure) const { return median(all(figure)); }
+  /// Of all the repetitions.
+  [[nodiscard]] double longest_wait() const { return std::ranges::max(all(&Sample::longest_wait)); }
+  /// In most repetitions, some thread got almost nothing.
+  [[nodiscard]] bool starves() const { return typical(&Sample::least) < starving_share; }
+  /// It would tie with everything, which is no merit.
+  [[nodiscard]] bool is_too_noisy() const { return throughput().high > most_noise * throughput().mean; }
 };
 
 enum class Stress { not_run, pass, unknown, broken };
@@ -90,6 +102,7 @@ struct Placing {
   /// Being tied is not transitive, so a rank is a range: as high and as low as the noise allows.
   int best_rank = 1, worst_rank = 1;
   std::vector<std::string> ties;  ///< The locks that cannot be told from it.
+  bool is_ranked = true;  ///< False if the noise leaves no result: its own, or that round first place.
 };
 /// The locks that have figures at a setting, fastest first.
 std::vector<Placing> ranking(const Comparison& comparison, const Setting& setting);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdio>
 
+#include "harness/driver/bench/answer.hpp"
 #include "harness/driver/bench/baseline.hpp"
 #include "harness/driver/bench/tables.hpp"
 #include "harness/present/terminal/screen.hpp"
@@ -41,7 +42,7 @@ void draw(const Table& table, Screen& screen) {
     }
     screen.end_line();
   }
-  if (!table.note.empty()) screen.paragraph(table.note, 0, Ink::dim);
+  if (!table.note.empty()) screen.paragraph(printable(table.note), 0, Ink::dim);
 }
 
 /// A spreadsheet would run a field that starts like a formula.
@@ -71,10 +72,11 @@ Value lock_json(const Comparison& comparison, const Contender& lock) {
   }
   for (const auto& [setting, cell] : lock.cells) {
     for (const Placing& placing : ranking(comparison, setting)) {
-      if (placing.lock != &lock) continue;
+      if (placing.lock != &lock || !placing.is_ranked) continue;
       ranks.push_back(Value::object({{"benchmark", benchmark_name(lock.name, setting)},
                                      {"rank", placing.best_rank},
-                                     {"ties", list_of(placing.ties)}}));
+                                     {"ties", list_of(placing.ties)},
+                                     {"starves", cell.starves()}}));
     }
   }
   return Value::object({{"target", lock.name},
@@ -89,6 +91,10 @@ Value lock_json(const Comparison& comparison, const Contender& lock) {
 
 std::string terminal_text(const Comparison& comparison, bool colour) {
   Screen screen(colour);
+  if (const std::vector<std::string> answers = answers_of(comparison); !answers.empty()) {
+    screen.paragraph("The best lock for each load", 0, Ink::bold);
+    for (const std::string& answer : answers) screen.paragraph(printable(answer), 2), screen.end_line();
+  }
   for (const std::string& line : preamble_of(comparison)) screen.paragraph(printable(line));
   for (const Table& table : tables_of(comparison)) draw(table, screen);
   screen.end_line();
@@ -107,7 +113,7 @@ std::string csv_text(const Comparison& comparison) {
   std::string text =
       "lock,stress,threads,inside,outside,readers,rank,per_second,per_second_low,per_second_high,p50_ns,p99_"
       "ns,p999_ns,"
-      "jain,least_share,cpu_ns,modelled_transfers\n";
+      "jain,least_share,cpu_ns,modelled_transfers,longest_wait_ns,starves\n";
   for (const Contender& lock : comparison.locks) {
     const std::string start = csv_field(lock.name) + "," + std::string(word_for(lock.stress));
     bool has_row = false;
@@ -126,19 +132,20 @@ std::string csv_text(const Comparison& comparison) {
           transfers = point.transfers;
       }
       text += start;
-      for (const int number :
-           {setting.threads, setting.inside, setting.outside, setting.readers, own->best_rank}) {
+      for (const int number : {setting.threads, setting.inside, setting.outside, setting.readers}) {
         text += "," + std::to_string(number);
       }
-      for (const double number : {rate.mean, rate.low, rate.high, wait(&Sample::p50), wait(&Sample::p99),
-                                  wait(&Sample::p999), cell.typical(&Sample::jain),
-                                  cell.typical(&Sample::least), cell.typical(&Sample::cpu), transfers}) {
+      text += "," + (own->is_ranked ? std::to_string(own->best_rank) : "");
+      for (const double number :
+           {rate.mean, rate.low, rate.high, wait(&Sample::p50), wait(&Sample::p99), wait(&Sample::p999),
+            cell.typical(&Sample::jain), cell.typical(&Sample::least), cell.typical(&Sample::cpu), transfers,
+            cell.longest_wait() > 0 ? cell.longest_wait() : NAN, cell.starves() ? 1.0 : 0.0}) {
         text += "," + csv_number(number);
       }
       text += '\n';
       has_row = true;
     }
-    if (!has_row) text += start + ",,,,,,,,,,,,,,,\n";
+    if (!has_row) text += start + ",,,,,,,,,,,,,,,,,\n";
   }
   return text;
 }

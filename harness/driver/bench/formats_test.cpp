@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "harness/core/text.hpp"
+#include "harness/driver/bench/answer.hpp"
 #include "harness/driver/bench/baseline.hpp"
 #include "harness/driver/bench/tables.hpp"
 
@@ -52,9 +53,33 @@ TEST(BenchRanking, TiesShareARankAndBrokenLocksHaveNone) {
   EXPECT_THAT(csv_text(comparison), HasSubstr("\"wrong\",broken,,"));
 }
 
+TEST(BenchAnswer, NamesTheBestLockThatStarvesNoThread) {
+  Comparison comparison =
+      comparison_of({lock_with("greedy", {900, 901, 902}), lock_with("mine", {200, 201, 202}),
+                     lock_with("std::mutex", {100, 100.5, 101})});
+  comparison.locks[2].reference = true;
+  EXPECT_THAT(answers_of(comparison), testing::ElementsAre(HasSubstr("outside: greedy, at 901 a second.")));
+  for (Sample& sample : comparison.locks[0].cells.at(two_threads).samples)
+    sample.least = 0, sample.longest_wait = 3e7;
+  EXPECT_THAT(answers_of(comparison),
+              testing::ElementsAre(testing::AllOf(HasSubstr("outside: mine, at 201 a second."),
+                                                  HasSubstr("greedy reaches 901, but starves a thread."),
+                                                  HasSubstr("mine has 2.00 times the rate of std::mutex."))));
+  EXPECT_THAT(terminal_text(comparison, false),
+              testing::AllOf(HasSubstr("30.0ms"), HasSubstr("0%!"), HasSubstr("901!")));
+}
+
+TEST(BenchAnswer, IsNoResultWhereFarApartFiguresTie) {
+  const Comparison comparison =
+      comparison_of({lock_with("fast", {4e6, 4e4, 4e7}), lock_with("slow", {1.09e5, 1.1e5, 1.08e5})});
+  EXPECT_THAT(answers_of(comparison), testing::ElementsAre(HasSubstr("no result")));
+  for (const Placing& placing : ranking(comparison, two_threads)) EXPECT_FALSE(placing.is_ranked);
+}
+
 TEST(BenchFormats, NamesStayText) {
   const std::string name = "=<script>\"x\"\x1b[2J" + std::string(120, 'y');
-  const Comparison comparison = comparison_of({lock_with(name, {1e7, 2e7})});
+  const Comparison comparison =
+      comparison_of({lock_with(name, {1e7, 1.01e7, 1e7}), lock_with("b", {1e7, 1e7})});
   EXPECT_THAT(page_text(comparison), testing::AllOf(Not(HasSubstr("<script")), HasSubstr(";script")));
   EXPECT_THAT(csv_text(comparison), HasSubstr("\n\"'=<script>\"\"x\"\""));
   EXPECT_EQ(
@@ -74,7 +99,7 @@ TEST(BenchFormats, EveryCsvRowHasTheHeadersColumns) {
   std::vector<long> commas;
   for (std::string line; std::getline(csv, line);)
     commas.push_back(std::count(line.begin(), line.end(), ','));
-  EXPECT_THAT(commas, testing::ElementsAre(16, 16, 16));
+  EXPECT_THAT(commas, testing::ElementsAre(18, 18, 18));
 }
 
 TEST(BenchFormats, FiguresHaveThreeDigits) {

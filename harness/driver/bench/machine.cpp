@@ -9,6 +9,7 @@
 #include <thread>
 
 #include "harness/platform/process.hpp"
+#include "harness/platform/resources.hpp"
 
 namespace snag::bench {
 namespace {

@@ -1,5 +1,6 @@
 #include "embedded/bench_css.hpp"
 #include "harness/core/text.hpp"
+#include "harness/driver/bench/answer.hpp"
 #include "harness/driver/bench/charts.hpp"
 #include "harness/driver/bench/formats.hpp"
 #include "harness/driver/bench/tables.hpp"
@@ -75,6 +76,7 @@ std::string model_html(const Comparison& comparison) {
 
 std::string page_text(const Comparison& comparison) {
   std::string html = element("h1", "Locks compared");
+  for (const std::string& answer : answers_of(comparison)) html += element("p", answer);
   for (const std::string& line : preamble_of(comparison)) html += element("p", line, "note");
   for (const std::string& line : comparison.warnings) html += element("p", line, "warning");
   for (const std::string& line : caveats_of(comparison)) html += element("p", line, "warning");

@@ -236,7 +236,8 @@ class Sweep::Implementation {
                         {"least_share", last.least},
                         {"p50_ns", last.p50},
                         {"p99_ns", last.p99},
-                        {"p999_ns", last.p999}};
+                        {"p999_ns", last.p999},
+                        {"longest_wait_ns", last.longest_wait}};
     }
   }
 
@@ -257,7 +258,7 @@ class Sweep::Implementation {
           std::max(std::accumulate(plain.acquisitions.begin(), plain.acquisitions.end(), 0.0), 1.0);
       cell.samples.push_back({count / plain.seconds, plain.cpu_seconds * 1e9 / count,
                               jain_index(plain.acquisitions), least_share(plain.acquisitions), timed.p50,
-                              timed.p99, timed.p999});
+                              timed.p99, timed.p999, timed.longest_wait});
     } catch (const campaign::WorkerLost& lost) {
       if (lost.cause == campaign::WorkerLost::Cause::killed) throw;
       if (lost.cause == campaign::WorkerLost::Cause::crashed) return condemn("it crashed");

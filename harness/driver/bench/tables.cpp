@@ -30,20 +30,20 @@ std::string interval_text(const Estimate& estimate) {
 }
 
 std::string rank_text(const Placing& placing) {
+  if (!placing.is_ranked) return "?";
   const std::string best = std::to_string(placing.best_rank);
   return placing.ties.empty() ? best : best + "-" + std::to_string(placing.worst_rank);
 }
 
-/// A figure that varies more than twofold ties with everything, which is no merit.
 char mark_for(const Placing& placing) {
-  const Estimate rate = placing.cell->throughput();
-  return rate.high > 2 * rate.mean ? '?' : placing.best_rank == 1 ? '*' : ' ';
+  return placing.cell->starves() ? '!' : !placing.is_ranked ? '?' : placing.best_rank == 1 ? '*' : ' ';
 }
 
 std::string verdict_on(const std::vector<Placing>& placings) {
   constexpr std::size_t most_named = 3;
   if (placings.size() < 2) return "There is nothing to compare with.";
   const Placing& first = placings.front();
+  if (!first.is_ranked) return "No result: the noise is too great to rank them.";
   if (first.ties.empty()) return first.lock->name + " is fastest.";
   std::string others = first.ties.size() > most_named ? counted(first.ties.size(), "other") : "";
   for (std::size_t i = 0; first.ties.size() <= most_named && i < first.ties.size(); ++i)
@@ -56,10 +56,11 @@ Table ranked_table(const Comparison& comparison, const Setting& setting, bool wi
   Table table{counted(setting.threads, "thread") + ", " + workload_text(setting),
               verdict_on(placings) +
                   (with_key ? " A range of ranks is a tie. Alone is an uncontended lock and unlock. p50 to "
-                              "p99.9 are times to acquire. Least is the least-served thread's part of an "
-                              "equal share. CPU is for each acquisition."
+                              "longest are times to acquire. Least is the least-served thread's part of an "
+                              "equal share, with ! where it starves. CPU is for each acquisition."
                             : ""),
-              {{"lock", "rank", "alone", "per s", "noise", "p50", "p99", "p99.9", "Jain", "least", "CPU"}}};
+              {{"lock", "rank", "alone", "per s", "noise", "p50", "p99", "p99.9", "longest", "Jain", "least",
+                "CPU"}}};
   for (const Placing& placing : placings) {
     const Cell& cell = *placing.cell;
     const Cell* alone = placing.lock->measured(uncontended);
@@ -70,8 +71,11 @@ Table ranked_table(const Comparison& comparison, const Setting& setting, bool wi
         {placing.lock->name, rank_text(placing),
          alone != nullptr ? time_text(1e9 / alone->throughput().mean) : "-",
          rate_text(cell.throughput().mean), interval_text(cell.throughput()), wait(&Sample::p50),
-         wait(&Sample::p99), wait(&Sample::p999), fixed(cell.typical(&Sample::jain), 2),
-         fixed(cell.typical(&Sample::least) * 100, 0) + "%", time_text(cell.typical(&Sample::cpu))});
+         wait(&Sample::p99), wait(&Sample::p999),
+         cell.longest_wait() > 0 && setting.threads > 1 ? time_text(cell.longest_wait()) : "-",
+         fixed(cell.typical(&Sample::jain), 2),
+         fixed(cell.typical(&Sample::least) * 100, 0) + (cell.starves() ? "%!" : "%"),
+         time_text(cell.typical(&Sample::cpu))});
   }
   return table;
 }
@@ -79,7 +83,7 @@ Table ranked_table(const Comparison& comparison, const Setting& setting, bool wi
 /// Workloads stand side by side, each with a column for each number of threads.
 Table sweep_table(const Comparison& comparison, const std::vector<std::vector<Setting>>& workloads) {
   Table table{"Acquisitions a second, by threads",
-              "* is first or ties for it; ? varies more than twofold. ",
+              "* is first or ties for it; ! starves a thread; ? is too noisy to rank. ",
               {{"lock"}}};
   std::map<const Contender*, std::map<std::size_t, std::string>> cells;
   for (std::size_t i = 0; i < workloads.size(); ++i) {
@@ -111,7 +115,7 @@ Table model_table(const Comparison& comparison) {
               "threads and for "
               "its most. Overtakes are the most seen. Under 2 to 64 are cache-line transfers for each "
               "acquisition, with "
-              "that many threads. A pthread lock is counted as one test-and-set word.",
+              "that many threads.",
               {{"lock", "stress", "steps", "overtakes"}}};
   for (int threads = 2; threads <= most_modelled_threads; threads *= 2)
     table.rows[0].push_back(std::to_string(threads));
@@ -198,7 +202,7 @@ std::vector<std::string> preamble_of(const Comparison& comparison) {
 
 std::vector<std::string> caveats_of(const Comparison& comparison) {
   std::vector<std::string> lines;
-  std::map<std::string, std::string> unstressed;
+  std::map<std::string, std::string> unstressed, unmodelled;
   for (const Contender& lock : comparison.locks) {
     if (lock.stress == Stress::broken) {
       lines.push_back(lock.name + " is broken, and is not ranked: " + lock.why +
@@ -216,10 +220,13 @@ std::vector<std::string> caveats_of(const Comparison& comparison) {
     }
     if (!lock.modelled.empty() && !lock.modelled.back().unknown.empty()) {
       const Modelled& last = lock.modelled.back();
-      lines.push_back(lock.name + " is not modelled from " + counted(last.threads, "thread") +
-                      " on: " + last.unknown + ".");
+      std::string& names = unmodelled[" from " + counted(last.threads, "thread") + " on: " + last.unknown];
+      names += (names.empty() ? "" : ", ") + lock.name;
     }
   }
+  for (const auto& [why, names] : unmodelled)
+    lines.push_back(std::string(names).append(names.find(", ") == names.npos ? " is" : " are") +
+                    " not modelled" + why + ".");
   for (const auto& [why, names] : unstressed)
     lines.push_back(std::string("No stress verdict for ").append(names) + ": " + why + ".");
   return lines;

@@ -103,6 +103,8 @@ json group_json(const FailureGroup& group) {
   put_if_any(object, "page", group.page);
   put_if_any(object, "observed_history", group.observed_history);
   put_if_any(object, "observed_page", group.observed_page);
+  put_if_any(object, "identity", group.identity);
+  put_if_any(object, "first_seen", group.first_seen);
   if (group.known) object["known"] = *group.known;
   if (group.fails_under_sc) object["fails_under_sc"] = *group.fails_under_sc;
   if (group.fails_on_x86) object["fails_on_x86"] = *group.fails_on_x86;
@@ -129,6 +131,8 @@ FailureGroup group_from(const json& object) {
   take(object, "observed_history", group.observed_history);
   take(object, "observed_page", group.observed_page);
   take(object, "known", group.known);
+  take(object, "identity", group.identity);
+  take(object, "first_seen", group.first_seen);
   take(object, "fails_under_sc", group.fails_under_sc);
   take(object, "fails_on_x86", group.fails_on_x86);
   return group;
@@ -230,11 +234,29 @@ Result result_from(const json& object) {
   return result;
 }
 
+/// The texts of a report or a part of one, by their keys.
+template <class Self, class Visit>
+void for_each_origin_text(Self& origin, Visit visit) {
+  visit("started", origin.started), visit("updated", origin.updated);
+  visit("commit", origin.commit), visit("run_id", origin.run_id);
+}
+template <class Self, class Visit>
+void for_each_gone_text(Self& gone, Visit visit) {
+  visit("target", gone.target), visit("place", gone.place), visit("identity", gone.identity);
+  visit("first_seen", gone.first_seen), visit("last_seen", gone.last_seen);
+}
+
 Report report_from(const json& document) {
   Report report;
   take(document, "seed", report.seed);
   take(document, "finished", report.finished);
   take(document, "missing_shards", report.missing_shards);
+  for_each_origin_text(report.origin, [&](const char* key, std::string& text) { take(document, key, text); });
+  for (const json& object : list_at(document, "no_longer_seen")) {
+    GoneFailure& gone = report.gone.emplace_back();
+    require(object, "kind", gone.kind);
+    for_each_gone_text(gone, [&](const char* key, std::string& text) { take(object, key, text); });
+  }
   std::map<std::string, std::string> builds;
   take(document, "builds", builds);
   for (const auto& [engine, build] : builds) report.builds[json(engine).get<Engine>()] = build;
@@ -268,6 +290,14 @@ std::string report_json(const Report& report) {
                    {"results", json::array()}};
   for (const auto& [engine, build] : report.builds) document["builds"][std::string(name_of(engine))] = build;
   put_if_any(document, "missing_shards", report.missing_shards);
+  put_if_any(document, "error", report.error);
+  for_each_origin_text(report.origin,
+                       [&](const char* key, const std::string& text) { put_if_any(document, key, text); });
+  for (const GoneFailure& gone : report.gone) {
+    json& object = document["no_longer_seen"].emplace_back(json{{"kind", gone.kind}});
+    for_each_gone_text(gone,
+                       [&](const char* key, const std::string& text) { put_if_any(object, key, text); });
+  }
   if (report.is_shard) {
     document["shard"] = {{"index", report.shard.index}, {"count", report.shard.count}};
     document["internal"] = {{"options", report.options},

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "harness/driver/campaign/formats.hpp"
+#include "harness/driver/campaign/origin.hpp"
 
 namespace snag::campaign {
 namespace {
@@ -41,18 +42,42 @@ std::optional<std::string> mismatch(const Report& one, const Report& other) {
   return std::nullopt;
 }
 
-std::vector<Part> read_parts(const std::vector<Path>& folders) {
+/// A shard that did not run tonight may have left last night's report, which has the same seed if that is
+/// fixed.
+std::optional<std::string> other_night(const Origin& one, const Origin& other) {
+  constexpr std::time_t longest_gap = 12 * 3600;
+  if (!one.run_id.empty() || !other.run_id.empty()) {
+    if (one.run_id == other.run_id) return std::nullopt;
+    return fmt::format("they are from different runs: SNAG_RUN_ID was '{}' and '{}'", one.run_id,
+                       other.run_id);
+  }
+  const auto [ended, began] =
+      std::pair(std::min(one.updated, other.updated), std::max(one.started, other.started));
+  if (ended.empty() || seconds_in(began) - seconds_in(ended) <= longest_gap) return std::nullopt;
+  return fmt::format("one ended at {} and the other began at {}, so one may be left from an earlier run",
+                     ended, began);
+}
+
+std::vector<Part> read_parts(const std::vector<Path>& folders, bool of_any_age) {
   std::vector<Part> parts;
+  bool has_unstarted = false;
   for (const Path& given : folders) {
     const Path file = fs::is_regular_file(given) ? given : given / "report.json";
     if (!fs::exists(file)) continue;
     Part part{file.parent_path(), read_report(file)};
+    if (part.report.builds.empty() && !part.report.finished) {
+      has_unstarted = true;  // It counts as missing.
+      continue;
+    }
     if (!part.report.is_shard)
       throw std::runtime_error(file.string() + " is not a shard's report: it was run without --shard");
     for (const Part& earlier : parts) {
       auto cause = &earlier == &parts.front() ? mismatch(earlier.report, part.report) : std::nullopt;
       if (!cause && earlier.report.shard.index == part.report.shard.index)
         cause = fmt::format("both are shard {}", part.report.shard.index);
+      if (const auto why = other_night(earlier.report.origin, part.report.origin);
+          why && !cause && !of_any_age)
+        cause = *why + "; --any-age merges them all the same";
       if (cause)
         throw std::runtime_error(
             fmt::format("cannot merge {} with {}: {}", earlier.folder.string(), given.string(), *cause));
@@ -60,8 +85,8 @@ std::vector<Part> read_parts(const std::vector<Path>& folders) {
     parts.push_back(std::move(part));
   }
   if (parts.empty())
-    throw std::runtime_error("there is no report.json in " + folders.front().string() +
-                             (folders.size() > 1 ? " or the other folders" : ""));
+    throw std::runtime_error((has_unstarted ? "no shard had started in " : "there is no report.json in ") +
+                             folders.front().string() + (folders.size() > 1 ? " or the other folders" : ""));
   std::ranges::sort(parts, {}, [](const Part& part) { return part.report.shard.index; });
   return parts;
 }
@@ -106,17 +131,25 @@ void copy_suite(const Path& from, const Path& to) {
 
 }  // namespace
 
-Report merge_shards(const std::vector<Path>& folders, const Output& output) {
-  std::vector<Part> parts = read_parts(folders);
+void refuse_to_overwrite(const std::vector<Path>& folders, const Output& output) {
+  for (const Path& given : folders) {
+    const Path folder = fs::is_regular_file(given) ? fs::absolute(given).parent_path() : given;
+    if (fs::exists(folder / "report.json") && fs::equivalent(folder, output.folder()))
+      throw std::runtime_error("--out would overwrite the shard in " + folder.string());
+  }
+}
+
+Report merge_shards(const std::vector<Path>& folders, const Output& output, bool of_any_age) {
+  refuse_to_overwrite(folders, output);
+  std::vector<Part> parts = read_parts(folders, of_any_age);
   Report whole = parts.front().report;
   whole.results.clear();
   std::vector<bool> present(whole.shard.count);
   for (Part& part : parts) {
-    if (fs::equivalent(fs::absolute(part.folder / "."), output.folder())) {
-      throw std::runtime_error("--out would overwrite the shard in " + part.folder.string());
-    }
     present[part.report.shard.index] = true;
     whole.finished &= part.report.finished;
+    whole.origin.started = std::min(whole.origin.started, part.report.origin.started);
+    whole.origin.updated = std::max(whole.origin.updated, part.report.origin.updated);
     for (Result& result : part.report.results) {
       for (FailureGroup& group : result.groups) {
         for_each_file(group,
@@ -151,20 +184,6 @@ Report merge_shards(const std::vector<Path>& folders, const Output& output) {
   }
   copy_suite(parts.front().folder / "suite", output.suite_folder());
   return whole;
-}
-
-void mark_known(Report& report, const Report& baseline) {
-  std::map<std::string_view, std::vector<const Finding*>> earlier;
-  for (const Result& result : baseline.results) {
-    for (const FailureGroup& group : result.groups) earlier[result.target.name].push_back(&group.finding);
-  }
-  for (Result& result : report.results) {
-    for (FailureGroup& group : result.groups) {
-      group.known = std::ranges::any_of(earlier[result.target.name], [&](const Finding* old) {
-        return old->kind == group.finding.kind && old->place == group.finding.place;
-      });
-    }
-  }
 }
 
 }  // namespace snag::campaign

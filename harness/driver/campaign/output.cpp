@@ -62,10 +62,10 @@ bool Output::save_failures(Report& report, std::string_view tag) {
         repro.suite = inside.empty() ? std::filesystem::absolute(repro.suite) : "../suite" / inside;
       }
       write_atomically(group.repro, repro_text(repro));
-      write_atomically(group.page, report::failure_page(diagnosis.explanation, group.replay));
+      write_atomically(group.page, report::failure_page(diagnosis.explanation, group.replay, true));
       if (!group.history.empty()) write_atomically(group.history, diagnosis.explanation.history);
       if (diagnosis.observed)
-        write_atomically(group.observed_page, report::failure_page(*diagnosis.observed, group.replay));
+        write_atomically(group.observed_page, report::failure_page(*diagnosis.observed, group.replay, true));
       if (!group.observed_history.empty())
         write_atomically(group.observed_history, diagnosis.observed->history);
       saved_[stem] = group.diagnosis;

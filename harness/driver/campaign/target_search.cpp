@@ -31,7 +31,7 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
   if (budget.runs > 0) limit_runs(budget.runs);
   if (result_.exhaustive) end_turn_ = first_block_ == 0 ? 1 : 0;
   result_.unshared = end_turn_ == 0;
-  if (result_.unshared || !result_.target.skipped.empty()) close(true);
+  if (result_.unshared || !result_.target.skipped.empty() || !result_.covered.unknown.empty()) close(true);
 }
 
 void TargetSearch::limit_runs(std::uint64_t runs) {

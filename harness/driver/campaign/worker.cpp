@@ -8,6 +8,7 @@
 #include <system_error>
 #include <utility>
 
+#include "harness/driver/campaign/memory_limit.hpp"
 #include "harness/driver/campaign/suite.hpp"
 #include "harness/platform/channel.hpp"
 
@@ -34,13 +35,23 @@ Worker::Worker(Path executable, std::function<bool()> cancelled)
 Worker::~Worker() = default;
 
 const Hello& Worker::hello() {
+  constexpr int most_layouts = 64;
+  constexpr const char* layout_remedy =
+      "\nThreadSanitizer cannot run with this kernel's random addresses: set `sysctl vm.mmap_rnd_bits=28`, "
+      "or let the "
+      "container call personality(), or build with g++ 14 or clang 18";
   // A worker that is killed from outside as it starts says nothing about the suite.
   for (int attempt = 1; !running_; ++attempt) {
     try {
       start();
     } catch (const WorkerLost& lost) {
       if (lost.cause == WorkerLost::Cause::killed && attempt < 4) continue;
-      throw std::runtime_error(fmt::format("{} did not start: {}", executable_.string(), lost.what()));
+      const bool is_misplaced =
+          std::string_view(lost.what()).find("unexpected memory mapping") != std::string::npos;
+      // Where addresses cannot be fixed, another try gets other ones.
+      if (is_misplaced && attempt < most_layouts) continue;
+      throw DidNotStart(fmt::format("{} did not start: {}{}", executable_.string(), lost.what(),
+                                    is_misplaced ? layout_remedy : ""));
     }
   }
   return hello_;
@@ -108,6 +119,7 @@ Reply Worker::ask(const Request& request, double longest_silence,
 
 Reply Worker::receive(double longest_silence) {
   constexpr int tick_milliseconds = 50;
+  const MemoryShare memory(running_->process->id());
   // Silence is counted in ticks, so a machine that was suspended does not look like a hang.
   for (double silence = 0;;) {
     if (const auto line = running_->channel.take()) return decode_reply(*line);
@@ -121,6 +133,13 @@ Reply Worker::receive(double longest_silence) {
     } else if (running_->process->ended()) {
       // A child of the target may be holding the socket open.
       if (::poll(&socket, 1, 0) <= 0) lose(false, longest_silence);
+    } else if (const std::uint64_t bytes = memory.excess()) {
+      running_.reset();
+      throw WorkerLost(
+          WorkerLost::Cause::too_large,
+          fmt::format(
+              "it took {} MiB, which put the workers past their limit; raise --max-memory, or lower --jobs",
+              bytes >> 20));
     } else if ((silence += tick_milliseconds / 1000.0) > longest_silence) {
       lose(true, longest_silence);
     }

@@ -16,9 +16,14 @@ struct WorkerLost : std::runtime_error {
     crashed,
     killed,  ///< By a signal that usually comes from outside.
     silent,
+    too_large,  ///< See memory_limit.hpp.
   };
   WorkerLost(Cause why, const std::string& message) : std::runtime_error(message), cause(why) {}
   Cause cause;
+};
+
+struct DidNotStart : std::runtime_error {
+  using std::runtime_error::runtime_error;
 };
 
 /// One of a suite's executables, started when needed and started again after it has gone.

@@ -41,6 +41,7 @@ SearchSummary WorkerPool::search(Engine engine, const std::string& target, const
         summary.unknown = "once, and not when tried again, " + crash;
       return summary;
     } catch (const WorkerLost& lost) {
+      if (lost.cause == too_large) return {.unknown = lost.what()};
       if (lost.cause == crashed) crash = lost.what();
       // An outside signal is the execution's doing (it may exhaust memory) only if it strikes there twice.
       if (last && (lost.cause != killed || last_fatal_run == last->run)) {

@@ -13,12 +13,12 @@ target_compile_options(snag PRIVATE -O0)
 # The generator expression keeps a multi-configuration build from adding a folder.
 set_target_properties(snag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")
 
-snag_add_tests(cli_test SOURCES check_test.cpp program_test.cpp real_suite_test.cpp
+snag_add_tests(cli_test SOURCES check_test.cpp nightly_test.cpp program_test.cpp real_suite_test.cpp
                LIBRARIES snag_cli nlohmann_json::nlohmann_json)
 if(SNAG_BUILD_TESTS)
   target_compile_options(cli_test PRIVATE -O0)
   target_compile_definitions(cli_test PRIVATE SNAG_PROGRAM="$<TARGET_FILE:snag>" FAKE_SUITE="$<TARGET_FILE:fake_suite>")
-  add_dependencies(cli_test snag fake_suite snag_runtime_sim snag_runtime_tsan)
+  add_dependencies(cli_test snag fake_suite snag_runtime_native snag_runtime_sim snag_runtime_tsan)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
 endif()
 # `snag build` has it assemble.

@@ -14,6 +14,7 @@
 #include "harness/driver/bench/sweep.hpp"
 #include "harness/driver/cli/commands.hpp"
 #include "harness/platform/process.hpp"
+#include "harness/platform/resources.hpp"
 #include "harness/toolchain/arguments.hpp"
 
 namespace snag::cli {

@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "harness/core/quantities.hpp"
+#include "harness/core/random.hpp"
 #include "harness/driver/cli/console.hpp"
 
 namespace snag::cli {
@@ -27,8 +28,16 @@ std::optional<campaign::Shard> shard_from_environment() {
   if (index && !count) {
     // With SNAG_SHARDS the task's number is the shard, so one that was lost can be submitted again alone.
     count = number_in("SLURM_ARRAY_TASK_COUNT", 1);
-    index = (*index - number_in("SLURM_ARRAY_TASK_MIN").value_or(0)) /
-            number_in("SLURM_ARRAY_TASK_STEP", 1).value_or(1);
+    const std::uint64_t first = number_in("SLURM_ARRAY_TASK_MIN").value_or(0),
+                        last = number_in("SLURM_ARRAY_TASK_MAX").value_or(first);
+    // Slurm gives no step for a list such as 0,2,4,6.
+    const std::uint64_t step = count > 1U && last > first && (last - first) % (*count - 1) == 0
+                                   ? (last - first) / (*count - 1)
+                                   : number_in("SLURM_ARRAY_TASK_STEP", 1).value_or(1);
+    if ((*index - first) % step != 0)
+      throw std::runtime_error(
+          "the job array's numbers are not evenly spaced, so set SNAG_SHARDS or give --shard");
+    index = (*index - first) / step;
   }
   if (!index) index = number_in("JOB_COMPLETION_INDEX");
   if (!index) return std::nullopt;
@@ -43,6 +52,14 @@ std::optional<campaign::Shard> shard_from_environment() {
   }
 }
 
-std::optional<std::uint64_t> seed_from_environment() { return number_in("SLURM_ARRAY_JOB_ID"); }
+std::optional<std::uint64_t> seed_from_environment() {
+  const char* run = std::getenv("SNAG_RUN_ID");
+  if (run == nullptr || *run == '\0') return number_in("SLURM_ARRAY_JOB_ID");
+  try {
+    return parse_count(run, 0);
+  } catch (const std::invalid_argument&) {
+    return hash_text(run) >> 32;
+  }
+}
 
 }  // namespace snag::cli

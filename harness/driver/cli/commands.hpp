@@ -33,15 +33,21 @@ struct CommonOptions {
 
 int list(const CommonOptions& common, const std::vector<std::string>& patterns);
 
+struct Triage {
+  Path baseline;
+  bool fails_only_on_new = false;
+};
+
 struct RunOptions {
   std::vector<std::string> words;  ///< Patterns and source files.
   std::vector<std::string> flags;  ///< For the compiler.
   std::optional<std::uint64_t> seed;
   std::optional<campaign::Shard> shard;
-  Path baseline;
+  Triage triage;
   Path regressions;
   Path corpus;
   bool keep_suite = false;
+  std::uint64_t max_memory = 0;
 };
 int run(CommonOptions common, RunOptions options);
 
@@ -54,6 +60,6 @@ struct ReplayOptions {
 };
 int replay(CommonOptions common, const ReplayOptions& options);
 
-int merge(const CommonOptions& common, const std::vector<Path>& folders, const Path& baseline);
+int merge(CommonOptions common, const std::vector<Path>& folders, const Triage& triage, bool of_any_age);
 
 }  // namespace snag::cli

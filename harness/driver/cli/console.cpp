@@ -257,6 +257,7 @@ void Console::end(const Report& report) {
   for (; printed_ < report.results.size(); ++printed_) print_result(report.results[printed_], report);
   if (report.all_engines) print_engine_table(report);
   print_failures(report);
+  for (const std::string& line : no_longer_seen(report)) print("No longer seen: " + printable(line) + '\n');
   if (const std::string unseen = unseen_in(report); !unseen.empty()) {
     constexpr std::size_t columns = 100;
     for (const std::string& line : wrapped(printable(unseen), columns)) print('\n' + line);

@@ -8,6 +8,7 @@
 #include "harness/driver/cli/console.hpp"
 #include "harness/driver/cli/flags.hpp"
 #include "harness/platform/process.hpp"
+#include "harness/platform/resources.hpp"
 #include "harness/toolchain/arguments.hpp"
 
 namespace snag::cli {
@@ -94,8 +95,10 @@ class CommandLine {
     flags.count("-j,--jobs", common_.plan.jobs, 1, 1024, "How many to use at once (default: every core)");
   }
   void add_baseline(Flags& flags) {
-    flags.text("--baseline", "REPORT", run_.baseline,
+    flags.text("--baseline", "REPORT", run_.triage.baseline,
                "Mark failures as new or known against an earlier report");
+    flags.choice("--fail-on", {"any", "new"}, "Which failures make the exit code 1",
+                 [this](const std::string& given) { run_.triage.fails_only_on_new = given == "new"; });
   }
 
   void add_build() {
@@ -147,6 +150,9 @@ class CommandLine {
     flags.time("--time", plan.time, "Time for all targets together: 90s, 10m, 8h");
     flags.count("--seed", run_.seed, 0, UINT64_MAX, "Makes the run repeatable (default: a fresh one)");
     add_jobs(flags);
+    flags.value("--max-memory", "SIZE",
+                "For all workers together, as 512M or 2G (default: 90% of what there is)",
+                [this](const std::string& text) { run_.max_memory = parse_bytes(text); });
     flags.value("--shard", "I/N", "Run part I of N, counting from 0",
                 [this](const std::string& text) { run_.shard = parse_shard(text); });
     flags.flag("--keep-going", plan.keep_going, "Search on after a target's first failure");
@@ -226,9 +232,12 @@ class CommandLine {
     Flags flags(app_, "merge", "Join the output of shards");
     flags.words("DIR", words_, "Each shard's --out folder")->required();
     add_baseline(flags);
+    flags.flag("--any-age", of_any_age_, "Also merge shards that seem to be from different nights");
     add_out(flags);
     add_json(flags);
-    flags->callback([this] { status_ = merge(common_, {words_.begin(), words_.end()}, run_.baseline); });
+    flags->callback([this] {
+      status_ = merge(common_, {words_.begin(), words_.end()}, run_.triage, of_any_age_);
+    });
   }
 
   CLI::App app_{"Stress tests for concurrent C and C++, and a checker for recorded histories.", "snag"};
@@ -236,6 +245,7 @@ class CommandLine {
   Words words_;
   Path suite_to_build_;
   bool keeps_asserts_ = true;
+  bool of_any_age_ = false;
   CommonOptions common_;
   RunOptions run_;
   CheckOptions check_;

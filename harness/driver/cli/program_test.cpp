@@ -198,10 +198,11 @@ TEST_F(Program, AFileThatCannotBeWrittenIsAClearErrorAndSpoilsNoOther) {
   ASSERT_EQ(shell("snag run --suite \"$FAKE\" ok/own-budget"), 0);
   const std::string before = text("snag-out/report.json");
   expect_refused("ulimit -f 1; snag run --suite \"$FAKE\" 'empty/*'",
-                 "cannot write snag-out/report.json: File too large");
-  EXPECT_EQ(text("snag-out/report.json"), before);
-  EXPECT_EQ(shell("ls -A snag-out"), 0);
-  EXPECT_EQ(out, "index.html\njunit.xml\nreport.json\nsummary.md\n");
+                 "cannot write snag-out/index.html: File too large");
+  EXPECT_EQ(text("snag-out/previous-report.json"), before);
+  EXPECT_FALSE(saved().finished);
+  EXPECT_EQ(shell("LC_ALL=C ls -A snag-out"), 0);
+  EXPECT_EQ(out, ".lock\njunit.xml\nprevious-report.json\nreport.json\nsummary.md\n");
 }
 
 TEST_F(Program, ShowsProgressOnlyOnATerminal) {

@@ -24,7 +24,7 @@ class ProgramTest : public testing::Test {
     return {.words = {"bash", "-c",
                       "cd " + shell_quote(folder.string()) + " && { " + command + "\n} >stdout 2>stderr"},
             .environment = {"PATH=" + bin + ":" + std::getenv("PATH"), std::string("FAKE=") + FAKE_SUITE,
-                            "SLURM_ARRAY_TASK_ID=", "JOB_COMPLETION_INDEX=", "SNAG_SHARDS="}};
+                            "SLURM_ARRAY_TASK_ID=", "JOB_COMPLETION_INDEX=", "SNAG_SHARDS=", "SNAG_RUN_ID="}};
   }
 
   int finish(Process& process) {

@@ -11,11 +11,14 @@
 #include "harness/driver/campaign/campaign.hpp"
 #include "harness/driver/campaign/corpus.hpp"
 #include "harness/driver/campaign/formats.hpp"
+#include "harness/driver/campaign/memory_limit.hpp"
 #include "harness/driver/campaign/merge.hpp"
 #include "harness/driver/campaign/replay.hpp"
+#include "harness/driver/campaign/worker.hpp"
 #include "harness/driver/cli/cluster.hpp"
-#include "harness/driver/cli/console.hpp"
+#include "harness/driver/cli/publisher.hpp"
 #include "harness/platform/process.hpp"
+#include "harness/platform/resources.hpp"
 #include "harness/toolchain/arguments.hpp"
 
 namespace snag::cli {
@@ -144,77 +147,50 @@ Result check_regression(Plan plan, const Regression& regression) {
   return result;
 }
 
-// Keeps the folder and the terminal up to date.
-class Publisher {
- public:
-  Publisher(const CommonOptions& common, Output& output, const Path& baseline)
-      : output_(output), console_(common) {
-    if (baseline.empty()) return;
-    const Path file = std::filesystem::is_directory(baseline) ? baseline / "report.json" : baseline;
-    if (std::filesystem::exists(file)) {
-      baseline_ = read_report(file);
-    } else {
-      warn("there is no baseline at " + file.string() + ", so no failure is marked as new or known");
-    }
+/// An engine that cannot start costs only its own results, which are then those of the suite's first engine.
+void describe_engine(Plan& plan, Engine engine, std::map<Engine, std::string>& troubles) {
+  const Engine first = plan.suite.first_engine();
+  try {
+    plan.engines[engine] = plan.suite.describe(engine, plan.options);
+  } catch (const DidNotStart& error) {
+    if (engine == first) throw;
+    plan.engines[engine] = plan.suite.describe(first, plan.options);
+    plan.engines[engine].is_guided = false;
+    troubles[engine] = error.what();
   }
-
-  void begin(Report& report) {
-    save(report, true);
-    console_.begin(report);
-  }
-  void update(Report& report) {
-    save(report, false);
-    console_.update(report);
-  }
-  int end(Report& report) {
-    save(report, true);
-    console_.end(report);
-    return exit_code(report);
-  }
-
- private:
-  void save(Report& report, bool always) {
-    constexpr double longest_unsaved = 5;
-    if (baseline_) mark_known(report, *baseline_);
-    if (!output_.save_failures(report) && !always && now() - saved_at_ < longest_unsaved) return;
-    output_.save_report(report);
-    saved_at_ = now();
-  }
-
-  Output& output_;
-  Console console_;
-  std::optional<Report> baseline_;
-  double saved_at_ = 0;
-};
-
-}  // namespace
-
-int list(const CommonOptions& common, const std::vector<std::string>& patterns) {
-  const std::vector<TargetInfo> targets =
-      select_targets(common.plan.suite.describe(common.one_engine()), patterns);
-  if (common.json) {
-    std::fputs(list_json(targets).c_str(), stdout);
-  } else {
-    for (const TargetInfo& target : targets) std::puts(printable(target.name).c_str());
-  }
-  return 0;
 }
 
-int run(CommonOptions common, RunOptions options) {
+/// Whatever goes wrong in `work`, an earlier run's report does not stand as this one's.
+int publish(const CommonOptions& common, Output& output, const Triage& triage,
+            const std::function<int(Publisher&)>& work) {
+  Publisher publisher(common, output);
+  try {
+    publisher.take_baseline(triage);
+    publisher.withdraw();
+    return work(publisher);
+  } catch (const std::exception& error) {
+    publisher.abandon(error.what());
+    throw;
+  }
+}
+
+int search(CommonOptions& common, RunOptions& options, Output& output, Publisher& publisher) {
   Plan& plan = common.plan;
-  choose_shard_and_seed(common, options);
   if (!plan.options.input.empty()) plan.options.input = checked_input(plan.options.input);
-  Output output(common.out_or_default(), common.program);
+  limit_workers_memory(options.max_memory > 0 ? options.max_memory : available_memory() / 10 * 9);
   build_sources(common, options, output);
   const std::vector<Engine> engines = choose_engines(common);
-  for (const Engine engine : engines) plan.engines[engine] = plan.suite.describe(engine, plan.options);
+  std::map<Engine, std::string> troubles;
+  for (const Engine engine : engines) describe_engine(plan, engine, troubles);
   if (!plan.engines.contains(Engine::sim) && plan.suite.has(Engine::sim))
     plan.engines[Engine::sim] = plan.suite.describe(Engine::sim, plan.options);
   for (const Engine engine : engines) require_options(plan.suite, plan.engines.at(engine), plan.options);
   std::vector<Result> targets = choose_targets(plan, engines, options.words);
+  for (Result& target : targets) {
+    if (troubles.contains(target.engine)) target.covered.unknown = troubles[target.engine];
+  }
   if (!options.corpus.empty()) load_corpus(options.corpus, plan, targets, warn);
   const std::vector<Regression> regressions = choose_regressions(plan, options, targets);
-  Publisher publisher(common, output, options.baseline);
   if (options.keep_suite) plan.suite = keep_copy(plan.suite, output);
 
   Report report{.seed = plan.seed,
@@ -253,16 +229,42 @@ int run(CommonOptions common, RunOptions options) {
   return status;
 }
 
-int merge(const CommonOptions& common, const std::vector<Path>& folders, const Path& baseline) {
-  Output output(common.out_or_default(), common.program);
-  Publisher publisher(common, output, baseline);
-  Report report = merge_shards(folders, output);
-  for (const Path& folder : folders) {
-    if (!std::filesystem::is_regular_file(folder) && !std::filesystem::exists(folder / "report.json"))
-      warn("there is no report.json in " + folder.string());
+}  // namespace
+
+int list(const CommonOptions& common, const std::vector<std::string>& patterns) {
+  const std::vector<TargetInfo> targets =
+      select_targets(common.plan.suite.describe(common.one_engine()), patterns);
+  if (common.json) {
+    std::fputs(list_json(targets).c_str(), stdout);
+  } else {
+    for (const TargetInfo& target : targets) std::puts(printable(target.name).c_str());
   }
-  if (!report.missing_shards.empty() && common.json) warn(tally_of(report));
-  return publisher.end(report);
+  return 0;
+}
+
+int run(CommonOptions common, RunOptions options) {
+  const bool is_chosen = !common.out.empty() && !common.is_for_program;
+  choose_shard_and_seed(common, options);
+  common.plan.keep_going |= options.triage.fails_only_on_new;  // Or a known failure would hide a new one.
+  const std::unique_ptr<FolderLock> lock = claim_folder(common, is_chosen);
+  Output output(common.out_or_default(), common.program);
+  return publish(common, output, options.triage,
+                 [&](Publisher& publisher) { return search(common, options, output, publisher); });
+}
+
+int merge(CommonOptions common, const std::vector<Path>& folders, const Triage& triage, bool of_any_age) {
+  const std::unique_ptr<FolderLock> lock = claim_folder(common, !common.out.empty());
+  Output output(common.out_or_default(), common.program);
+  refuse_to_overwrite(folders, output);
+  return publish(common, output, triage, [&](Publisher& publisher) {
+    Report report = merge_shards(folders, output, of_any_age);
+    for (const Path& folder : folders) {
+      if (!std::filesystem::is_regular_file(folder) && !std::filesystem::exists(folder / "report.json"))
+        warn("there is no report.json in " + folder.string());
+    }
+    if (!report.missing_shards.empty() && common.json) warn(tally_of(report));
+    return publisher.end(report);
+  });
 }
 
 }  // namespace snag::cli

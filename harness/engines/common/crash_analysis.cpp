@@ -115,7 +115,7 @@ void explain_stall(const Job& job, const SharedRecord& shared_record, Stall stal
 void explain_exit(const Job& job, const Remains& remains, Explanation& explanation) {
   if (WIFSIGNALED(remains.status)) {
     const int signal = WTERMSIG(remains.status);
-    if (signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP) {
+    if (was_killed_from_outside(remains) || remains.cut_short) {
       explanation.unknown = "an execution was ended from outside by " + signal_name(signal);
     } else {
       explain_signal(signal, remains.output, explanation);

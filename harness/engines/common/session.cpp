@@ -21,12 +21,15 @@ bool Session::run(std::span<const Batch> batches, const OnFailure& on_failure) {
   job_.batches = batches;
   job_.first_index = 0;
   const std::size_t slots = most_records(*job_.target, batches);
-  while (!job_.batches.empty()) {
+  constexpr int most_kills = 3;
+  for (int kills = 0; !job_.batches.empty();) {
     if (summary.runs >= most_runs || (summary.runs > 0 && now() >= deadline)) return false;
     job_.deadline = deadline;
     job_.most_runs = most_runs - summary.runs;
     const MappedRecord shared_record(slots);
     const Remains remains = supervise(job_, *shared_record, cut_off);
+    // Its work is done again. One that is killed every time is to blame itself, and gets no verdict.
+    if (was_killed_from_outside(remains) && ++kills <= most_kills) continue;
     add_up(*shared_record, remains);
     const bool go_on = report(*shared_record, remains, on_failure);
     if (shared_record->runs == 0 && summary.unknown.empty() && !remains.cut_short) {

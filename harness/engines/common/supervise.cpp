@@ -87,6 +87,12 @@ void watch(const Job& job, SharedRecord& shared_record, pid_t child, int lifelin
 
 }  // namespace
 
+bool was_killed_from_outside(const Remains& remains) {
+  const int signal = WIFSIGNALED(remains.status) ? WTERMSIG(remains.status) : 0;
+  return !remains.cut_short && remains.stall == Stall::none &&
+         (signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP);
+}
+
 // A free-form test on real threads shows no progress until it ends, so it is given longer.
 double cpu_allowance(const Job& job) {
   const bool opaque = !job.target->is_object() && !backend().repeats_exactly();

@@ -15,6 +15,9 @@ struct Remains {
   std::string output;  ///< Its end, at least.
 };
 
+/// By a signal that no fault of a program raises, and that was not ours.
+bool was_killed_from_outside(const Remains& remains);
+
 /// CPU seconds without progress that make a hang.
 double cpu_allowance(const Job& job);
 /// Seconds asleep without progress after which there is no verdict.

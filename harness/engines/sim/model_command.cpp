@@ -36,10 +36,10 @@ class Meter : public sim::Observer {
         (event.repeat && event.kind != Kind::read))
       overtakes.waits(thread);
 
-    // A primitive that the simulator stands in for, such as a pthread mutex, is one word that each call
-    // writes.
+    // A futex call writes its word. What the C library does inside its own primitives is not seen.
     const bool is_primitive = event.kind == Kind::sync || event.kind == Kind::block;
     if (event.address == 0 || (event.kind > Kind::compare_exchange && !is_primitive)) return;
+    uses_primitives |= event.kind == Kind::sync && !std::string_view(event.name).starts_with("futex");
     coherence.access(thread, event.address, !reads);
     if (event.kind != Kind::read && event.kind != Kind::write) ++steps;
   }
@@ -47,6 +47,7 @@ class Meter : public sim::Observer {
   Coherence coherence;
   Overtakes overtakes;
   int steps = 0;
+  bool uses_primitives = false;
 
  private:
   std::vector<int> boundaries_;
@@ -64,6 +65,7 @@ Modelled model(const Target& target, int threads) {
   Meter contended(threads), uncontended(threads);
   std::string unknown = sim::observe(target, alone, 1, uncontended);
   if (unknown.empty()) unknown = sim::observe(target, crowd, 1, contended);
+  if (contended.uses_primitives) unknown = "what the C library's own locks do is not seen";
   if (!unknown.empty()) return {.threads = threads, .unknown = unknown};
   return {threads, static_cast<double>(contended.coherence.transfers()) / (threads * turns),
           contended.overtakes.most(), static_cast<double>(uncontended.steps)};

@@ -8,6 +8,7 @@ namespace snag::page {
 std::string render(const Page& page) {
   std::string body =
       tag("p", "class='faint mono'", escape(page.title)) + tag("h1", "", escape(page.headline));
+  if (page.has_index) body = "<p><a href='../index.html'>All results</a></p>" + body;
   for (const std::string& note : page.notes) body += tag("p", "", escape(note));
   if (!page.replay_command.empty()) body += tag("pre", "", escape(page.replay_command));
 

@@ -29,6 +29,7 @@ struct Page {
   std::string headline;
   std::vector<std::string> notes;
   std::string replay_command;
+  bool has_index = false;  // In the folder above.
 
   const histories::History* history = nullptr;  // Borrowed, like `result`.
   const checkers::Result* result = nullptr;

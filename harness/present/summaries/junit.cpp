@@ -55,7 +55,8 @@ std::string junit_xml(const Report& report) {
     if (standing == Standing::expected) {
       cases += fmt::format("   <system-out>{}</system-out>\n", details);
     } else {
-      cases += fmt::format("   <{0} message=\"{1}\">{2}</{0}>\n", tags[static_cast<int>(standing)],
+      // GitLab shows the body, and not the attribute.
+      cases += fmt::format("   <{0} message=\"{1}\">{1}\n{2}</{0}>\n", tags[static_cast<int>(standing)],
                            as_xml(message), details);
     }
     cases += "  </testcase>\n";
@@ -65,7 +66,7 @@ std::string junit_xml(const Report& report) {
              gist_with_sentence(result, report), details_of(result));
   }
   if (!report.finished || !report.missing_shards.empty())
-    add_case("the whole run", "run", 0, Standing::undecided, tally_of(report), "");
+    add_case("the whole run", "run", 0, Standing::undecided, tally_of(report), as_xml(report.error));
 
   const int errors = counts[Standing::undecided], failures = counts[Standing::unexpected],
             skipped = counts[Standing::excused];

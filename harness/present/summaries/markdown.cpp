@@ -38,8 +38,11 @@ std::string summary_markdown(const Report& report) {
     }
   }
   const std::string head = "| Target | Engine | Result | Detail |\n|---|---|---|---|\n";
-  std::string text = fmt::format("## snag: {}\n\n{}\n\n", tally_of(report), settings_of(report));
+  std::string text = fmt::format("## snag: {}\n\n{}\n\n", tally_of(report), as_markdown(origin_of(report)));
+  if (!report.error.empty()) text += as_markdown(report.error) + "\n\n";
   if (!attention.empty()) text += head + attention + '\n' + failures;
+  for (const std::string& line : no_longer_seen(report))
+    text += "No longer seen: " + as_markdown(line) + "\n\n";
   if (!rest.empty()) text += "<details><summary>As expected</summary>\n\n" + head + rest + "\n</details>\n";
   return text;
 }

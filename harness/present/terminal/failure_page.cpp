@@ -30,13 +30,14 @@ checkers::Result result_of(const Explanation& explanation, std::size_t operation
 
 }  // namespace
 
-std::string failure_page(const Explanation& explanation, std::string_view replay_command) {
+std::string failure_page(const Explanation& explanation, std::string_view replay_command, bool has_index) {
   page::Page page;
   page.title = explanation.target + (explanation.kind ? ": " + std::string(name_of(*explanation.kind)) : "");
   page.headline = headline_of(explanation);
   page.notes = explanation.waits;
   for (std::string& remark : remarks_on(explanation)) page.notes.push_back(std::move(remark));
   page.replay_command = replay_command;
+  page.has_index = has_index;
 
   const histories::History history = history_of(explanation);
   checkers::Result result;

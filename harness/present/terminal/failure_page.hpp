@@ -8,6 +8,7 @@
 namespace snag::report {
 
 /// One HTML document that needs no other file.
-std::string failure_page(const Explanation& explanation, std::string_view replay_command);
+std::string failure_page(const Explanation& explanation, std::string_view replay_command,
+                         bool has_index = false);
 
 }  // namespace snag::report

@@ -94,6 +94,7 @@ class Trial {
     result.p50 = waits.quantile(0.5);
     result.p99 = waits.quantile(0.99);
     result.p999 = waits.quantile(0.999);
+    result.longest_wait = waits.quantile(1);
   }
 
  private:

@@ -1,0 +1,19 @@
+// What this process may use, by its affinity and by its control group and those above it.
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstdint>
+
+#include "harness/core/path.hpp"
+
+namespace snag {
+
+/// `root` is where /proc and /sys are found.
+int available_cores(const Path& root = "/");
+std::uint64_t available_memory(const Path& root = "/");
+
+/// Of a process and its children: what they hold that no file does.
+std::uint64_t anonymous_memory_of(pid_t process);
+
+}  // namespace snag
