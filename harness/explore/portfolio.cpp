@@ -57,7 +57,7 @@ Portfolio::Portfolio(const Target& target, StrategyKind strategy)
 }
 
 int Portfolio::scenario_size(std::uint64_t run, Random& random) {
-  if (run < 6) return 0;
+  if (run < 4) return 0;
   if (run < 24) return random.one_of({0, 1, 2, 2});
   return random.one_of({0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5, 6});
 }
@@ -65,11 +65,14 @@ int Portfolio::scenario_size(std::uint64_t run, Random& random) {
 void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) const {
   draw.scheduling = is_mixed() ? draw_member(random) : scheduling_of(strategy_);
   const SamplerInfo& info = info_of(draw.scheduling);
-  if (is_mixed() && is_beginning && (info.is_for_deep_bugs || (info.needs_profile && !has_profile))) {
+  if (is_mixed() && is_beginning && (info.is_for_deep_bugs || !has_profile)) {
     draw.scheduling = Scheduling::random;
-  } else if (info.needs_profile && !has_profile) {
-    draw.scheduling = Scheduling::pos;
+    // The first scenarios are too small for long bursts.
+    draw.depth =
+        has_profile ? info_of(draw.scheduling).draw_depth(random) : random.one_of({0U, 0U, 1U, 2U, 2U, 3U});
+    return;
   }
+  if (info.needs_profile && !has_profile) draw.scheduling = Scheduling::pos;
   draw.depth = info_of(draw.scheduling).draw_depth(random);
 }
 
@@ -114,7 +117,8 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   fit_to_target(settings);
   // Cycles of a lock-free object are rare, and seeking them is slow.
   settings.looping = seeks_cycles_ && !settings.freezes && one_in(40, target_.lock_free ? 64 : 8);
-  settings.ignores_values = settings.looping && random.one_in(3);
+  // Such a cycle is slow to confirm, so the opening seeks only exact ones.
+  settings.ignores_values = settings.looping && (has_profile || !is_beginning) && random.one_in(3);
   if (settings.looping) draw_for_cycles(plan, random);
 }
 

@@ -9,10 +9,10 @@ namespace {
 
 // A scenario is left when it has given no new history for a while, or has had its share.
 constexpr std::uint64_t runs_without_news = 6;
-constexpr std::uint64_t most_runs_at_first = 6;
+constexpr std::uint64_t most_runs_at_first = 4;
 constexpr std::uint64_t most_runs = 24;
-/// A profile is slow to take, and many bugs need none.
-constexpr std::uint64_t runs_before_first_profile = 3;
+/// A profile is slow to take, and most bugs fall to a few random walks before one is.
+constexpr std::uint64_t opening_runs = 8, opening_runs_over_scenarios = 96;
 
 /// A race may be so rare that this block never meets it again. So the execution that met it is repeated,
 /// with its sites as steps from a little before, or from far before. False if the search is to stop.
@@ -40,11 +40,11 @@ bool sample_scenario(BlockSearch& search, std::uint64_t share, std::vector<std::
   const std::uint64_t end = run + std::min(share, search.end - run);
   std::uint64_t last_news = run;
   // A program may have time for only one execution, and a profile also shows the shapes that the model lacks.
-  const bool defers = search.portfolio.is_beginning && search.portfolio.is_mixed() &&
-                      !search.target.is_program && end - run > runs_before_first_profile;
-  std::uint64_t next_profile = defers ? run + runs_before_first_profile
-                               : search.portfolio.needs_first_look() || run == 0 ? run
-                                                                                 : UINT64_MAX;
+  const std::uint64_t opening = search.target.is_program || !search.portfolio.is_mixed() ? 0
+                                : search.has_one_scenario()                              ? opening_runs
+                                                            : opening_runs_over_scenarios;
+  std::uint64_t next_profile =
+      search.portfolio.needs_first_look() || run == 0 ? std::max(run, opening) : UINT64_MAX;
   bool has_profile = false;
   search.steps = 0;
   histories.clear();
