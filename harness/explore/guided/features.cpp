@@ -38,8 +38,9 @@ void Features::reach(Site site) {
 
 void Features::show_value(Site site, std::uint64_t value) {
   const std::uint64_t sight = mix(site, portable(value));
-  reach(site);
   show(Feature::value, sight);
+  if (!has_one_scenario_) return;
+  reach(site);
   show(Feature::branch, mix(sight, sites_));
 }
 
@@ -60,7 +61,7 @@ void Features::on_step(const Task& task, std::uint64_t seen, bool changes, std::
     memory_ += contents - std::exchange(location.contents, contents);
     location.writer = step.site;
     ++location.writes;
-    show(Feature::memory, mix(memory_, 2));
+    if (has_one_scenario_) show(Feature::memory, mix(memory_, 2));
   }
   writes_seen = location.writes + 1;
 }

@@ -28,6 +28,9 @@ struct Feature {
 
 class Features final : public Coverage {
  public:
+  /// Across scenarios, nearly every branch and memory would be new, so they are left out.
+  explicit Features(bool has_one_scenario) : has_one_scenario_(has_one_scenario) {}
+
   /// Before each execution. `made` grows as it runs.
   void start(const Moves& made);
   [[nodiscard]] const std::vector<Feature>& shown() const { return shown_; }
@@ -56,6 +59,7 @@ class Features final : public Coverage {
   void show_value(Site site, std::uint64_t value);
   void show(Feature::Kind kind, std::uint64_t hash);
 
+  bool has_one_scenario_;
   const Moves* made_ = nullptr;
   std::vector<Feature> shown_;
   std::uint64_t execution_ = 0;

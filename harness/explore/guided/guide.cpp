@@ -20,7 +20,8 @@ constexpr std::uint32_t most_guided_steps = 8 * Follower::most_moves;
 
 class GuidedBlock {
  public:
-  GuidedBlock(BlockSearch& search, std::uint64_t runs) : search_(search), runs_(runs), lineage_(runs) {}
+  GuidedBlock(BlockSearch& search, std::uint64_t runs)
+      : search_(search), runs_(runs), lineage_(runs), features_(search.has_one_scenario()) {}
 
   bool search() {
     const bool goes_on = replay_corpus() && vary();

@@ -67,8 +67,10 @@ void Lineage::learn(const Plan& plan, std::shared_ptr<const Plan> origin, const 
 
 Lineage::Goal Lineage::draw_goal(Random& random) {
   constexpr std::size_t newest = 16;
-  const std::uint32_t kind = random.below(Feature::kinds);
-  const std::vector<Known>& known = by_kind_[by_kind_[kind].empty() ? std::uint32_t{Feature::value} : kind];
+  std::uint32_t kind = random.below(Feature::kinds);
+  if (by_kind_[kind].empty())
+    kind = by_kind_[Feature::interference].empty() ? Feature::value : Feature::interference;
+  const std::vector<Known>& known = by_kind_[kind];
   // The newest are where the search is getting further. A tournament of varying size favours the rare ones.
   const std::size_t among = random.one_in(2) ? std::min(known.size(), newest) : known.size();
   const auto draw = [&] { return &known[known.size() - 1 - random.below(among)]; };
