@@ -10,6 +10,15 @@
 namespace snag::campaign {
 namespace {
 
+/// A race has two. Engines differ in their order, and in whether they repeat one that is both.
+std::pair<std::string, std::string> sides_of(const std::string& place) {
+  constexpr std::string_view between = " and ";
+  const std::size_t split = place.find(between);
+  if (split == std::string::npos) return {place, place};
+  const std::string one = place.substr(0, split), other = place.substr(split + between.size());
+  return {std::min(one, other), std::max(one, other)};
+}
+
 /// "function: source text", or nothing if the explanation has no text for that "file:line".
 std::string code_at(const Explanation& explanation, std::string_view place) {
   std::string function, text;
@@ -48,17 +57,15 @@ std::vector<GoneFailure> remembered_by(const Report& baseline) {
 bool is_same(const GoneFailure& old, const std::string& target, Failure kind, const std::string& place,
              const std::string& identity) {
   return old.target == target && old.kind == kind &&
-         (old.identity.empty() || identity.empty() ? old.place == place : old.identity == identity);
+         (old.identity.empty() || identity.empty() ? sides_of(old.place) == sides_of(place)
+                                                   : old.identity == identity);
 }
 
 }  // namespace
 
 std::string identity_in(const Explanation& explanation, const std::string& place) {
-  constexpr std::string_view between_sides = " and ";
-  const std::size_t split = place.find(between_sides);
-  const std::string one = code_at(explanation, place.substr(0, split));
-  const std::string other =
-      split == std::string::npos ? one : code_at(explanation, place.substr(split + between_sides.size()));
+  const std::string one = code_at(explanation, sides_of(place).first),
+                    other = code_at(explanation, sides_of(place).second);
   return one.empty() || other.empty() ? "" : fmt::format("{:016x}", hash_text(one) + hash_text(other));
 }
 
@@ -71,7 +78,7 @@ std::vector<Problem> problems_in(const Report& report) {
       auto same = std::ranges::find_if(problems, [&](const Problem& it) {
         return it.result().target.name == result.target.name &&
                it.group().finding.kind == group.finding.kind &&
-               it.group().finding.place == group.finding.place;
+               sides_of(it.group().finding.place) == sides_of(group.finding.place);
       });
       (same == problems.end() ? problems.emplace_back() : *same).sightings.emplace_back(&result, &group);
     }

@@ -86,8 +86,10 @@ std::string thinness_of(const Result& result) {
   constexpr std::uint64_t handful = 50;
   const SearchSummary& covered = result.covered;
   if (result.replayed || !covered.complete.empty() || covered.runs >= handful) return "";
-  return fmt::format("thin evidence: only {}, of about {} each", counted(covered.runs, "execution"),
-                     counted(covered.steps / covered.runs, "step"));
+  return "thin evidence: only " + counted(covered.runs, "execution") +
+         (covered.steps < covered.runs
+              ? ""
+              : ", of about " + counted(covered.steps / covered.runs, "step") + " each");
 }
 
 Judgement judge_unfailed(const Result& result, const Report& report) {

@@ -42,6 +42,11 @@ std::string answer_at(const std::vector<Placing>& placings, const Setting& setti
       fmt::format("{}, at {} a second{}.", best->lock->name, rate_text(best->cell->throughput().mean),
                   ties == 0 ? "" : ", tied with " + counted(ties, "other"));
   if (setting.threads > 1) text += costs_of(*best->cell);
+  const auto may_be_as_fast = [&](const Placing& it) {
+    return !it.is_ranked && !clearly_above(best->cell->throughput(), it.cell->throughput());
+  };
+  if (const auto unsure = std::ranges::count_if(placings, may_be_as_fast); unsure > 0)
+    text += fmt::format(" {} too noisy to rank may be as fast.", counted(unsure, "lock"));
   if (best != placings.begin())
     text += fmt::format(" {} reaches {}, but starves a thread.", placings.front().lock->name,
                         rate_text(placings.front().cell->throughput().mean));

@@ -56,7 +56,10 @@ std::vector<Placing> ranking(const Comparison& comparison, const Setting& settin
     return other.is_ranked && first.mean > most_noise * own.mean && !clearly_above(first, own);
   };
   // A noisy lock that seems the fastest may well be.
-  if (leader != placings.begin() || std::ranges::any_of(placings, is_a_wild_tie)) {
+  const bool is_unopposed = placings.size() > 1 &&
+                            std::ranges::count(placings, true, &Placing::is_ranked) == 1 &&
+                            !clearly_above(all[0], all[1]);
+  if (leader != placings.begin() || is_unopposed || std::ranges::any_of(placings, is_a_wild_tie)) {
     for (Placing& placing : placings) placing.is_ranked = false;
   }
   for (std::size_t i = 0; i < all.size(); ++i) {

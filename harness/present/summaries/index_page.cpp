@@ -57,14 +57,14 @@ std::string row_of(const Problem& problem) {
   std::string engines,
       detail = tag("p", "", link_to(first.page, cause)) + tag("p", "", escape(first.finding.message));
   for (const auto& [result, group] : problem.sightings) {
-    engines +=
-        tag("p", "",
-            link_to(group->page, std::string(name_of(result->engine))) + " " +
-                tag("span", "class=\"faint\"",
-                    result->regression.empty() ? fmt::format("{} in {}", group->finding.count,
-                                                             counted(result->covered.runs, "execution"))
-                                               : escape(result->regression)) +
-                (group->observed_page.empty() ? "" : " " + link_to(group->observed_page, "on real threads")));
+    const std::string how_often =
+        result->regression.empty()
+            ? counted(group->finding.count, "time") + " in " + counted(result->covered.runs, "execution")
+            : result->regression;
+    engines += tag("p", "",
+                   link_to(group->observed_page.empty() ? group->page : group->observed_page,
+                           std::string(name_of(result->engine))) +
+                       " " + tag("span", "class=\"faint\"", escape(how_often)));
   }
   detail += tag("pre", "", escape(first.replay));
   return tag("tr", "",
