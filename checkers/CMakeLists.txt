@@ -1,10 +1,12 @@
 add_library(snag_checkers STATIC
-  blocking.cpp budget.cpp check.cpp definition.cpp explain.cpp judge.cpp search.cpp split.cpp window.cpp
-  monitors/collection.cpp monitors/conflicts.cpp monitors/counter.cpp monitors/lives.cpp monitors/monitors.cpp
-  monitors/priority_queue.cpp monitors/queue.cpp monitors/register.cpp monitors/set.cpp monitors/stack.cpp
-  monitors/timeline.cpp
-  specs/cells.cpp specs/collection.cpp specs/counter.cpp specs/custom.cpp specs/lock.cpp specs/set.cpp
-  specs/waiting.cpp)
+  blocking.cpp budget.cpp check.cpp definition.cpp explain.cpp judge.cpp relax.cpp search.cpp split.cpp window.cpp
+  guides/bank.cpp guides/collection.cpp guides/find_order.cpp guides/register.cpp guides/set.cpp
+  monitors/bank.cpp monitors/collection.cpp monitors/conflicts.cpp monitors/copies.cpp monitors/counter.cpp
+  monitors/counts.cpp monitors/distinct_writes.cpp monitors/growing_set.cpp monitors/lists.cpp monitors/lives.cpp
+  monitors/monitors.cpp monitors/precedence.cpp monitors/priority_queue.cpp monitors/queue.cpp monitors/register.cpp
+  monitors/set.cpp monitors/stack.cpp monitors/timeline.cpp
+  specs/accounts.cpp specs/bank.cpp specs/cells.cpp specs/collection.cpp specs/counter.cpp specs/custom.cpp
+  specs/lists.cpp specs/lock.cpp specs/set.cpp specs/waiting.cpp)
 add_library(snag::checkers ALIAS snag_checkers)
 set_target_properties(snag_checkers PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME checkers)
 target_compile_options(snag_checkers PRIVATE -fno-semantic-interposition)
@@ -13,7 +15,7 @@ target_include_directories(snag_checkers PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRE
 target_link_libraries(snag_checkers PUBLIC snag_histories Threads::Threads)
 
 if(SNAG_BUILD_TESTS)
-  add_library(snag_checkers_testing STATIC testing/oracle.cpp testing/workloads.cpp)
+  add_library(snag_checkers_testing STATIC testing/oracle.cpp testing/shapes.cpp testing/workloads.cpp)
   target_include_directories(snag_checkers_testing PUBLIC "${PROJECT_SOURCE_DIR}")
   target_compile_options(snag_checkers_testing PRIVATE -O1)
   target_link_libraries(snag_checkers_testing PUBLIC snag_checkers)

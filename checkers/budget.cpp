@@ -13,17 +13,20 @@ double now() {
 
 }  // namespace
 
-Limits::Limits(double seconds, std::size_t max_memory)
+Limits::Limits(double seconds, std::size_t max_memory, const Watcher* watcher)
     : deadline_(seconds > 0 ? now() + seconds : std::numeric_limits<double>::infinity()),
-      max_memory_(max_memory) {}
+      max_memory_(max_memory),
+      watcher_(watcher) {}
 
-void Limits::poll() {
+void Limits::poll(std::size_t ordered) {
   const double time = now();
   if (time > deadline_) throw OutOfResources{"the time limit was reached"};
   const double due = next_memory_check_;
   if (time < due) return;
   next_memory_check_ = time + seconds_between_memory_checks;
   if (due != 0) check_memory(0);
+  if (watcher_ != nullptr && !(*watcher_)(passed_ + ordered))
+    throw OutOfResources{"the check was interrupted"};
 }
 
 void Limits::check_memory(std::size_t more) {

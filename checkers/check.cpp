@@ -74,7 +74,10 @@ class Rounds {
       try {
         if (at % 256 == 255) limits_.poll();
         auto violation = judge(problem(part), budget);
-        if (!violation) continue;
+        if (!violation) {
+          limits_.note_passed(parts_[part].size());
+          continue;
+        }
         worker.failure = Failure{part, std::move(*violation)};
         std::size_t first = first_failed_;
         while (part < first && !first_failed_.compare_exchange_weak(first, part)) {
@@ -148,9 +151,17 @@ Result try_parts(const Parts& parts, const History& history, Problem problem, Li
 }
 
 Result check_within(const History& history, const Definition& spec, const Options& options, Limits& limits) {
-  if (history.operations.empty()) return {.reason = "the history has no operations"};
+  if (history.operations.empty()) {
+    return {.reason = history.failed_calls > 0 ? "every call failed, so nothing was tested"
+                                               : "the history has no operations"};
+  }
   Budget budget(limits);
   Parts parts(history, spec, true, budget);
+  // A pending call may never have happened, so such a history fits any spec.
+  if (std::ranges::all_of(history.operations, &Operation::pending)) {
+    return {.reason = history.failed_calls > 0 ? "every call failed or is pending, so nothing was tested"
+                                               : "no operation returned, so nothing was tested"};
+  }
   if (options.consistency == Consistency::sequential) {
     // What is linearizable is sequentially consistent, and far easier to confirm. The latter does not
     // compose: a part that fails sinks the whole, but parts that pass prove nothing.
@@ -184,9 +195,9 @@ Result check_within(const History& history, const Definition& spec, const Option
 }  // namespace
 
 Result check(const History& history, const Spec& spec, const Options& options) {
-  Limits limits(options.seconds, options.max_memory);
+  Limits limits(options.seconds, options.max_memory, options.progress ? &options.progress : nullptr);
   try {
-    return check_within(history, spec.definition(), options, limits);
+    return check_within(history, as_used(spec.definition(), history), options, limits);
   } catch (const OutOfResources& limit) {
     return {.reason = limit.reason};
   } catch (const std::bad_alloc&) {

@@ -2,7 +2,7 @@
 
 #include <snag/read.hpp>
 
-#include "checkers/testing/workloads.hpp"
+#include "checkers/testing/shapes.hpp"
 
 namespace snag::checkers::testing {
 namespace {
@@ -18,6 +18,18 @@ void check_long(benchmark::State& state, const std::string& name) {
     }
   }
   state.SetItemsProcessed(state.iterations() * state.range(0));
+}
+
+// Arguments: operations, whether the history is spoilt, and its seed.
+void check_shape(benchmark::State& state, const Shape& shape) {
+  History history = shaped_history(shape, static_cast<int>(state.range(0)), state.range(2));
+  if (state.range(1) != 0) spoil_the_end(shape, history);
+  const Spec spec = builtin_spec(shape.rules.spec, shape.rules.parameters);
+  while (state.KeepRunning()) {
+    const Verdict verdict = check(history, spec, {.seconds = 5}).verdict;
+    if (verdict != (state.range(1) != 0 ? Verdict::fail : Verdict::pass))
+      state.SkipWithError(verdict == Verdict::unknown ? "undecided in 5 s" : "wrong verdict");
+  }
 }
 
 // What a stress test does: many short legal histories, and only the verdict.
@@ -46,6 +58,12 @@ void register_all() {
     benchmark::RegisterBenchmark(("long/" + name).c_str(), check_long, name)
         ->ArgsProduct({{1'000'000, 10'000'000}, {8, 64}, {0, 1}})
         ->ArgNames({"operations", "threads", "bad"})
+        ->Unit(benchmark::kMillisecond);
+  }
+  for (const Shape& shape : shapes()) {
+    benchmark::RegisterBenchmark(("shape/" + shape.label).c_str(), check_shape, shape)
+        ->ArgsProduct({{10'000, 100'000}, {0, 1}, {1, 2, 3}})
+        ->ArgNames({"operations", "bad", "seed"})
         ->Unit(benchmark::kMillisecond);
   }
   benchmark::RegisterBenchmark("parse", parse_json_lines)->Unit(benchmark::kMillisecond);

@@ -174,10 +174,11 @@ TEST(Search, NeedsLittleMemoryForALongHistory) {
   EXPECT_EQ(check(history, builtin_spec("deque"), {.max_memory = 100 << 20}).verdict, Verdict::pass);
 }
 
-// No monitor takes a deque, and every order of these pushes is a different state.
+// A null element rules out every method but the search, and each order of these pushes is a different state.
 History hopeless() {
   History history;
   for (int thread = 0; thread < 30; ++thread) history.add(thread, "push_back", {thread}, {}, 0, 1);
+  history.add(30, "push_back", {nullptr}, {}, 0, 1);
   history.add(0, "pop_front", {}, -1, 2, 3);
   return history;
 }
@@ -193,7 +194,7 @@ TEST(Limits, GiveUnknownWithTheReason) {
 TEST(Limits, AHardKeyDoesNotHideAPlainFailure) {
   History history = hopeless();
   history.add(0, "pop_front", {}, 7, 5, 6).key = "plain";
-  EXPECT_THAT(check(history, builtin_spec("deque")).core, ElementsAre(31));
+  EXPECT_THAT(check(history, builtin_spec("deque")).core, ElementsAre(32));
 }
 
 TEST(BadInput, IsRefusedWithItsLine) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "checkers/specs/accounts.hpp"
 #include "checkers/specs/machines.hpp"
 #include "histories/text.hpp"
 
@@ -16,13 +17,20 @@ Words operator+(Words left, const Words& right) {
   return left;
 }
 
+Words with_owners(Words words) {
+  for (Word& word : words) word.arguments = 1, word.may_omit_arguments = true;
+  return words;
+}
+
 std::vector<Definition> builtins() {
   using enum Verb;
-  const Words front_out = {{"push", push_back, 1}, {"pop", pop_front},
-                           {"peek", peek_front},   {"take", take_front},
-                           {"size", size},         {"try_push", push_back, 1, true},
-                           {"try_pop", pop_front}, {"enqueue", push_back, 1},
-                           {"dequeue", pop_front}, {"empty", empty}};
+  const Words front_out = {{"push", push_back, 1},  {"pop", pop_front},
+                           {"peek", peek_front},    {"take", take_front},
+                           {"size", size},          {"try_push", push_back, 1, true},
+                           {"try_pop", pop_front},  {"enqueue", push_back, 1},
+                           {"dequeue", pop_front},  {"empty", empty},
+                           {"offer", push_back, 1}, {"poll", pop_front},
+                           {"is_empty", empty},     {"length", size}};
   const Words both_ends = {{"push_front", push_front, 1},
                            {"push_back", push_back, 1},
                            {"pop_front", pop_front},
@@ -45,7 +53,15 @@ std::vector<Definition> builtins() {
       {"register",
        Kind::cell,
        make_cells,
-       {{"read", read}, {"write", write, 1}, {"cas", cas, 2}, {"txn", txn, 1}}},
+       {{"read", read},
+        {"write", write, 1},
+        {"cas", cas, 2},
+        {"txn", txn, 1},
+        {"get", read},
+        {"load", read},
+        {"set", write, 1},
+        {"put", write, 1},
+        {"store", write, 1}}},
       {"counter", Kind::counter, make_counter, {{"add", add, 1}, {"read", read}}},
       {"clock", Kind::clock, make_counter, {{"tick", tick}, {"read", read}}},
       {"queue", Kind::queue, make_collection, front_out},
@@ -79,6 +95,7 @@ std::vector<Definition> builtins() {
         {"txn", txn, 1},
         {"read", read, 1},
         {"write", write, 2},
+        {"set", write, 2},
         {"remove", erase, 1},
         {"delete", erase, 1}}},
       {"mutex", Kind::mutex, make_lock, exclusive},
@@ -90,6 +107,9 @@ std::vector<Definition> builtins() {
       {"barrier", Kind::barrier, make_barrier, {{"arrive_and_wait", arrive}}},
       {"condition", Kind::condition, make_condition,
        exclusive + Words{{"wait", wait}, {"signal", signal}, {"broadcast", broadcast}}},
+      {"reentrant-mutex", Kind::reentrant_mutex, make_reentrant_mutex, with_owners(exclusive)},
+      {"bank", Kind::bank, make_bank, {{"transfer", transfer, 3}, {"read", read}}},
+      {"list-append", Kind::lists, make_lists, {{"txn", txn, 1}}},
   };
 }
 
@@ -108,10 +128,15 @@ void validate_parameters(const Definition& spec) {
     if (!holds) throw InputError("the " + spec.name + " spec " + complaint);
   };
   const auto& [initial, capacity] = spec.parameters;
-  const bool collection = is(queue, stack, priority_queue, deque);
-  require(!capacity || collection || is(semaphore, barrier), "takes no capacity");
+  const bool collection = is_collection(spec.kind);
+  require(!capacity || collection || is(semaphore, barrier, reentrant_mutex), "takes no capacity");
   require(capacity || !is(barrier), "needs a capacity: its number of parties");
   require(!capacity || *capacity >= (is(semaphore) ? 0 : 1), "cannot have so small a capacity");
+  if (is(bank)) {
+    return require(
+        Accounts::are_balances(initial),
+        R"(needs each account's first balance as its initial value, such as {"a": 100, "b": 0} or [100, 0])");
+  }
   if (initial.is_null() || is(cell, map)) return;
   if (is(counter, clock, semaphore)) {
     require(initial.integer().has_value(), "needs a whole number as its initial value");
@@ -138,26 +163,46 @@ const Word& find_word(const Definition& spec, const Operation& operation) {
                    operation.line);
 }
 
-void validate_arguments(const Word& word, const Item& item) {
+void validate_arguments(const Definition& spec, const Word& word, const Item& item) {
   const Operation& operation = *item.operation;
   const auto refuse = [&](const std::string& complaint) {
     throw InputError(std::string(word.name.text()) + " " + complaint + ": " + describe(operation),
                      operation.line);
   };
-  if (operation.args.size() != word.arguments) {
+  if (operation.args.size() != word.arguments && !(word.may_omit_arguments && operation.args.empty())) {
     refuse("takes " + std::to_string(word.arguments) + (word.arguments == 1 ? " argument" : " arguments"));
   }
   if (word.verb == Verb::add && !item.last_argument().integer()) refuse("takes a 64-bit whole number");
   if (word.verb == Verb::append && !item.last_argument().is_string()) refuse("takes a string");
-  if (word.verb == Verb::txn && !is_transaction(transaction_steps(item))) {
-    refuse(R"(takes an array of ["r", key, value] and ["w", key, value])");
+  if (word.verb == Verb::txn &&
+      !is_transaction(transaction_steps(item), spec.kind == Kind::lists ? Verb::append : Verb::write)) {
+    refuse(spec.kind == Kind::lists ? R"(takes an array of ["r", key, list] and ["append", key, value])"
+                                    : R"(takes an array of ["r", key, value] and ["w", key, value])");
   }
+  if (word.verb == Verb::transfer && !Accounts(spec.parameters.initial).transfer_of(operation))
+    refuse("takes two accounts that the initial value lists, and a whole amount from 0");
   const bool needs_bool =
       word.tries || word.verb == Verb::cas || word.verb == Verb::contains || word.verb == Verb::empty;
   if (needs_bool && item.answered && !operation.result.is_bool()) refuse("must return true or false");
 }
 
 }  // namespace
+
+const Definition& as_used(const Definition& spec, const History& history) {
+  const auto appends = [](const Operation& operation) {
+    return operation.args.size() == 1 && operation.args[0].is_array() &&
+           same_name(operation.name.text(), "txn") &&
+           std::ranges::any_of(operation.args[0].items(),
+                               [](const Value& step) { return transaction_verb(step) == Verb::append; });
+  };
+  const Value& initial = spec.parameters.initial;
+  const bool starts_empty = initial.is_null() || (initial.is_array() && initial.items().empty());
+  if ((spec.kind != Kind::map && spec.kind != Kind::cell) || !starts_empty ||
+      std::ranges::none_of(history.operations, appends))
+    return spec;
+  static const Spec lists = builtin_spec("list-append");
+  return lists.definition();
+}
 
 Item resolve(const Definition& spec, const Operation& operation) {
   const bool returned = operation.returned();
@@ -181,7 +226,7 @@ Item resolve(const Definition& spec, const Operation& operation) {
   item.verb = word.verb;
   item.tries = word.tries || operation.result.is_bool();
   if (spec.kind == Kind::stack && word.verb == Verb::push_back) item.verb = Verb::push_front;
-  validate_arguments(word, item);
+  validate_arguments(spec, word, item);
   return item;
 }
 

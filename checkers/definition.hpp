@@ -15,9 +15,13 @@ struct Binding;
 // clang-format off
 enum class Kind {
   custom, cell, map, counter, clock, queue, stack, priority_queue, deque, set,
-  mutex, rwlock, semaphore, barrier, condition,
+  mutex, rwlock, semaphore, barrier, condition, reentrant_mutex, bank, lists,
 };
 // clang-format on
+
+inline bool is_collection(Kind kind) {
+  return kind == Kind::queue || kind == Kind::stack || kind == Kind::priority_queue || kind == Kind::deque;
+}
 
 // One name of an operation.
 struct Word {
@@ -25,6 +29,7 @@ struct Word {
   Verb verb;
   std::size_t arguments = 0;
   bool tries = false;
+  bool may_omit_arguments = false;
 };
 
 struct detail::Definition {
@@ -37,6 +42,9 @@ struct detail::Definition {
 };
 
 using detail::Definition;
+
+// Transactions that append to lists may be given to `register` or `map`, whose others they cannot mix with.
+const Definition& as_used(const Definition& spec, const History& history);
 
 // Throws InputError if the spec has no such operation.
 Item resolve(const Definition& spec, const Operation& operation);

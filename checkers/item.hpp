@@ -22,7 +22,7 @@ inline constexpr std::uint32_t none = std::numeric_limits<std::uint32_t>::max();
 enum class Verb : std::uint8_t {
   custom,
   read, write, cas, append, erase, txn,
-  add, tick,
+  add, tick, transfer,
   push_front, push_back, pop_front, pop_back, take_front, take_back, peek_front, peek_back, size, empty,
   insert, contains,
   lock, unlock, lock_shared, unlock_shared, acquire, release,
@@ -58,6 +58,16 @@ inline bool precedes(const Item& first, const Item& second) {
 inline bool is_read(Verb verb) {
   return verb == Verb::read || verb == Verb::contains || verb == Verb::size || verb == Verb::empty ||
          verb == Verb::peek_front || verb == Verb::peek_back;
+}
+
+inline bool is_push(Verb verb) { return verb == Verb::push_front || verb == Verb::push_back; }
+inline bool is_pop(Verb verb) { return verb == Verb::pop_front || verb == Verb::pop_back; }
+inline bool is_take(Verb verb) { return verb == Verb::take_front || verb == Verb::take_back; }
+inline bool is_peek(Verb verb) { return verb == Verb::peek_front || verb == Verb::peek_back; }
+inline bool removes(Verb verb) { return is_pop(verb) || is_take(verb); }
+inline bool at_front(Verb verb) {
+  return verb == Verb::push_front || verb == Verb::pop_front || verb == Verb::take_front ||
+         verb == Verb::peek_front;
 }
 
 // Waiting takes two steps within one call: arrive then depart, wait then resume. This gives the second.

@@ -3,7 +3,9 @@
 
 #include <algorithm>
 
+#include "checkers/guides/guide.hpp"
 #include "checkers/monitors/monitors.hpp"
+#include "checkers/relax.hpp"
 #include "checkers/split.hpp"
 #include "checkers/testing/workloads.hpp"
 
@@ -81,11 +83,40 @@ TEST_P(AgainstOracle, MonitorAgreesWithSearch) {
       continue;
     }
   }
-  const std::set<std::string> monitored = {"register",     "map",      "clock",        "set",
-                                           "set_elements", "queue",    "queue_peek",   "stack",
-                                           "stack_peek",   "priority", "priority_peek"};
+  const std::set<std::string> monitored = {
+      "register", "map",        "clock",    "set",           "set_elements", "queue",          "queue_peek",
+      "stack",    "stack_peek", "priority", "priority_peek", "set_growing",  "deque_as_queue", "lists"};
   if (monitored.contains(workload.label)) {
     EXPECT_GT(decided, count * 9 / 10);
+  }
+}
+
+// Only long histories reach these methods, so they are called here directly.
+TEST_P(AgainstOracle, OneSidedMethodsNeverErr) {
+  Limits limits(0, 0);
+  Budget budget(limits);
+  int legal_count = 0, found = 0, refuted = 0;
+  for (int index = 0; index < cases(200); ++index) {
+    const History history = random_history(workload, 4 + index % 7, 2 + index % 3, random);
+    const Parts parts(history, spec.definition(), false, budget);
+    const Problem problem{spec.definition(), parts[0], Consistency::linearizable, true};
+    if (!has_guide(problem)) continue;
+    const bool legal = oracle::consistent(workload.rules, history, Consistency::linearizable);
+    const bool has_order = find_order(problem, 3, budget);
+    const std::optional<Violation> violation = refute_by_relaxing(problem, budget);
+    ASSERT_FALSE(legal ? violation.has_value() : has_order) << to_json_lines(history);
+    legal_count += legal, found += has_order, refuted += violation.has_value();
+    if (!violation) continue;
+    Result result{.explanation = violation->sentence};
+    for (const Operation* member : violation->core) result.core.push_back(member - history.operations.data());
+    expect_sound_core(history, result, Consistency::linearizable);
+  }
+  // A collection that holds null gets no advice.
+  if (std::ranges::none_of(workload.values, &Value::is_null)) {
+    EXPECT_GE(found, legal_count * 9 / 10);
+  }
+  if (workload.label.ends_with("bounded") || workload.label == "set_whole") {
+    EXPECT_GT(refuted, 10);
   }
 }
 

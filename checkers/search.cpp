@@ -81,6 +81,7 @@ class Search {
     for (std::optional<StateId> state = initial; state; state = next_alternative()) {
       take_matching_reads(*state);
       if (frontier_.finished() && first_unblocked(*state) == none) return true;
+      budget_.note_ordered(required_taken_);
       if (query_.trace != nullptr) note_if_deepest(*state);
       frontier_.footprint(footprint_);
       if (visited_.visit(*state, footprint_)) {

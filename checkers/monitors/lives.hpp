@@ -15,7 +15,7 @@ namespace snag::checkers {
 struct Life {
   Span push;
   Span pop;
-  std::uint32_t push_item = none;
+  std::uint32_t copy = none;
   std::uint32_t pop_item = none;
 };
 

@@ -17,9 +17,14 @@ Monitor monitor_for(const Problem& problem) {
     case Kind::queue:
     case Kind::stack:
     case Kind::priority_queue:
+    case Kind::deque:
       return windows ? nullptr : monitor_collection;
     case Kind::set:
       return windows ? nullptr : monitor_set;
+    case Kind::lists:
+      return monitor_lists;
+    case Kind::bank:
+      return monitor_bank;
     case Kind::cell:
     case Kind::map:
       return monitor_register;

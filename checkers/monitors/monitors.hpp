@@ -19,9 +19,24 @@ struct Finding {
 using Monitor = Finding (*)(const Problem&, const Timeline&, Budget&);
 
 Finding monitor_collection(const Problem& problem, const Timeline& timeline, Budget& budget);
+Finding monitor_counts(const Problem& problem, const Timeline& timeline, Budget& budget);
+Finding monitor_lists(const Problem& problem, const Timeline& timeline, Budget& budget);
+Finding monitor_bank(const Problem& problem, const Timeline& timeline, Budget& budget);
+Finding monitor_growing_set(const Problem& problem, const Timeline& timeline, Budget& budget);
+Finding monitor_distinct_writes(const Problem& problem, const Timeline& timeline, Budget& budget);
 Finding monitor_set(const Problem& problem, const Timeline& timeline, Budget& budget);
 Finding monitor_register(const Problem& problem, const Timeline& timeline, Budget& budget);
 Finding monitor_counter(const Problem& problem, const Timeline& timeline, Budget& budget);
+
+// Whether the items read, write and cas one register, or one key of a map.
+bool uses_one_cell(const Problem& problem);
+inline bool may_write(const Item& item) {
+  return item.verb == Verb::write || (item.verb == Verb::cas && !(item.answered && item.result().is_false()));
+}
+// What a cas compares with.
+inline const Value& expected_by(const Item& cas) {
+  return cas.operation->args[cas.operation->args.size() - 2];
+}
 
 // Runs the monitor for this problem, if there is one, and settles tied stamps.
 Finding run_monitor(const Problem& problem, Budget& budget);

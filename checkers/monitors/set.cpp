@@ -54,9 +54,10 @@ class Bit {
 
 }  // namespace
 
-Finding monitor_set(const Problem& problem, const Timeline& timeline, Budget& /*budget*/) {
+Finding monitor_set(const Problem& problem, const Timeline& timeline, Budget& budget) {
   const Items items = problem.items;
-  if (items.empty() || !applies(items)) return {};
+  if (items.empty()) return {};
+  if (!applies(items)) return monitor_growing_set(problem, timeline, budget);
   const auto initial = problem.spec.parameters.initial.items();
   Bit bit(items, timeline, std::count(initial.begin(), initial.end(), items[0].last_argument()) > 0);
   std::uint32_t last = 0;

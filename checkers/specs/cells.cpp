@@ -7,14 +7,6 @@
 namespace snag::checkers {
 namespace {
 
-std::optional<Verb> transaction_verb(const Value& step) {
-  if (!step.is_array() || step.items().size() != 3) return std::nullopt;
-  const Value& name = step.items()[0];
-  if (name == "r" || name == "read") return Verb::read;
-  if (name == "w" || name == "write") return Verb::write;
-  return std::nullopt;
-}
-
 // Registers and maps. A cell holds `unset`, `unread`, or a value's id plus `first_value`. With one cell that
 // is the state; with more, the state is a sparse array of them, and how many are set. A value that no item
 // ever sees, and that no append could turn into one, is `unread`. Merging those spares the search from
@@ -210,9 +202,19 @@ class Cells final : public Machine {
 
 }  // namespace
 
-bool is_transaction(const Value& steps) {
-  return steps.is_array() && std::all_of(steps.items().begin(), steps.items().end(), [](const Value& step) {
-           return transaction_verb(step).has_value();
+std::optional<Verb> transaction_verb(const Value& step) {
+  if (!step.is_array() || step.items().size() != 3) return std::nullopt;
+  const Value& name = step.items()[0];
+  if (name == "r" || name == "read") return Verb::read;
+  if (name == "w" || name == "write") return Verb::write;
+  if (name == "append") return Verb::append;
+  return std::nullopt;
+}
+
+bool is_transaction(const Value& steps, Verb update) {
+  return steps.is_array() && std::ranges::all_of(steps.items(), [&](const Value& step) {
+           const std::optional<Verb> verb = transaction_verb(step);
+           return verb == Verb::read || verb == update;
          });
 }
 

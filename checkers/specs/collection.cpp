@@ -22,7 +22,7 @@ class Collection final : public Machine {
     for (const Value& value : spec_.parameters.initial.items()) holds_null |= element(value) == null;
     for (std::size_t index = 0; const Item& item : binding.items) {
       Move& move = moves_[index++];
-      if (pushes(move.verb)) {
+      if (is_push(move.verb)) {
         move.given = element(item.last_argument());
         holds_null |= move.given == null;
       } else if (item.answered && move.verb != Verb::empty) {
@@ -30,8 +30,8 @@ class Collection final : public Machine {
       }
     }
     for (Move& move : moves_) {
-      const bool found_empty = pops(move.verb) && move.answer == Answer::nothing && !holds_null;
-      move.observes = is_read(move.verb) || found_empty || (pushes(move.verb) && move.answer == Answer::no);
+      const bool found_empty = is_pop(move.verb) && move.answer == Answer::nothing && !holds_null;
+      move.observes = is_read(move.verb) || found_empty || (is_push(move.verb) && move.answer == Answer::no);
     }
     if (spec_.kind == Kind::priority_queue) rank_elements();
   }
@@ -52,18 +52,16 @@ class Collection final : public Machine {
       if (any || move.seen == contents.count) next.push_back(id);
     } else if (move.verb == Verb::empty) {
       if (admits(move.answer, contents.count == 0)) next.push_back(id);
-    } else if (pushes(move.verb)) {
+    } else if (is_push(move.verb)) {
       if (contents.count >= capacity_) {
         if (move.tries && admits(move.answer, false)) next.push_back(id);
       } else if (move.answer != Answer::no) {
         next.push_back(pushed(contents, move.given, move.verb == Verb::push_front).state());
       }
     } else if (contents.count == 0) {
-      const bool waits = move.verb == Verb::take_front || move.verb == Verb::take_back;
-      if (!waits && (any || move.answer == Answer::nothing)) next.push_back(id);
+      if (!is_take(move.verb) && (any || move.answer == Answer::nothing)) next.push_back(id);
     } else {
-      const bool front =
-          move.verb == Verb::pop_front || move.verb == Verb::take_front || move.verb == Verb::peek_front;
+      const bool front = at_front(move.verb);
       if (!any && move.seen != end(contents, front)) return;
       next.push_back(is_read(move.verb) ? id : popped(contents, front).state());
     }
@@ -84,9 +82,6 @@ class Collection final : public Machine {
   }
 
  private:
-  static bool pushes(Verb verb) { return verb == Verb::push_front || verb == Verb::push_back; }
-  static bool pops(Verb verb) { return verb == Verb::pop_front || verb == Verb::pop_back; }
-
   std::uint32_t element(const Value& value) { return values_.id(value) + 1; }
 
   void rank_elements() {

@@ -60,6 +60,47 @@ Outcomes cells(const Rules& rules, World world, std::string_view name, const Ope
   return {{world, name == "cas" ? Value(true) : Value()}};
 }
 
+Outcomes lists(World world, const Operation& operation) {
+  std::vector<Value> done;
+  for (const Value& step : operation.args[0].items()) {
+    const auto parts = step.items();
+    const Value held = world.cells.contains(parts[1]) ? world.cells[parts[1]] : Value();
+    done.push_back(parts[0] == "r" ? Value::array({parts[0], parts[1], held}) : step);
+    if (parts[0] == "r") continue;
+    std::vector<Value> longer(held.items().begin(), held.items().end());
+    longer.push_back(parts[2]);
+    world.cells[parts[1]] = Value::array(longer);
+  }
+  return {{world, Value::array(done)}};
+}
+
+Outcomes bank(World world, const Operation& operation) {
+  if (operation.name == "read") return {{world, Value::array(world.elements)}};
+  const std::int64_t amount = *operation.args[2].integer();
+  Value& from = world.elements[*operation.args[0].integer()];
+  Value& to = world.elements[*operation.args[1].integer()];
+  if (*from.integer() < amount) return {{world, false}};
+  from = *from.integer() - amount;
+  to = *to.integer() + amount;
+  return {{world, true}};
+}
+
+// `elements` has the owner once for each time that it holds the lock.
+Outcomes reentrant(const Rules& rules, World world, const Operation& operation) {
+  const Value owner = operation.args.empty() ? Value(operation.thread) : operation.args[0];
+  std::vector<Value>& holds = world.elements;
+  if (operation.name == "unlock") {
+    if (holds.empty() || holds.back() != owner) return {};
+    holds.pop_back();
+    return {{world, {}}};
+  }
+  const bool tries = operation.name == "try_lock";
+  if ((!holds.empty() && holds.back() != owner) || std::ssize(holds) == rules.parameters.capacity)
+    return tries ? Outcomes{{world, false}} : Outcomes{};
+  holds.push_back(owner);
+  return {{world, tries ? Value(true) : Value()}};
+}
+
 Outcomes set(World world, std::string_view name, const Operation& operation) {
   std::vector<Value> members;
   members.reserve(world.cells.size());
@@ -164,7 +205,8 @@ class BruteForce {
         next[other] = over;
       }
       if (!ready) continue;
-      const bool silent = !operation.returned() || (operation.name == "add" && operation.result.is_null());
+      const bool silent = !operation.returned() || ((operation.name == "add" || operation.name == "insert") &&
+                                                    operation.result.is_null());
       for (const Outcome& outcome : rules_.outcomes(world, operation, progress[at])) {
         if ((silent || outcome.result == operation.result) && search(next, outcome.world)) return true;
       }
@@ -232,6 +274,9 @@ int Rules::steps(const Operation& operation) { return operation.name.text().ends
 Outcomes Rules::outcomes(World world, const Operation& operation, int step) const {
   const std::string_view name = operation.name.text();
   if (spec == "register" || spec == "map") return cells(*this, std::move(world), name, operation);
+  if (spec == "list-append") return lists(std::move(world), operation);
+  if (spec == "bank") return bank(std::move(world), operation);
+  if (spec == "reentrant-mutex") return reentrant(*this, std::move(world), operation);
   if (spec == "set") return set(std::move(world), name, operation);
   if (spec.ends_with("que") || spec.ends_with("queue") || spec == "stack") {
     return collection(*this, std::move(world), name, operation);

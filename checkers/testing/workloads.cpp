@@ -21,10 +21,18 @@ Arguments draw_arguments(const Workload& workload, std::string_view name, int se
   const auto key = [&] { return Value(random() % 3 == 0 ? "j" : "k"); };
   std::vector<Value> args;
   if (name == "txn") {
-    for (int step = 0; step < 2; ++step)
-      args.push_back(Value::array({random() % 2 == 0 ? "r" : "w", key(), value()}));
+    const bool lists = workload.rules.spec == "list-append";
+    for (unsigned steps = lists ? 1 + random() % 3 : 2; steps > 0; --steps) {
+      const bool reads = random() % 2 == 0;
+      args.push_back(Value::array({reads   ? "r"
+                                   : lists ? "append"
+                                           : "w",
+                                   key(), lists && reads ? Value() : value()}));
+    }
     return {Value::array(args)};
   }
+  if (name == "transfer") return {random() % 3, random() % 3, value()};
+  if (name.ends_with("lock") && !workload.values.empty()) return {value()};
   if (name == "size" || name == "empty") return {};
   const bool map = workload.rules.spec == "map";
   if (map) args.push_back(key());
@@ -33,6 +41,32 @@ Arguments draw_arguments(const Workload& workload, std::string_view name, int se
   if (unary.contains(name) || name.find("push") < name.size() || takes_element) args.push_back(value());
   if (name == "cas") args.push_back(value());
   return args;
+}
+
+// A new number would never be found.
+void ask_for_a_recent_value(History& history, std::mt19937& random) {
+  std::vector<Value> recent = {Value()};
+  for (const Operation& operation : history.operations) {
+    if (!operation.args.empty()) recent.push_back(operation.args.all().back());
+  }
+  Operation& asker = history.operations.back();
+  std::vector<Value> args(asker.args.begin(), asker.args.end());
+  args[0] = recent[recent.size() - 1 -
+                   (random() % 16 == 0 ? 0 : 1 + random() % std::min<std::size_t>(recent.size() - 1, 2))];
+  asker.args = args;
+}
+
+// Drops, repeats or moves an element of a list that the transaction read.
+Value with_a_list_changed(const Value& steps, std::mt19937& random) {
+  std::vector<Value> changed(steps.items().begin(), steps.items().end());
+  Value& step = changed[random() % changed.size()];
+  std::vector<Value> list(step.items()[2].items().begin(), step.items()[2].items().end());
+  if (list.empty()) return steps;
+  if (random() % 4 == 0) std::swap(list.back(), list[random() % list.size()]);
+  random() % 8 == 0 ? list.push_back(list.back())
+                    : list.resize(list.size() - random() % 4 % 3 % (list.size() + 1));
+  step = Value::array({"r", step.items()[1], list.empty() ? Value() : Value::array(list)});
+  return Value::array(changed);
 }
 
 // Steps random threads through call, effect and return. A call that cannot take effect stays open.
@@ -46,11 +80,14 @@ History simulate(const Workload& workload, int size, int threads, std::mt19937& 
     if (!open.contains(thread)) {
       if (std::ssize(history.operations) == size) continue;
       const std::string& name = pick(workload.names, random);
-      const Operation call{.thread = thread, .name = name};
+      const Operation call{
+          .thread = thread, .name = name, .args = draw_arguments(workload, name, now, random)};
       const bool gives_up_lock = name.starts_with("unlock") || name == "wait";
       if (gives_up_lock && workload.rules.outcomes(world, call, 0).empty() && random() % 16 != 0) continue;
       open[thread] = {history.operations.size(), 0};
-      history.add_pending(thread, name, draw_arguments(workload, name, now, random), now);
+      history.add_pending(thread, name, call.args, now);
+      if (workload.values.empty() && (name == "cas" || name == "contains"))
+        ask_for_a_recent_value(history, random);
       idle = 0;
       continue;
     }
@@ -65,7 +102,9 @@ History simulate(const Workload& workload, int size, int threads, std::mt19937& 
     } else {
       const oracle::Outcome& outcome = pick(outcomes, random);
       world = outcome.world;
-      operation.result = workload.quiet_adds && operation.name == "add" ? Value() : outcome.result;
+      operation.result = workload.quiet_adds && (operation.name == "add" || operation.name == "insert")
+                             ? Value()
+                             : outcome.result;
     }
   }
   return history;
@@ -75,7 +114,8 @@ void change_a_result(History& history, std::mt19937& random) {
   Operation& victim = history.operations[random() % history.operations.size()];
   Operation& other = history.operations[random() % history.operations.size()];
   if (!victim.returned() || victim.name == "txn") {
-    if (victim.returned() && victim.result.is_array()) victim.result = victim.args[0];
+    if (victim.returned() && victim.result.is_array())
+      victim.result = random() % 2 == 0 ? victim.args[0] : with_a_list_changed(victim.result, random);
   } else if (victim.result.is_bool()) {
     victim.result = victim.result.is_false();
   } else if (victim.name == other.name && other.returned()) {
@@ -137,16 +177,32 @@ const std::vector<Workload>& workloads() {
           {label + "_repeats", {spec, {Value::array({2, 1})}}, {"push", "pop", "peek"}, {1, 2, nullptr}});
       list.push_back({label + "_bounded", {spec, bounded}, {"push", "try_push", "pop", "take", "size"}});
     }
-    list.insert(list.end(),
-                {
-                    {"queue_empty", {"queue"}, {"push", "pop", "take", "empty"}},
-                    {"stack_empty", {"stack", bounded}, {"push", "try_push", "pop", "empty"}},
-                    {"priority_empty", {"priority-queue"}, {"push", "pop", "empty"}},
-                    {"deque_empty", {"deque"}, {"push_front", "pop_back", "take_back", "empty"}, two},
-                    {"set_empty", {"set"}, {"insert", "erase", "empty"}, two},
-                    {"map_insert", {"map"}, {"insert", "insert", "get", "put", "erase", "contains"}, two},
-                    {"map_whole", {"map"}, {"insert", "put", "erase", "erase", "get", "size", "empty"}},
-                });
+    list.insert(
+        list.end(),
+        {
+            {"queue_empty", {"queue"}, {"push", "pop", "take", "empty"}},
+            {"stack_empty", {"stack", bounded}, {"push", "try_push", "pop", "empty"}},
+            {"priority_empty", {"priority-queue"}, {"push", "pop", "empty"}},
+            {"deque_empty", {"deque"}, {"push_front", "pop_back", "take_back", "empty"}, two},
+            {"set_empty", {"set"}, {"insert", "erase", "empty"}, two},
+            {"map_insert", {"map"}, {"insert", "insert", "get", "put", "erase", "contains"}, two},
+            {"map_whole", {"map"}, {"insert", "put", "erase", "erase", "get", "size", "empty"}},
+            {"register_chains", {"register"}, {"read", "write", "cas", "cas"}},
+            {"set_growing", {"set"}, {"insert", "insert", "read", "read", "contains"}, {}, true},
+            {"deque_as_queue", {"deque", {Value::array({1, 2})}}, {"push_front", "pop_back", "peek_back"}},
+            {"deque_as_stack", {"deque", {Value::array({1, 2})}}, {"push_front", "pop_front", "size"}},
+            {"queue_copies", {"queue"}, {"push", "push", "pop", "pop", "peek"}, {1, 2, 3}},
+            {"stack_copies",
+             {"stack", {Value::array({2, 1})}},
+             {"push", "push", "pop", "pop", "peek"},
+             {1, 2, 3}},
+            {"priority_copies", {"priority-queue", {Value::array({2})}}, {"push", "pop", "size"}, {1, 2, 3}},
+            {"bank", {"bank", {Value::array({2, 1, 0})}}, {"transfer", "read"}, two},
+            {"lists", {"list-append"}, {"txn"}},
+            {"lists_repeats", {"list-append"}, {"txn"}, two},
+            {"reentrant", {"reentrant-mutex"}, {"lock", "try_lock", "unlock", "unlock"}},
+            {"reentrant_owners", {"reentrant-mutex", bounded}, {"lock", "try_lock", "unlock"}, {"a", "b"}},
+        });
     return list;
   }();
   return all;
@@ -171,6 +227,8 @@ History random_history(const Workload& workload, int size, int threads, std::mt1
     operation->pending = !stuck;
     operation->result = {};
   }
+  if (std::ranges::all_of(operations, &Operation::pending))
+    return random_history(workload, size, threads, random);
   const int grain = pick(std::vector{1, 1, 1, 3, 6}, random);
   for (Operation& operation : operations) {
     operation.call /= grain;

@@ -225,9 +225,13 @@ checkers::Result Judge::check(const Recording& recording, bool explain) {
     spec = &model_spec_.emplace(checkers::make_spec(rules));
   }
   try {
-    return checkers::check(
+    checkers::Result result = checkers::check(
         history_, *spec,
         {.consistency = consistency_of(target_), .max_memory = most_memory, .explain = explain});
+    // An execution that ends before any call returns is one of many, and has done nothing wrong.
+    if (std::ranges::all_of(history_.operations, &histories::Operation::pending))
+      return {.verdict = Verdict::pass};
+    return result;
   } catch (const histories::InputError& error) {
     refuse_misfit(target_, error.what());
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -29,6 +30,9 @@ struct Options {
   std::size_t max_memory = 0;  // Bytes that the process may grow by. 0: half of what the machine has free.
   unsigned threads = 1;        // For independent keys. With 1, all runs on the calling thread.
   bool explain = true;         // If not, a Result has only a verdict and a reason.
+  // Called every few milliseconds of a long check, on any of its threads, with about how many operations have
+  // a place in the order. False ends the check, as a limit does.
+  std::function<bool(std::size_t ordered)> progress;
 };
 
 // The values that a read could have returned.
@@ -62,7 +66,7 @@ struct Result {
 };
 
 // Throws InputError for an operation that the spec does not have, or that returns before its call.
-// A history with no operations is unknown.
+// A history with no operations, or only pending ones, is unknown.
 Result check(const History& history, const Spec& spec, const Options& options = {});
 
 // Whether some interleaving of `threads`, after `prefix`, leaves a thread stuck. Only names, arguments and

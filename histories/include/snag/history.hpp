@@ -57,6 +57,7 @@ struct History {
   Value initial;                      // The header's, or null.
   std::optional<std::int64_t> capacity;
   std::vector<Value> thread_names;  // By Operation::thread; a thread with no entry goes by its number.
+  std::size_t failed_calls = 0;     // Left out, since the input says that they did not happen.
 
   // Appends a finished operation. Its line is the one that write_json_lines will give it.
   Operation& add(std::int32_t thread, Value name, Arguments args, Value result, std::int64_t call,

@@ -1,0 +1,167 @@
+// Advice for a collection. The order of two pushes matters only when the elements come out, which may be much
+// later, so a push is avoided if it would leave two elements in each other's way.
+#include <deque>
+
+#include "checkers/guides/guide.hpp"
+#include "checkers/machine.hpp"
+#include "checkers/monitors/copies.hpp"
+
+namespace snag::checkers {
+namespace {
+
+constexpr std::size_t neighbours_to_ask = 16;
+constexpr std::size_t neighbours_to_suspect = 2;
+
+class CollectionGuide final : public Guide {
+ public:
+  CollectionGuide(const Problem& problem, Copies copies)
+      : items_(problem.items),
+        copies_(std::move(copies)),
+        exits_(copies_.all.size()),
+        is_positional_(problem.spec.kind != Kind::priority_queue) {
+    std::int64_t first_pending_pop = never;
+    for (const Item& item : items_) {
+      if (removes(item.verb) && !item.answered) first_pending_pop = std::min(first_pending_pop, item.call);
+    }
+    for (std::uint32_t copy = 0; copy < exits_.size(); ++copy) {
+      exits_[copy].earliest = copies_.all[copy].certain ? first_pending_pop : INT64_MIN;
+      if (copies_.all[copy].push == none && is_positional_)
+        problem.spec.kind == Kind::stack ? held_.push_front(copy) : held_.push_back(copy);
+    }
+    for (std::uint32_t index = 0; index < items_.size(); ++index) {
+      const Item& item = items_[index];
+      const std::uint32_t copy = copies_.of_item[index];
+      if (copy == none || is_push(item.verb)) continue;
+      Exit& exit = exits_[copy];
+      exit.first_seen = std::min(exit.first_seen, item.deadline);
+      if (removes(item.verb) && copies_.all[copy].certain)
+        exit = {item.call, item.deadline, at_front(item.verb), exit.first_seen};
+    }
+  }
+
+  std::int64_t deadline(std::uint32_t item) const override {
+    const std::uint32_t copy = copies_.of_item[item];
+    if (copy == none || !is_push(items_[item].verb) || !copies_.all[copy].certain)
+      return items_[item].deadline;
+    return exits_[copy].first_seen;
+  }
+
+  // Equal values lie together, and so do all that nobody saw.
+  std::uint32_t shelf(std::uint32_t item) const override {
+    const std::uint32_t copy = copies_.of_item[item];
+    const bool is_repeat = copy != none && !copies_.all[copy].certain;
+    const std::uint32_t row = is_repeat ? 2 + copies_.all[copy].family : is_push(items_[item].verb);
+    return 2 * row + at_front(items_[item].verb);
+  }
+
+  void useful_shelves(Open open, std::vector<std::uint32_t>& shelves) override {
+    shelves = {0, 1, 2, 3};
+    for (const std::uint32_t item : open) {
+      if (const std::uint32_t copy = copies_.of_item[item]; copy != none && !copies_.all[copy].certain)
+        shelves.insert(shelves.end(),
+                       {2 * (2 + copies_.all[copy].family), 2 * (2 + copies_.all[copy].family) + 1});
+    }
+  }
+
+  Advice advise(std::uint32_t index, Open open) override {
+    const Item& item = items_[index];
+    if (is_push(item.verb)) return is_doomed(index, open) ? Advice::avoid : Advice::second;
+    if (item.answered || !is_positional_) return Advice::second;
+    const bool is_wanted =
+        held_.empty() || exits_[at_front(item.verb) ? held_.front() : held_.back()].latest != never;
+    return is_wanted ? Advice::avoid : Advice::second;
+  }
+
+  void suspects(Open open, std::vector<std::uint32_t>& items) override {
+    for (const bool front : {true, false}) {
+      const auto looks_here = [&](std::uint32_t item) {
+        return at_front(items_[item].verb) == front && sees_element(items_[item]);
+      };
+      const auto leaves_here = [&](std::uint32_t copy) { return exits_[copy].at_front == front; };
+      for (std::size_t depth = 0; depth < std::min(neighbours_to_suspect, held_.size()); ++depth) {
+        const std::uint32_t copy = from_end(front, depth);
+        if ((leaves_here(copy) || std::ranges::any_of(open, looks_here)) && copies_.all[copy].push != none)
+          items.push_back(copies_.all[copy].push);
+      }
+    }
+  }
+
+  void take(std::uint32_t index) override {
+    const Item& item = items_[index];
+    if (!changes(index)) return;
+    if (is_push(item.verb)) return put(copies_.of_item[index], at_front(item.verb));
+    removed_.push_back(remove(at_front(item.verb)));
+  }
+
+  void untake(std::uint32_t index) override {
+    const Item& item = items_[index];
+    if (!changes(index)) return;
+    if (is_push(item.verb)) return void(remove(at_front(item.verb)));
+    put(removed_.back(), at_front(item.verb));
+    removed_.pop_back();
+  }
+
+ private:
+  // When and where a copy comes out.
+  struct Exit {
+    std::int64_t earliest = never;
+    std::int64_t latest = never;
+    bool at_front = true;
+    std::int64_t first_seen = never;
+  };
+
+  bool changes(std::uint32_t index) const {
+    const Item& item = items_[index];
+    if (!is_positional_) return false;
+    return is_push(item.verb) ? copies_.of_item[index] != none
+                              : removes(item.verb) && (!item.answered || sees_element(item));
+  }
+  std::uint32_t from_end(bool front, std::size_t depth) const {
+    return held_[front ? depth : held_.size() - 1 - depth];
+  }
+  void put(std::uint32_t copy, bool front) { front ? held_.push_front(copy) : held_.push_back(copy); }
+  std::uint32_t remove(bool front) {
+    const std::uint32_t copy = from_end(front, 0);
+    front ? held_.pop_front() : held_.pop_back();
+    return copy;
+  }
+
+  // Whether one of them must leave through the other, if `outer` is nearer to this end.
+  static bool cross(const Exit& inner, const Exit& outer, bool front) {
+    return (inner.at_front == front && inner.latest < outer.earliest) ||
+           (outer.at_front != front && outer.latest < inner.earliest);
+  }
+
+  bool is_doomed(std::uint32_t push, Open open) const {
+    const Exit& exit = exits_[copies_.of_item[push]];
+    const bool front = at_front(items_[push].verb);
+    for (std::size_t depth = 0; depth < std::min(neighbours_to_ask, held_.size()); ++depth) {
+      if (cross(exits_[from_end(front, depth)], exit, front)) return true;
+    }
+    return std::ranges::any_of(open, [&](std::uint32_t index) {
+      const Item& other = items_[index];
+      const std::uint32_t copy = copies_.of_item[index];
+      if (index == push || std::min(other.deadline, deadline(index)) >= exit.earliest) return false;
+      if (copy == none) return is_pop(other.verb) || is_peek(other.verb);  // It found nothing.
+      return is_positional_ && is_push(other.verb) && cross(exit, exits_[copy], at_front(other.verb));
+    });
+  }
+
+  Items items_;
+  Copies copies_;
+  std::vector<Exit> exits_;
+  bool is_positional_;
+  std::deque<std::uint32_t> held_;
+  std::vector<std::uint32_t> removed_;
+};
+
+}  // namespace
+
+std::unique_ptr<Guide> make_collection_guide(const Problem& problem, Budget& budget) {
+  std::optional<Copies> copies =
+      tell_copies_apart(problem, make_timeline(problem.items, nullptr, budget), budget);
+  if (!copies || !copies->surplus.empty()) return nullptr;
+  return std::make_unique<CollectionGuide>(problem, std::move(*copies));
+}
+
+}  // namespace snag::checkers
