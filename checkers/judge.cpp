@@ -11,6 +11,7 @@ constexpr std::size_t min_items_for_monitor = 17;
 constexpr std::int64_t max_items_to_search_first = 1000;
 constexpr std::int64_t brief_search_steps = 20'000;
 constexpr int few_repairs = 30;
+constexpr int items_per_repair = 500;  // What follows giving up costs in proportion to the size.
 constexpr int many_repairs = 1000;
 
 // Forgetting every order leaves a question that a monitor can answer, and whose failure is everyone's.
@@ -46,7 +47,7 @@ std::optional<Violation> search_with_help(const Problem& problem, Budget& budget
   if (size <= max_items_to_search_first) {
     if (auto outcome = search_for(brief_search_steps)) return std::move(*outcome);
   }
-  if (find_order(problem, few_repairs, budget)) return std::nullopt;
+  if (find_order(problem, few_repairs + size / items_per_repair, budget)) return std::nullopt;
   if (auto violation = refute_by_relaxing(problem, budget)) return violation;
   if (auto outcome = search_for(brief_search_steps + 8 * size)) return std::move(*outcome);
   if (find_order(problem, many_repairs, budget)) return std::nullopt;

@@ -10,7 +10,7 @@ snag=${SNAG:-$build/bin/snag}
 build_packages=(
   g++ cmake ninja-build libboost-context-dev libboost-dev nlohmann-json3-dev libcli11-dev libfmt-dev libdw-dev
   relacy-dev libconcurrentqueue-dev libreaderwriterqueue-dev libatomic-queue-dev libgtest-dev libgmock-dev
-  libbenchmark-dev libabsl-dev libtbb-dev libzydis-dev libck-dev libxenium-dev libcuckoo-dev
+  libbenchmark-dev libabsl-dev libtbb-dev libzydis-dev libck-dev libxenium-dev libcuckoo-dev zlib1g-dev
 )
 
 die() {

@@ -5,7 +5,7 @@
 namespace snag::histories {
 
 // EDN as JSON values. Keywords, symbols and characters become strings; lists become arrays; sets become
-// sorted arrays; tags are dropped.
+// sorted arrays; tags and metadata are dropped.
 class EdnParser : public Scanner {
  public:
   using Scanner::Scanner;
@@ -14,12 +14,32 @@ class EdnParser : public Scanner {
   void skip_space(int depth = 0);
   Value value(int depth = 0);
 
+  // If a map comes next, perhaps tagged as a record, calls `member(name)` for each key. That must read the
+  // value.
+  template <class Visitor>
+  bool members(Visitor&& member) {
+    const std::size_t first_line = line_;
+    if (!open_map()) return false;
+    while (!closes('}', first_line, 0)) {
+      Value key;
+      const std::string_view name = take(':') ? token() : (key = value(1)).text();
+      if (closes('}', first_line, 0)) fail("a map has a key without a value");
+      member(name);
+    }
+    return true;
+  }
+
  private:
+  bool open_map();
+  bool closes(char closer, std::size_t first_line, int depth);
+  Value character();
+  Value numeral(std::string_view word) const;
   std::string_view token();
   Value atom();
   Value dispatch(int depth);
   Value regular_expression();
-  Value map(int depth);
+  Value unreadable_object();
+  Value map(int depth, std::string_view space = {});
   std::vector<Value> until(char closer, int depth);
 };
 

@@ -6,6 +6,7 @@
 #include "histories/formats.hpp"
 #include "histories/jepsen_events.hpp"
 #include "histories/json_parser.hpp"
+#include "histories/text.hpp"
 
 namespace snag::histories {
 namespace {
@@ -19,14 +20,15 @@ struct LogLine {
 
 // "... 3 :ok :read 4", after any prefix.
 std::optional<LogLine> split_log_line(std::string_view line) {
-  constexpr std::string_view blanks = " \t\r";
+  const auto is_blank = [](char letter) { return letter == ' ' || letter == '\t' || letter == '\r'; };
+  const auto* const first = std::find_if_not(line.begin(), line.end(), is_blank);
   std::string_view before;
-  for (std::size_t at = 0; (at = line.find_first_not_of(blanks, at)) < line.size();) {
-    const std::string_view word = line.substr(at, line.find_first_of(blanks, at) - at);
+  for (const auto* at = first; (at = std::find_if_not(at, line.end(), is_blank)) != line.end();) {
+    const std::string_view word(at, std::find_if(at, line.end(), is_blank));
     if (word.starts_with(';') || word.starts_with('{') || word.starts_with("[{")) break;
     at += word.size();
     if (word == ":invoke" || word == ":ok" || word == ":fail" || word == ":info") {
-      LogLine found{0, word, line.substr(at), before.data() != line.data() + line.find_first_not_of(blanks)};
+      LogLine found{0, word, {at, line.end()}, before.data() != first};
       const auto [end, error] = std::from_chars(before.begin(), before.end(), found.process);
       return error == std::errc() && end == before.end() ? std::optional(found) : std::nullopt;
     }
@@ -35,11 +37,26 @@ std::optional<LogLine> split_log_line(std::string_view line) {
   return std::nullopt;
 }
 
-template <class Parser>
-void add_next_record(Parser& parser, JepsenEvents& events) {
+void add_next_record(JsonParser& parser, JepsenEvents& events) {
   parser.skip_space();
-  const std::size_t line = parser.line();
-  events.add_record(parser.value(), line);
+  JepsenEvent event{.line = parser.line()};
+  parser.members([&](std::string_view name) {
+    Value& slot = events.slot(event, name);
+    slot = parser.value(1);
+  });
+  events.add_record(event);
+}
+
+void add_next_record(EdnParser& parser, JepsenEvents& events) {
+  JepsenEvent event{.line = parser.line()};
+  const auto read_member = [&](std::string_view name) {
+    Value& slot = events.slot(event, name);
+    if (&slot == &event.value) event.holds_set = parser.rest().starts_with("#{");
+    slot = parser.value(1);
+  };
+  if (!parser.members(read_member))
+    throw InputError("expected a Jepsen event, found " + shortened(parser.value().json(), 40), event.line);
+  events.add_record(event);
 }
 
 }  // namespace
@@ -62,13 +79,20 @@ History read_jepsen_log(Source& source, const ReadOptions& options) {
     if (has_prefixes && !fields->has_prefix) continue;
     has_prefixes = fields->has_prefix;
     EdnParser parser(fields->rest, source.line());
-    JepsenEvent event{fields->process, fields->type, parser.value(), {}, nullptr, source.line()};
+    JepsenEvent event{fields->process, fields->type, parser.value()};
+    event.line = source.line();
+    parser.skip_space();
+    event.holds_set = parser.rest().starts_with("#{");
     // After :fail or :info comes an error message, which need not be EDN.
     if (fields->type == ":invoke" || fields->type == ":ok") event.value = parser.value();
     events.add(event);
     any = true;
   }
-  if (!any) throw InputError("this is neither JSON Lines nor Jepsen's EDN, JSON or console log", 1);
+  if (!any)
+    throw InputError(
+        "this is neither JSON, Jepsen's EDN or log, nor a table whose header has thread, op and call; if its "
+        "columns have other names, give --field",
+        1);
   return events.finish();
 }
 

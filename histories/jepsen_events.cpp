@@ -1,75 +1,91 @@
 #include "histories/jepsen_events.hpp"
 
 #include <algorithm>
+#include <array>
 
+#include "histories/label.hpp"
 #include "histories/text.hpp"
 
 namespace snag::histories {
 namespace {
 
-// What a Jepsen function's :value holds.
-enum class Shape { argument, result, nothing, pair, transaction };
-
-std::string plain_name(std::string_view name) {
-  std::string plain(name.substr(name.starts_with(':')));
-  for (char& letter : plain) {
-    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
-    if (letter == '-') letter = '_';
-  }
-  return plain;
-}
-
-Shape shape_of(std::string_view name, bool is_map) {
-  const auto is = [&](auto... names) { return ((name == names) || ...); };
-  const auto starts = [&](auto... stems) { return (name.starts_with(stems) || ...); };
-  if (is("read", "get", "dequeue", "size", "empty", "try_pop") || starts("pop", "peek", "take"))
-    return Shape::result;
-  if (is("cas")) return Shape::pair;
-  if (is("txn")) return Shape::transaction;
-  const bool bare = is("acquire", "release", "tick", "wait", "signal", "broadcast", "arrive_and_wait") ||
-                    starts("lock", "unlock", "try_lock", "try_acquire") || (is_map && is("erase"));
-  return bare ? Shape::nothing : Shape::argument;
-}
+bool is_pair(const Value& value) { return value.is_array() && value.items().size() == 2; }
 
 std::span<const Value> pair_in(const Value& value, const char* wanted, std::size_t line) {
-  if (value.is_array() && value.items().size() == 2) return value.items();
+  if (is_pair(value)) return value.items();
   throw InputError(std::string("expected ") + wanted + ", found " + shortened(value.json(), 40), line);
 }
 
-// [[:r k v] [:w k v]], whatever the event's :f.
+// [[:r k v] [:w k v] [:append k v]], whatever the event's :f.
 bool is_transaction(const Value& value) {
   const auto is_step = [](const Value& step) {
-    return step.is_array() && step.items().size() == 3 && (step.items()[0] == "r" || step.items()[0] == "w");
+    const std::string_view name = step.is_array() && step.items().size() == 3 ? step.items()[0].text() : "";
+    return name == "r" || name == "w" || name == "read" || name == "write" || name == "append";
   };
   return value.is_array() && !value.items().empty() && std::ranges::all_of(value.items(), is_step);
 }
 
-bool is_pair(const Value& value) { return value.is_array() && value.items().size() == 2; }
-
 }  // namespace
 
-void JepsenEvents::add_record(const Value& record, std::size_t line) {
-  const auto field = [&](const char* name) {
-    const Value* found = record.find(name);
-    if (found == nullptr) {
-      throw InputError(
-          std::string("expected a Jepsen event with a ") + name + ", found " + shortened(record.json(), 40),
-          line);
-    }
-    return *found;
-  };
-  const Value process = field("process");
-  if (plain_name(process.text()) == "nemesis") return;
-  if (const Value* index = record.find("index"); index != nullptr && index->integer() >= 0) {
-    if (index->integer() < last_index_) {
-      throw InputError("this event's :index is " + index->json() + ", but an earlier one's is " +
-                           std::to_string(last_index_) + ": sort the events by :index",
-                       line);
-    }
-    last_index_ = *index->integer();
+JepsenEvents::Shape JepsenEvents::shape_of(std::string_view name) const {
+  const auto is = [&](auto... names) { return ((name == names) || ...); };
+  const auto starts = [&](auto... stems) { return (name.starts_with(stems) || ...); };
+  if (asks_for_a_value(name) || is("size", "length", "empty", "is_empty") || starts("take"))
+    return Shape::result;
+  if (is("cas")) return Shape::pair;
+  if (is("txn")) return Shape::transaction;
+  if (is("transfer")) return Shape::transfer;
+  if (is("drain")) return Shape::drain;
+  if (is("acquire", "release") || starts("lock", "unlock", "try_lock", "try_acquire"))
+    return spec_ == "reentrant_mutex" ? Shape::owner : Shape::nothing;
+  const bool erases = is("erase", "remove", "delete");
+  if (is("tick", "wait", "signal", "broadcast", "arrive_and_wait") ||
+      (spec_ == "map" && (erases || is("contains"))))
+    return Shape::nothing;
+  if (is("contains", "insert", "erase", "offer") || starts("try_")) return Shape::answer;
+  return erases || is("write", "put", "set", "store", "append", "add", "enqueue") || starts("push")
+             ? Shape::argument
+             : Shape::unknown;
+}
+
+const JepsenEvents::Function& JepsenEvents::function_of(const Value& name) {
+  const auto [entry, fresh] = functions_.try_emplace(name);
+  if (fresh) {
+    // Micro-operations need no :f.
+    const std::string plain = name.is_null() ? "txn" : plain_name(renaming_.operation(name).text());
+    entry->second = {plain, shape_of(plain)};
   }
-  const Value* value = record.find("value");
-  add({process, field("type"), field("f"), value != nullptr ? *value : Value(), record.find("key"), line});
+  return entry->second;
+}
+
+Value& JepsenEvents::slot(JepsenEvent& event, std::string_view name_in_file) {
+  const std::string_view name = renaming_.field(name_in_file);
+  return name == "process" ? event.process
+         : name == "type"  ? event.type
+         : name == "f"     ? event.function
+         : name == "value" ? event.value
+         : name == "index" ? event.index
+         : name == "key"   ? event.key.emplace()
+                           : ignored_;
+}
+
+void JepsenEvents::add_record(const JepsenEvent& event) {
+  if (event.process.is_string() && plain_name(event.process.text()) == "nemesis") return;
+  if (event.process.is_null() || event.type.is_null()) {
+    const std::string missing = event.process.is_null() ? "process" : "type";
+    throw InputError("expected a Jepsen event with a " + missing +
+                         "; if the file has another name for it, give --field " + missing + "=NAME",
+                     event.line);
+  }
+  if (const auto index = event.index.integer(); index >= 0) {
+    if (index < last_index_) {
+      throw InputError("this event's :index is " + event.index.json() + ", but an earlier one's is " +
+                           std::to_string(last_index_) + ": sort the events by :index",
+                       event.line);
+    }
+    last_index_ = *index;
+  }
+  add(event);
 }
 
 void JepsenEvents::add(const JepsenEvent& event) {
@@ -79,12 +95,16 @@ void JepsenEvents::add(const JepsenEvent& event) {
   const auto refuse = [&](const std::string& cause) {
     throw InputError("process " + shortened(event.process.json(), 40) + " " + cause, event.line);
   };
-  if (!event.function.is_string()) refuse("has an :f that is not a name");
+  const Function& function = function_of(event.function);
+  if (function.name.text().empty()) refuse("has an :f that is not a name");
   if (type == "invoke") {
     if (process.open) {
       refuse("has two open calls: the one on line " +
              std::to_string(history_.operations[*process.open].line) + " has not returned");
     }
+    if (event.function.is_null() && !event.value.is_array())
+      refuse("has no :f, and its value is not a list of micro-operations");
+    process.function = function;
     return invoke(process, event);
   }
   if (type != "ok" && type != "fail" && type != "info")
@@ -92,38 +112,61 @@ void JepsenEvents::add(const JepsenEvent& event) {
   if (!process.open) return type == "info" ? void() : refuse("returns before any call");
 
   Operation& operation = history_.operations[*process.open];
-  if (plain_name(event.function.text()) != process.function) {
+  if (function.name != process.function.name) {
     if (type == "info") return;
     refuse("returns from another operation than it called on line " + std::to_string(operation.line));
   }
-  process.open.reset();
-  if (type == "ok") complete(operation, event);
+  if (type == "ok") complete(process, event);
   if (type == "fail") operation.name = {};
   if (type == "info") process.thread = -1;  // Its call stays open, so any later ones are another thread's.
+  process.open.reset();
 }
 
-// Takes the keys out of an event's value, and gives what is left.
-Value JepsenEvents::payload(const JepsenEvent& event, Operation& operation,
-                            std::vector<Value>& arguments) const {
-  const bool wants_key = plain_name(options_.spec) == "map" && operation.name != "txn";
-  std::vector<Value> keys;
-  Value value = event.value;
+// A completion, whose `call` is given, need not repeat a map's key.
+JepsenEvents::Payload JepsenEvents::payload(const JepsenEvent& event, Shape shape,
+                                            const Operation* call) const {
+  Payload parts{.rest = event.value};
   const auto split_off_key = [&] {
-    const auto pair = pair_in(value, "a pair [key value]", event.line);
-    keys.push_back(pair[0]);
-    value = Value(pair[1]);
+    const Value pair = parts.rest;
+    parts.rest = pair_in(pair, "a pair [key value]", event.line)[1];
+    return pair.items()[0];
   };
-  if (options_.independent) split_off_key();
-  if (event.key != nullptr) keys.push_back(*event.key);
-  if (wants_key && keys.empty() && !operation.args.empty() && !value.is_array())
-    keys.push_back(operation.args[0]);
-  if (wants_key && keys.empty()) split_off_key();
-  if (wants_key) {
-    arguments.push_back(keys.back());
-    keys.pop_back();
+  std::optional<Value> outer, inner = event.key;
+  if (options_.independent) (inner ? outer : inner) = split_off_key();
+  if (spec_ == "map" && shape != Shape::transaction) {
+    if (!inner) inner = call != nullptr && !parts.rest.is_array() ? call->args[0] : split_off_key();
+    parts.map_key = std::exchange(inner, std::nullopt);
   }
-  if (operation.pending && !keys.empty()) operation.key = keys.size() == 1 ? keys[0] : Value::array(keys);
-  return value;
+  parts.key = outer && inner ? Value::array({*outer, *inner}) : outer.value_or(inner.value_or(Value()));
+  return parts;
+}
+
+Arguments JepsenEvents::arguments_of(const Payload& given, Shape shape, const JepsenEvent& event) const {
+  const Value& value = given.rest;
+  std::array<Value, 4> arguments;
+  std::size_t count = 0;
+  if (given.map_key) arguments[count++] = *given.map_key;
+  if (shape == Shape::pair) {
+    if (!value.is_null()) pair_in(value, "[old new] for cas", event.line);
+    for (const Value& half : value.items()) arguments[count++] = half;
+  } else if (shape == Shape::transfer) {
+    for (std::size_t place = 0; const char* name : {"from", "to", "amount"}) {
+      const Value* part =
+          value.is_array() && value.items().size() == 3 ? &value.items()[place++] : value.find(name);
+      if (part == nullptr)
+        throw InputError(
+            "expected {:from a :to b :amount n} for transfer, found " + shortened(value.json(), 40),
+            event.line);
+      arguments[count++] = *part;
+    }
+  } else if (shape == Shape::owner) {
+    arguments[count++] = value.is_null() ? event.process : value;
+  } else if (shape == Shape::unknown
+                 ? !value.is_null()
+                 : shape == Shape::argument || shape == Shape::answer || shape == Shape::transaction) {
+    arguments[count++] = value;
+  }
+  return Arguments(std::span(arguments).first(count));
 }
 
 void JepsenEvents::invoke(Process& process, const JepsenEvent& event) {
@@ -135,27 +178,24 @@ void JepsenEvents::invoke(Process& process, const JepsenEvent& event) {
   }
   make_room(history_, source_);
   process.open = history_.operations.size();
-  process.function = plain_name(event.function.text());
   const bool has_steps =
       is_transaction(options_.independent && is_pair(event.value) ? event.value.items()[1] : event.value);
-  Operation& operation =
-      history_.add_pending(process.thread, has_steps ? "txn" : process.function, {}, clock_);
-  operation.line = event.line;
-
-  std::vector<Value> arguments;
-  const Value value = payload(event, operation, arguments);
-  const Shape shape = shape_of(operation.name.text(), !arguments.empty());
-  if (shape == Shape::result && !options_.spec.empty() && is_pair(value) && !value.items()[0].is_null() &&
-      value.items()[1].is_null()) {
-    throw InputError(process.function + " is invoked with " + shortened(value.json(), 40) +
+  const Shape shape = process.function.shape = has_steps ? Shape::transaction : process.function.shape;
+  const Payload given = payload(event, shape, nullptr);
+  const bool needs_no_value =
+      shape == Shape::result || shape == Shape::nothing || shape == Shape::owner || shape == Shape::drain;
+  if (needs_no_value && !spec_.empty() && is_pair(given.rest) && !given.rest.items()[0].is_null() &&
+      given.rest.items()[1].is_null()) {
+    throw InputError(std::string(process.function.name.text()) + " is invoked with " +
+                         shortened(given.rest.json(), 40) +
                          ", so the values seem to be [key value] pairs: give --independent",
                      event.line);
   }
-  if (shape == Shape::argument || shape == Shape::transaction) arguments.push_back(value);
-  if (shape == Shape::pair) {
-    for (const Value& half : pair_in(value, "[old new] for cas", event.line)) arguments.push_back(half);
-  }
-  operation.args = arguments;
+  Operation& operation = history_.add_pending(process.thread, has_steps ? "txn" : process.function.name,
+                                              arguments_of(given, shape, event), clock_);
+  operation.line = event.line;
+  operation.key = given.key;
+  if (shape == Shape::drain) drains_.push_back({*process.open});
 }
 
 Value JepsenEvents::with_initial_reads(const Value& transaction) const {
@@ -170,42 +210,67 @@ Value JepsenEvents::with_initial_reads(const Value& transaction) const {
   return Value::array(std::move(steps));
 }
 
-// A client may choose what to write only as it runs, and so invoke with nil.
-void JepsenEvents::take_late_argument(Operation& operation, const JepsenEvent& event) const {
-  if (!operation.args[operation.args.size() - 1].is_null() || (options_.independent && !is_pair(event.value)))
-    return;
-  std::vector<Value> arguments;
-  const Value value = payload(event, operation, arguments);
-  arguments.push_back(value);
-  operation.args = arguments;
-}
-
-void JepsenEvents::complete(Operation& operation, const JepsenEvent& event) const {
+void JepsenEvents::complete(const Process& process, const JepsenEvent& event) {
+  Operation& operation = history_.operations[*process.open];
+  const Shape shape = process.function.shape;
   operation.pending = false;
   operation.return_time = clock_;
-  const std::string_view name = operation.name.text();
-  const Shape shape = shape_of(name, plain_name(options_.spec) == "map");
-  const bool answers = name == "contains" || name == "insert" || name == "erase" || name.starts_with("try_");
-  if (shape == Shape::pair) {
-    const bool is_keyed = options_.independent && is_pair(event.value);
-    operation.result = !(is_keyed ? event.value.items()[1] : event.value).is_false();
+  if (shape == Shape::pair) operation.result = true;
+  const bool needs_value = shape == Shape::result || shape == Shape::transaction || shape == Shape::drain;
+  const bool may_hold_keys = (!options_.independent || is_pair(event.value)) &&
+                             (spec_ != "map" || options_.independent || event.key ||
+                              !event.value.is_array() || is_pair(event.value));
+  const Payload given = needs_value || may_hold_keys ? payload(event, shape, &operation) : Payload{};
+  if ((!given.key.is_null() && given.key != operation.key) ||
+      (given.map_key && *given.map_key != operation.args[0])) {
+    throw InputError("this event has another key than its call on line " + std::to_string(operation.line),
+                     event.line);
   }
-  if (shape == Shape::argument && !answers) take_late_argument(operation, event);
-  if (shape != Shape::result && shape != Shape::transaction && !answers) return;
 
-  std::vector<Value> keys;
-  const Value value = payload(event, operation, keys);
-  if (shape == Shape::transaction) {
-    if (!value.is_array()) throw InputError("a finished txn needs its steps as its value", event.line);
-    operation.result = with_initial_reads(value);
-  } else if (shape == Shape::result) {
-    operation.result = value.is_null() && (name == "read" || name == "get") ? options_.initial : value;
-  } else if (value.is_bool() || name.starts_with("try_")) {
-    operation.result = !value.is_false();
+  const Value& value = given.rest;
+  const std::string_view name = operation.name.text();
+  const bool may_return_the_whole = name == "append" || (name == "add" && spec_ != "set");
+  switch (shape) {
+    case Shape::transaction:
+      if (!value.is_array()) throw InputError("a finished txn needs its steps as its value", event.line);
+      operation.result = with_initial_reads(value);
+      return;
+    case Shape::result:
+      operation.result =
+          value.is_null() && (name == "read" || name == "get") && spec_ != "bank" ? options_.initial : value;
+      return;
+    case Shape::drain:
+      if (!value.is_array() && !value.is_null())
+        throw InputError("a finished drain needs its elements as its value", event.line);
+      operation.result = value;
+      std::ranges::lower_bound(drains_, *process.open, {}, &Drain::operation)->is_ordered = !event.holds_set;
+      return;
+    case Shape::unknown:
+      operation.result = value;
+      return;
+    case Shape::pair:
+      operation.result = !value.is_false();
+      if (is_pair(value)) operation.args = arguments_of(given, shape, event);
+      return;
+    case Shape::argument:
+      // As in Knossos, the completion has the last word. But a client may also answer with a mere sign of
+      // success.
+      if (const Value& invoked = operation.args.all().back();
+          !value.is_null() && (invoked.is_null() || (value.type() == invoked.type() && value != "ok" &&
+                                                     value != "OK" && !may_return_the_whole)))
+        operation.args = arguments_of(given, shape, event);
+      return;
+    default:
+      const bool answers =
+          shape == Shape::answer || shape == Shape::transfer || name == "erase" || name == "contains";
+      if ((answers && value.is_bool()) || name.starts_with("try_")) operation.result = !value.is_false();
   }
 }
 
 History JepsenEvents::finish() {
+  if (clock_ > 0) renaming_.refuse_unmet();
+  history_.failed_calls = std::ranges::count(history_.operations, Value(), &Operation::name);
+  if (!drains_.empty()) expand_drains(history_, drains_, source_);
   std::erase_if(history_.operations, [](const Operation& operation) { return operation.name.is_null(); });
   return std::move(history_);
 }

@@ -6,12 +6,14 @@
 #include <string>
 #include <string_view>
 
+#include <snag/history.hpp>
+
 namespace snag::histories {
 
 class StrayFields {
  public:
-  void note_known(bool has_return, bool has_result) { has_return_ |= has_return, has_result_ |= has_result; }
-  void note_stray(std::string_view name, std::size_t line);
+  // `strays` names the other fields of its record.
+  void note(const Operation& operation, bool has_result, const std::vector<std::string>& strays);
   // After the last operation. Throws InputError.
   void refuse_misnamed() const;
 
@@ -21,8 +23,9 @@ class StrayFields {
     std::size_t line = 0;
   };
 
-  Suspect for_return_, for_result_;
-  bool has_return_ = false, has_result_ = false;
+  Suspect for_return_, for_result_, for_key_;
+  Suspect for_answer_;  // Any stray field of an operation whose point is its result.
+  bool has_return_ = false, has_result_ = false, has_key_ = false;
 };
 
 // The header's field that `name` is probably meant to be; or empty.

@@ -66,7 +66,7 @@ class BankGuide final : public Guide {
     const auto [from, to, amount] = transfers_[item];
     if (balances_[from] < amount) return Advice::avoid;
     const auto read = std::ranges::find_if(open, [&](std::uint32_t other) { return !reads_[other].empty(); });
-    if (!items_[item].answered) return Advice::last;
+    if (!items_[item].answered) return Advice::if_stuck;
     if (read == open.end()) return Advice::second;
     const bool helps = reads_[*read][from] < balances_[from] && reads_[*read][to] > balances_[to];
     return helps ? Advice::first : Advice::second;

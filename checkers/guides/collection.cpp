@@ -5,6 +5,7 @@
 #include "checkers/guides/guide.hpp"
 #include "checkers/machine.hpp"
 #include "checkers/monitors/copies.hpp"
+#include "checkers/sort.hpp"
 
 namespace snag::checkers {
 namespace {
@@ -18,6 +19,7 @@ class CollectionGuide final : public Guide {
       : items_(problem.items),
         copies_(std::move(copies)),
         exits_(copies_.all.size()),
+        pushed_by_(copies_.all.size(), none),
         is_positional_(problem.spec.kind != Kind::priority_queue) {
     std::int64_t first_pending_pop = never;
     for (const Item& item : items_) {
@@ -37,6 +39,10 @@ class CollectionGuide final : public Guide {
       if (removes(item.verb) && copies_.all[copy].certain)
         exit = {item.call, item.deadline, at_front(item.verb), exit.first_seen};
     }
+    const auto is_fifo = [](const Item& item) {
+      return item.verb != Verb::push_front && (!removes(item.verb) || (at_front(item.verb) && item.answered));
+    };
+    if (copies_.has_repeats && is_positional_ && std::ranges::all_of(items_, is_fifo)) number_copies();
   }
 
   std::int64_t deadline(std::uint32_t item) const override {
@@ -65,10 +71,13 @@ class CollectionGuide final : public Guide {
 
   Advice advise(std::uint32_t index, Open open) override {
     const Item& item = items_[index];
-    if (is_push(item.verb)) return is_doomed(index, open) ? Advice::avoid : Advice::second;
-    if (item.answered || !is_positional_) return Advice::second;
-    const bool is_wanted =
-        held_.empty() || exits_[at_front(item.verb) ? held_.front() : held_.back()].latest != never;
+    if (is_push(item.verb)) {
+      const bool is_unseen = !item.answered && deadline(index) == never;
+      return is_doomed(index, open) ? Advice::avoid : is_unseen ? Advice::if_stuck : Advice::second;
+    }
+    if (item.answered) return Advice::second;
+    if (!is_positional_) return Advice::if_stuck;
+    const bool is_wanted = held_.empty() || exits_[from_end(at_front(item.verb), 0)].latest != never;
     return is_wanted ? Advice::avoid : Advice::second;
   }
 
@@ -80,8 +89,8 @@ class CollectionGuide final : public Guide {
       const auto leaves_here = [&](std::uint32_t copy) { return exits_[copy].at_front == front; };
       for (std::size_t depth = 0; depth < std::min(neighbours_to_suspect, held_.size()); ++depth) {
         const std::uint32_t copy = from_end(front, depth);
-        if ((leaves_here(copy) || std::ranges::any_of(open, looks_here)) && copies_.all[copy].push != none)
-          items.push_back(copies_.all[copy].push);
+        if ((leaves_here(copy) || std::ranges::any_of(open, looks_here)) && pushed_by_[copy] != none)
+          items.push_back(pushed_by_[copy]);
       }
     }
   }
@@ -89,14 +98,21 @@ class CollectionGuide final : public Guide {
   void take(std::uint32_t index) override {
     const Item& item = items_[index];
     if (!changes(index)) return;
-    if (is_push(item.verb)) return put(copies_.of_item[index], at_front(item.verb));
+    if (is_push(item.verb)) {
+      pushed_by_[next_copy(index)] = index;
+      put(next_copy(index), at_front(item.verb));
+      return count_push(index, 1);
+    }
     removed_.push_back(remove(at_front(item.verb)));
   }
 
   void untake(std::uint32_t index) override {
     const Item& item = items_[index];
     if (!changes(index)) return;
-    if (is_push(item.verb)) return void(remove(at_front(item.verb)));
+    if (is_push(item.verb)) {
+      remove(at_front(item.verb));
+      return count_push(index, -1);
+    }
     put(removed_.back(), at_front(item.verb));
     removed_.pop_back();
   }
@@ -109,6 +125,40 @@ class CollectionGuide final : public Guide {
     bool at_front = true;
     std::int64_t first_seen = never;
   };
+  struct Family {
+    std::vector<std::uint32_t> copies;
+    std::uint32_t pushed = 0;
+  };
+
+  // In a queue, the nth push of a value to be taken is the nth to be popped, whichever operations those are.
+  void number_copies() {
+    families_.resize(copies_.all.size());
+    for (std::uint32_t copy = 0; copy < copies_.all.size(); ++copy) {
+      Family& family = families_[copies_.all[copy].family];
+      family.copies.push_back(copy);
+      family.pushed += copies_.all[copy].push == none;
+      exits_[copy].earliest = exits_[copy].latest = never;
+    }
+    for (const auto& [stamp, limit] :
+         {std::pair(&Item::call, &Exit::earliest), std::pair(&Item::deadline, &Exit::latest)}) {
+      std::vector<std::uint32_t> popped(families_.size());
+      for (const std::uint32_t item :
+           sorted_by(items_.size(), [&, by = stamp](std::uint32_t at) { return items_[at].*by; })) {
+        if (!removes(items_[item].verb) || copies_.of_item[item] == none) continue;
+        const std::uint32_t family = copies_.all[copies_.of_item[item]].family;
+        exits_[families_[family].copies[popped[family]++]].*limit = items_[item].*stamp;
+      }
+    }
+  }
+
+  std::uint32_t next_copy(std::uint32_t push) const {
+    if (families_.empty()) return copies_.of_item[push];
+    const Family& family = families_[copies_.all[copies_.of_item[push]].family];
+    return family.copies[family.pushed];
+  }
+  void count_push(std::uint32_t push, int change) {
+    if (!families_.empty()) families_[copies_.all[copies_.of_item[push]].family].pushed += change;
+  }
 
   bool changes(std::uint32_t index) const {
     const Item& item = items_[index];
@@ -133,7 +183,7 @@ class CollectionGuide final : public Guide {
   }
 
   bool is_doomed(std::uint32_t push, Open open) const {
-    const Exit& exit = exits_[copies_.of_item[push]];
+    const Exit& exit = exits_[next_copy(push)];
     const bool front = at_front(items_[push].verb);
     for (std::size_t depth = 0; depth < std::min(neighbours_to_ask, held_.size()); ++depth) {
       if (cross(exits_[from_end(front, depth)], exit, front)) return true;
@@ -143,13 +193,16 @@ class CollectionGuide final : public Guide {
       const std::uint32_t copy = copies_.of_item[index];
       if (index == push || std::min(other.deadline, deadline(index)) >= exit.earliest) return false;
       if (copy == none) return is_pop(other.verb) || is_peek(other.verb);  // It found nothing.
-      return is_positional_ && is_push(other.verb) && cross(exit, exits_[copy], at_front(other.verb));
+      return is_positional_ && is_push(other.verb) &&
+             cross(exit, exits_[next_copy(index)], at_front(other.verb));
     });
   }
 
   Items items_;
   Copies copies_;
-  std::vector<Exit> exits_;
+  std::vector<Exit> exits_;  // By copy, like the next.
+  std::vector<std::uint32_t> pushed_by_;
+  std::vector<Family> families_;  // Only for a queue with repeats.
   bool is_positional_;
   std::deque<std::uint32_t> held_;
   std::vector<std::uint32_t> removed_;

@@ -80,6 +80,7 @@ class OrderFinder {
         plan_(items_, guide, budget),
         frontier_(plan_.due),
         position_(items_.size()),
+        was_needed_(items_.size()),
         memo_(std::min(memo_slots, std::bit_ceil(64 * items_.size() + 1))),
         random_(repairs) {
     states_.push_back(machine_->initial());
@@ -172,11 +173,16 @@ class OrderFinder {
     const std::size_t before = options_.size();
     const auto consider = [&](std::uint32_t item) {
       const Guide::Advice advice = guide_.advise(item, open_);
-      if (advice != Guide::Advice::avoid)
+      const bool is_stuck = setbacks_ > 0 && setbacks_ % 2 == 0;
+      if (advice < Guide::Advice::if_stuck ||
+          (advice == Guide::Advice::if_stuck && (is_stuck || was_needed_[item])))
         options_.push_back({item, static_cast<std::uint32_t>(path_.size()), advice});
     };
     for (const std::uint32_t item : open_) {
-      if (!machine_->move(item).observes) consider(item);
+      const Move& move = machine_->move(item);
+      const auto is_twin = [&](const Option& sooner) { return machine_->move(sooner.item) == move; };
+      if (!move.observes && std::ranges::none_of(std::span(options_).subspan(before), is_twin))
+        consider(item);
     }
     scratch_.clear();
     if (!plan_.shelves.empty()) guide_.useful_shelves(open_, scratch_);
@@ -214,6 +220,7 @@ class OrderFinder {
     for (const std::uint32_t item : std::span(path_).subspan(shared_with_best_)) {
       const double after = best_.empty() ? 0 : estimates_[best_.back()] + next_instant;
       estimates_[item] = std::max<double>(after, plan_.spans[item].from);
+      was_needed_[item] = true;
       best_.push_back(item);
     }
     shared_with_best_ = path_.size();
@@ -252,6 +259,7 @@ class OrderFinder {
   }
 
   void redraw(std::uint32_t item) {
+    was_needed_[item] = false;
     const Span span = plan_.spans[item];
     estimates_[item] =
         span.from + (span.to - span.from) * (static_cast<double>(random_()) / std::minstd_rand::max());
@@ -268,6 +276,7 @@ class OrderFinder {
   std::vector<std::uint32_t> path_;
   std::vector<StateId> states_;          // One more than `path_`.
   std::vector<std::uint32_t> position_;  // In `path_`, by item.
+  std::vector<bool> was_needed_;         // By item: it was in a best order.
   std::vector<double> estimates_;        // In moments, by item.
   std::vector<Option> options_;          // The next to try is last.
   std::uint64_t taken_hash_ = 0;

@@ -20,7 +20,8 @@ class Guide {
  public:
   // The items that have a deadline and may come next, most urgent first.
   using Open = std::span<const std::uint32_t>;
-  enum class Advice : std::uint8_t { first, second, last, avoid };
+  // `if_stuck` is for a pending item that would patch a dead end which backtracking may yet cure.
+  enum class Advice : std::uint8_t { first, second, last, if_stuck, avoid };
 
   virtual ~Guide() = default;
 

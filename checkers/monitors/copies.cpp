@@ -187,8 +187,12 @@ class Matcher {
         if (event >= next_push) push_next();
         continue;
       }
-      if (held_.empty()) push_next();
       const bool front = at_front(event->verb);
+      // A pop that overlaps a push at its own end more likely took that copy than an old one.
+      next_push = std::find_if(next_push, events.end(), [](const Event& it) { return is_push(it.verb); });
+      const bool overlaps_push =
+          next_push != events.end() && next_push->from < event->to && at_front(next_push->verb) == front;
+      if (held_.empty() || overlaps_push) push_next();
       copies_.of_item[event->item] = held_.empty() ? latest_copy_ : front ? held_.front() : held_.back();
       if (removes(event->verb) && !held_.empty()) front ? held_.pop_front() : held_.pop_back();
     }

@@ -1,13 +1,20 @@
 find_package(CLI11 2.1 REQUIRED)
+find_package(ZLIB REQUIRED)
 
 snag_add_library(snag_cli EXCEPT main.cpp USES snag_bench)
+target_link_libraries(snag_cli PRIVATE ZLIB::ZLIB ${CMAKE_DL_LIBS})
+snag_embed(snag_cli value_header "${PROJECT_SOURCE_DIR}/histories/include/snag/value.hpp")
+snag_embed(snag_cli history_header "${PROJECT_SOURCE_DIR}/histories/include/snag/history.hpp")
+snag_embed(snag_cli spec_header "${PROJECT_SOURCE_DIR}/checkers/include/snag/spec.hpp")
 target_compile_options(snag_cli PRIVATE -Og)
-# Their names would clash with the rest.
-set_source_files_properties(bench.cpp check.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Its names would clash with the rest.
+set_source_files_properties(bench.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(snag main.cpp)
 add_executable(snag::snag ALIAS snag)
 target_link_libraries(snag PRIVATE snag_cli CLI11::CLI11)
+# `snag check --spec FILE.cpp` loads a library that calls these.
+target_link_options(snag PRIVATE "LINKER:--dynamic-list=${CMAKE_CURRENT_SOURCE_DIR}/check_spec.exports")
 target_compile_definitions(snag PRIVATE SNAG_VERSION="${PROJECT_VERSION}")
 target_compile_options(snag PRIVATE -O0)
 # The generator expression keeps a multi-configuration build from adding a folder.

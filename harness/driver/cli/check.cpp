@@ -1,169 +1,32 @@
 #include "harness/driver/cli/check.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <chrono>
-#include <cmath>
-#include <cstring>
-#include <filesystem>
-#include <fstream>
 #include <iostream>
 #include <set>
 #include <thread>
 
-#include <snag/check.hpp>
-#include <snag/read.hpp>
-
 #include "harness/core/text.hpp"
+#include "harness/driver/cli/check_input.hpp"
+#include "harness/driver/cli/check_progress.hpp"
+#include "harness/driver/cli/check_report.hpp"
+#include "harness/driver/cli/check_spec.hpp"
+#include "harness/platform/files.hpp"
+#include "harness/platform/process.hpp"
 #include "harness/present/html/page.hpp"
-#include "histories/label.hpp"
+#include "harness/toolchain/arguments.hpp"
 #include "histories/memory.hpp"
-#include "histories/text.hpp"
+#include "histories/renaming.hpp"
 
-namespace snag::cli {
+namespace snag::cli::checking {
 namespace {
 
 using checkers::Verdict;
 using histories::History;
 using histories::InputError;
-using histories::Operation;
-using histories::printable;
+using histories::LimitReached;
 using histories::Value;
 
-constexpr std::size_t columns = 100;
-constexpr std::size_t max_core_rows = 16;
 constexpr std::size_t max_pages = 20;
-
-double seconds_since(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
-
-struct Checked {
-  std::string file;
-  History history;
-  checkers::Result result;
-  double seconds = 0;
-  bool bad_input = false;
-  std::string page;
-};
-
-std::string headline(const checkers::Result& result, const std::string& consistency) {
-  const char* kind = result.read_window            ? "A read is outside its window: "
-                     : consistency == "sequential" ? "Not sequentially consistent: "
-                                                   : "Not linearizable: ";
-  return kind + result.explanation + ".";
-}
-
-// Breaks at spaces where it can. Later lines are indented by `indent`.
-std::string paragraph(std::string_view text, std::size_t indent) {
-  std::string out;
-  for (const std::string& line : wrapped(text, columns - indent))
-    out.append(out.empty() ? 0 : indent, ' ').append(line).append("\n");
-  return out;
-}
-
-// The core, a row for each operation, with bars that show which overlap.
-std::string core_table(const Checked& checked) {
-  const std::vector<std::size_t>& whole = checked.result.core;
-  const auto core = std::span(whole).last(std::min(whole.size(), max_core_rows));
-  std::set<std::int64_t> stamps;
-  std::vector<std::array<std::string, 3>> rows = {{"line", "thread", "operation"}};
-  for (const std::size_t index : core) {
-    const Operation& operation = checked.history.operations[index];
-    stamps.insert({operation.call, operation.returned() ? operation.return_time : operation.call});
-    rows.push_back({std::to_string(operation.line),
-                    histories::shortened(printable(checked.history.thread_name(operation.thread)), 10),
-                    histories::shortened(printable(label(operation)), core.size() <= 4 ? 48 : 36)});
-  }
-  std::array<std::size_t, 3> widths{};
-  for (const auto& row : rows) {
-    for (std::size_t cell = 0; cell < 3; ++cell) widths[cell] = std::max(widths[cell], row[cell].size() + 2);
-  }
-  const std::size_t room = columns - 4 - widths[0] - widths[1] - widths[2];
-  const std::size_t scale = std::clamp<std::size_t>(room / (stamps.size() + 1), 1, 3);
-  const auto column = [&](std::int64_t stamp) {
-    return scale * std::distance(stamps.begin(), stamps.find(stamp));
-  };
-
-  std::string out;
-  for (std::size_t row = 0; row < rows.size(); ++row) {
-    out += "    ";
-    for (std::size_t cell = 0; cell < 3; ++cell) out += padded(rows[row][cell], widths[cell]);
-    if (row == 0) {
-      out += "time\n";
-      continue;
-    }
-    const Operation& operation = checked.history.operations[core[row - 1]];
-    const std::size_t from = column(operation.call);
-    const std::size_t to = operation.returned() ? column(operation.return_time) : scale * stamps.size();
-    std::string bar = std::string(from, ' ') + '|' + std::string(to - from, '-');
-    bar.back() = operation.returned() ? '|' : '>';
-    out += bar + "\n";
-  }
-  if (core.size() < whole.size()) {
-    out += "    These are the last of " + std::to_string(whole.size()) + " in the core; --json lists all.\n";
-  }
-  return out;
-}
-
-std::string terminal_report(const Checked& checked, const CheckOptions& options) {
-  const char* no_color = std::getenv("NO_COLOR");
-  const bool colour = isatty(STDOUT_FILENO) != 0 && (no_color == nullptr || *no_color == '\0');
-  const Verdict verdict = checked.result.verdict;
-  std::string out = padded(std::string(to_string(verdict)), 9);
-  if (colour)
-    out = (verdict == Verdict::pass   ? "\33[32m"
-           : verdict == Verdict::fail ? "\33[1;31m"
-                                      : "\33[33m") +
-          out + "\33[0m";
-  const std::size_t count = checked.history.operations.size();
-  const auto pending = std::count_if(checked.history.operations.begin(), checked.history.operations.end(),
-                                     [](const Operation& operation) { return operation.pending; });
-  char seconds[32];
-  std::snprintf(seconds, sizeof seconds, "%.3f s", checked.seconds);
-  out += paragraph(printable(checked.file) + "  (" + std::to_string(count) +
-                       (count == 1 ? " operation, " : " operations, ") +
-                       (pending > 0 ? std::to_string(pending) + " pending, " : "") + seconds + ")",
-                   9);
-  if (verdict == Verdict::unknown) out += "  " + paragraph(printable(checked.result.reason), 2);
-  if (verdict != Verdict::fail) return out;
-  out += "  " + paragraph(printable(headline(checked.result, options.consistency)), 2) + "\n" +
-         core_table(checked) + "\n";
-  if (!checked.page.empty()) out += "  " + paragraph("page: " + printable(checked.page), 2) + "\n";
-  return out;
-}
-
-std::string json_report(const Checked& checked) {
-  const checkers::Result& result = checked.result;
-  const auto line_of = [&](std::size_t index) { return Value(checked.history.operations[index].line); };
-  std::string out;
-  const auto add = [&](const char* name, const Value& value) {
-    out.append(out.empty() ? "{\"" : ", \"").append(name).append("\": ").append(value.json());
-  };
-  std::vector<Value> core;
-  std::transform(result.core.begin(), result.core.end(), std::back_inserter(core), line_of);
-  std::sort(core.begin(), core.end());
-  add("file", checked.file);
-  add("verdict", to_string(result.verdict));
-  add("operations", checked.history.operations.size());
-  add("seconds", std::round(checked.seconds * 1e6) / 1e6);
-  add("core", Value::array(std::move(core)));
-  if (result.verdict == Verdict::unknown) add("reason", result.reason);
-  if (result.verdict == Verdict::fail) {
-    add("kind", result.read_window ? "read-window" : "not-linearizable");
-    add("explanation", result.explanation);
-  }
-  std::vector<Value> windows;
-  windows.reserve(result.windows.size());
-  for (const checkers::ReadWindow& window : result.windows) {
-    windows.push_back(
-        Value::object({{"line", line_of(window.operation)}, {"low", window.low}, {"high", window.high}}));
-  }
-  if (!windows.empty()) add("windows", Value::array(std::move(windows)));
-  if (!checked.page.empty()) add("page", checked.page);
-  return out + "}";
-}
 
 void complain(const std::string& message) { std::cerr << "snag: " << printable(message) << "\n"; }
 
@@ -184,76 +47,123 @@ class Command {
       throw InputError(std::string("--initial is not JSON (a string needs its double quotes): ") +
                        error.what());
     }
+    reading_ = {.spec = options.spec,
+                .initial = initial_.value_or(Value()),
+                .independent = options.independent,
+                .fields = options.fields,
+                .operations = options.operations};
+    const histories::Renaming refuses_bad_names(reading_);
+    if (!options.out.empty()) make_folder(options.out);
+    if (!toolchain::is_source(options.spec)) return;
+    if (initial_ || options.capacity)
+      throw InputError("--initial and --capacity are for built-in specs; a spec of your own has initial()");
+    own_spec_ = compile_spec(options.spec);
   }
 
+  int run() {
+    Tally tally;
+    if (options_.json) std::cout << R"({"snag_report": 1, "results": [)";
+    for (const char* separator = "\n  "; const std::string& file : options_.files) {
+      const Checked checked = check(file);
+      tally.add(checked);
+      if (options_.json) {
+        std::cout << std::exchange(separator, ",\n  ") << json_report(checked);
+      } else if (!checked.bad_input) {
+        std::cout << terminal_report(checked) << std::flush;
+      }
+    }
+    if (options_.json) {
+      std::cout << "]}\n";
+    } else if (options_.files.size() > 1) {
+      std::cout << tally.count(Verdict::pass) << " passed, " << tally.count(Verdict::fail) << " failed, "
+                << tally.count(Verdict::unknown) << " unknown\n";
+    }
+    if (!options_.out.empty()) save("junit.xml", tally.junit_xml());
+    if (!std::cout.flush()) throw InputError("cannot write the report");
+    return has_complained_                     ? 2
+           : tally.count(Verdict::fail) > 0    ? 1
+           : tally.count(Verdict::unknown) > 0 ? 3
+                                               : 0;
+  }
+
+ private:
   Checked check(const std::string& file) {
-    Checked checked{file};
-    try {
-      checked.history = read(file);
-      judge(checked);
-    } catch (const InputError& error) {
-      checked.bad_input = true;
-      checked.result.reason =
-          file + (error.line() == 0 ? "" : ":" + std::to_string(error.line())) + ": " + error.what();
+    Checked checked{file, options_.consistency};
+    file_start_ = now();
+    const auto refuse = [&](std::size_t line, const std::string& cause) {
+      has_complained_ = checked.bad_input = true;
+      checked.result.reason = file + (line == 0 ? "" : ":" + std::to_string(line)) + ": " + cause;
       complain(checked.result.reason);
-    } catch (const histories::LimitReached& limit) {
+    };
+    try {
+      Progress progress(file);
+      checked.history = read(file, progress);
+      judge(checked, progress);
+    } catch (const InputError& error) {
+      refuse(error.line(), error.what());
+    } catch (const LimitReached& limit) {
       checked.result.reason = limit.what();
     } catch (const std::bad_alloc&) {
       checked.result.reason = "the machine ran out of memory";
+    } catch (const std::exception& error) {
+      refuse(0, (own_spec_ ? options_.spec + " threw: " : "") + error.what());
+    } catch (...) {
+      refuse(0, options_.spec + " threw something that is not a std::exception");
     }
     if (checked.result.verdict == Verdict::fail && pages_.size() < max_pages) write_page(checked);
     return checked;
   }
 
- private:
-  double seconds_left() const {
+  /// 0 is no limit. Throws if there is none left.
+  [[nodiscard]] double seconds_left() const {
+    if (interrupted()) throw LimitReached("the check was interrupted");
     if (options_.seconds <= 0) return 0;
-    const double left = options_.seconds - seconds_since(start_);
-    if (left <= 0) throw histories::LimitReached("the time limit was reached");
+    const double left = options_.seconds - (now() - file_start_);
+    if (left <= 0) throw LimitReached("the time limit was reached");
     return left;
   }
 
-  std::size_t memory_left() const {
+  [[nodiscard]] std::size_t memory_left() const {
     if (options_.max_memory == 0) return 0;
     return options_.max_memory - std::min(histories::resident_bytes(), options_.max_memory - 1);
   }
 
-  History read(const std::string& file) const {
-    std::ifstream opened;
-    if (file != "-") {
-      if (std::error_code ignored; std::filesystem::is_directory(file, ignored)) {
-        throw InputError("this is a folder: name the histories in it");
-      }
-      opened.open(file, std::ios::binary);
-      if (!opened) throw InputError(std::string("cannot open it: ") + std::strerror(errno));
-    }
-    return histories::read_history(
-        file == "-" ? std::cin : opened,
-        {options_.spec, initial_.value_or(Value()), options_.independent, seconds_left(), memory_left()});
+  History read(const std::string& file, Progress& progress) {
+    reading_.seconds = seconds_left();
+    reading_.max_memory = memory_left();
+    const auto bytes = open_input(file, [&] {
+      static_cast<void>(seconds_left());
+      progress.reading();
+    });
+    std::istream in(bytes.get());
+    in.exceptions(std::ios::badbit);
+    return histories::read_history(in, reading_);
   }
 
-  void judge(Checked& checked) const {
+  void judge(Checked& checked, Progress& progress) const {
     History& history = checked.history;
     if (!options_.spec.empty()) history.spec = options_.spec;
-    if (history.spec.empty() && history.operations.empty()) {
+    if (history.spec.empty() && history.operations.empty() && history.failed_calls == 0) {
       checked.result.reason = "the history has no operations";
       return;
     }
     if (history.spec.empty())
       throw InputError("the history does not name its spec: give --spec, such as --spec register");
-    const checkers::Spec spec = checkers::builtin_spec(
-        history.spec,
-        {initial_.value_or(history.initial), options_.capacity ? options_.capacity : history.capacity});
+    const checkers::Spec spec =
+        own_spec_ ? *own_spec_
+                  : checkers::builtin_spec(history.spec,
+                                           {initial_.value_or(history.initial),
+                                            options_.capacity ? options_.capacity : history.capacity});
     history.spec = spec.name();
-    const checkers::Options options{*checkers::parse_consistency(options_.consistency), seconds_left(),
-                                    memory_left(), jobs_};
-    const auto start = std::chrono::steady_clock::now();
+    checkers::Options options{*checkers::parse_consistency(options_.consistency), seconds_left(),
+                              memory_left(), jobs_};
+    options.progress = [&](std::size_t ordered) {
+      progress.show(ordered, history.operations.size());
+      return !interrupted();
+    };
+    const double start = now();
     checked.result = checkers::check(history, spec, options);
-    checked.seconds = seconds_since(start);
-    // A pending call may never have happened, so such a history fits any spec.
-    if (!history.operations.empty() &&
-        std::ranges::all_of(history.operations, &histories::Operation::pending))
-      checked.result = {.reason = "no operation returned, so nothing was tested"};
+    checked.seconds = now() - start;
   }
 
   void write_page(Checked& checked) {
@@ -263,64 +173,45 @@ class Command {
         stem.begin(), stem.end(),
         [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-'; }, '_');
     while (!pages_.insert(stem).second) stem += "-" + std::to_string(pages_.size() + 1);
-    const std::filesystem::path path = std::filesystem::path(options_.out) / ("check-" + stem + ".html");
+    checked.page = save("check-" + stem + ".html",
+                        page::render({.title = checked.file + " against " + checked.history.spec,
+                                      .headline = headline(checked),
+                                      .history = &checked.history,
+                                      .result = &checked.result}));
+  }
 
-    std::error_code ignored;
-    std::filesystem::create_directories(options_.out, ignored);
-    std::ofstream out(path, std::ios::binary);
-    out << page::render({.title = checked.file + " against " + checked.history.spec,
-                         .headline = headline(checked.result, options_.consistency),
-                         .history = &checked.history,
-                         .result = &checked.result});
-    out.close();
-    if (out) {
-      checked.page = path.string();
-    } else {
-      complain("cannot write " + path.string() + ": " + std::strerror(errno));
+  /// Gives the path, or nothing if it cannot be written. The verdicts are still worth printing then.
+  std::string save(const std::string& name, const std::string& text) {
+    const Path folder = options_.out.empty() ? "snag-out" : options_.out;
+    try {
+      make_folder(folder);
+      write_atomically(folder / name, text);
+      return folder / name;
+    } catch (const std::runtime_error& error) {
+      has_complained_ = true;
+      complain(error.what());
+      return "";
     }
   }
 
   const CheckOptions& options_;
   std::optional<Value> initial_;
+  histories::ReadOptions reading_;
+  std::optional<checkers::Spec> own_spec_;
   unsigned jobs_ = options_.jobs != 0 ? options_.jobs : std::thread::hardware_concurrency();
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double file_start_ = 0;
   std::set<std::string> pages_;
+  bool has_complained_ = false;
 };
 
-int check_all(const CheckOptions& options) {
-  Command command(options);
-  std::map<Verdict, std::size_t> counts;
-  bool bad_input = false;
-  if (options.json) std::cout << R"({"snag_report": 1, "results": [)";
-  for (const char* separator = "\n  "; const std::string& file : options.files) {
-    const Checked checked = command.check(file);
-    bad_input |= checked.bad_input;
-    ++counts[checked.result.verdict];
-    if (options.json) {
-      std::cout << std::exchange(separator, ",\n  ") << json_report(checked);
-    } else if (!checked.bad_input) {
-      std::cout << terminal_report(checked, options) << std::flush;
-    }
-  }
-  if (options.json) {
-    std::cout << "]}\n";
-  } else if (options.files.size() > 1) {
-    std::cout << counts[Verdict::pass] << " passed, " << counts[Verdict::fail] << " failed, "
-              << counts[Verdict::unknown] << " unknown\n";
-  }
-  if (!std::cout.flush()) throw InputError("cannot write the report");
-  return bad_input ? 2 : counts[Verdict::fail] > 0 ? 1 : counts[Verdict::unknown] > 0 ? 3 : 0;
-}
-
 }  // namespace
+}  // namespace snag::cli::checking
 
-int check(const CheckOptions& options) {
+int snag::cli::check(const CheckOptions& options) {
   try {
-    return check_all(options);
-  } catch (const InputError& error) {
-    complain(error.what());
+    return checking::Command(options).run();
+  } catch (const std::runtime_error& error) {
+    checking::complain(error.what());
     return 2;
   }
 }
-
-}  // namespace snag::cli

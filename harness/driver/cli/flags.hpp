@@ -74,6 +74,15 @@ class Flags {
       });
     }
   }
+  void pairs(const std::string& name, std::vector<std::pair<std::string, std::string>>& into,
+             const std::string& help) {
+    value(name, "OURS=THEIRS", help, [](const std::string&) {})->each([&into](const std::string& given) {
+      const std::size_t mark = given.find('=');
+      if (mark == 0 || mark >= given.size() - 1 || given.empty())
+        throw CLI::ValidationError("'" + given + "' is not snag's name, then =, then the file's");
+      into.emplace_back(given.substr(0, mark), given.substr(mark + 1));
+    });
+  }
   CLI::Option* words(const std::string& name, Words& into, const std::string& help) {
     // Not add_option on the vector, which would read "[a,b]" as two words.
     return command_

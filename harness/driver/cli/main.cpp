@@ -196,26 +196,30 @@ class CommandLine {
 
   void add_check() {
     Flags flags(app_, "check", "Judge recorded histories");
-    flags.words("FILE", check_.files, "JSON Lines, or Jepsen's EDN, JSON or log; - is standard input")
+    flags
+        .words("FILE", check_.files,
+               "JSON, CSV, TSV, or Jepsen's EDN or log, perhaps gzipped; - is standard input")
         ->required();
-    flags.text("--spec", "NAME", check_.spec,
-               "Such as register, queue or map (default: the one in the file's header)");
+    flags.text("--spec", "NAME|FILE.cpp", check_.spec,
+               "Such as register, queue or map, or your own (default: the file's header's)");
     flags.text("--initial", "JSON", check_.initial, "The first value");
     flags.count("--capacity", check_.capacity, 0, INT64_MAX,
                 "Room in a collection, or a semaphore's permits");
     flags.choice("--consistency", {"linearizable", "window", "sequential"}, "The promise to check",
                  [this](const std::string& name) { check_.consistency = name; });
     flags.flag("--independent", check_.independent, "Values are Jepsen's [key value] pairs");
-    flags.time("--time", check_.seconds, "For all files together; past it the verdict is unknown");
+    flags.pairs("--field", check_.fields, "The file's name for a field, as in call=start; repeatable");
+    flags.pairs("--op", check_.operations, "The file's name for an operation, as in erase=evict; repeatable");
+    flags.time("--time", check_.seconds, "For each file; past it the verdict is unknown");
     flags.value("--max-memory", "SIZE", "Likewise, as 512M or 2G (default: half of what is free)",
                 [this](const std::string& text) { check_.max_memory = parse_bytes(text); });
     add_jobs(flags);
-    add_out(flags);
+    add_out(flags, "Where failures' pages go (default: snag-out); if given, junit.xml too");
     add_json(flags);
     flags->callback([this] {
       check_.jobs = common_.plan.jobs;
       check_.json = common_.json;
-      check_.out = common_.out_or_default();
+      check_.out = common_.out;
       status_ = check(check_);
     });
   }
@@ -257,7 +261,7 @@ int dispatch(const std::string& program, Words words) {
     compiler_flags.assign(dashes + 1, words.end());
     words.erase(dashes, words.end());
   }
-  if (command != "check" && command != "list") catch_interrupts();
+  if (command != "list") catch_interrupts();
   if (command == "bench") return bench({words.begin() + 1, words.end()});
   return CommandLine(program, std::move(compiler_flags)).execute(std::move(words));
 }

@@ -6,7 +6,6 @@
 #include "harness/present/summaries/summaries.hpp"
 
 namespace snag::campaign {
-namespace {
 
 // XML cannot hold control characters, U+FFFE or U+FFFF at all, even as references.
 std::string as_xml(std::string_view text) {
@@ -24,6 +23,8 @@ std::string as_xml(std::string_view text) {
   }
   return result;
 }
+
+namespace {
 
 std::string details_of(const Result& result) {
   std::string text = as_xml(coverage_of(result)) + '\n';

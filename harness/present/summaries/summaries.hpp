@@ -5,6 +5,9 @@
 
 namespace snag::campaign {
 
+/// One line of text, fit for an attribute or an element.
+std::string as_xml(std::string_view text);
+
 std::string junit_xml(const Report& report);
 std::string summary_markdown(const Report& report);
 std::string index_page(const Report& report);

@@ -28,6 +28,6 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
     "Runs unmodified concurrent code under a simulator of the C++ memory model, checks its\nhistories, and shrinks and replays each failure.")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # A suite is compiled, and linked against these, on the user's machine.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "g++ | clang, libdw1, libelf1, libzydis4.0")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "g++ | clang, libdw1, libelf1, libzydis4.0, zlib1g")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, gdb")
 include(CPack)

@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include <snag/history.hpp>
 
@@ -18,6 +20,11 @@ struct ReadOptions {
 
   double seconds = 0;          // 0: no limit.
   std::size_t max_memory = 0;  // Bytes that the process may grow by. 0: half of what the machine has free.
+
+  // Each pair is snag's name, then the input's: {"call", "start"}, or {"erase", "evict"}.
+  using Names = std::vector<std::pair<std::string, std::string>>;
+  Names fields;
+  Names operations;
 };
 
 // Reading was given up; the input may well be good.
@@ -26,9 +33,9 @@ class LimitReached : public std::runtime_error {
   using runtime_error::runtime_error;
 };
 
-// Reads snag's JSON Lines, or Jepsen's EDN, JSON or console log, in UTF-8 or UTF-16. The content tells which.
-// Threads are numbered from 0, and History::thread_names keeps what the input called them.
-// Throws InputError or LimitReached.
+// Reads JSON Lines, a JSON array, CSV, TSV, or Jepsen's EDN or log, in UTF-8 or UTF-16. The content tells
+// which. Threads are numbered from 0, and History::thread_names keeps what the input called them. Throws
+// InputError or LimitReached.
 History read_history(std::istream& in, const ReadOptions& options = {});
 History parse_history(std::string_view text, const ReadOptions& options = {});
 

@@ -1,0 +1,36 @@
+// One file's result, for a terminal, as JSON and as JUnit.
+#pragma once
+
+#include <snag/check.hpp>
+
+namespace snag::cli::checking {
+
+struct Checked {
+  std::string file;
+  std::string consistency;
+  histories::History history;
+  checkers::Result result;
+  double seconds = 0;
+  bool bad_input = false;
+  std::string page;
+};
+
+std::string headline(const Checked& checked);
+std::string terminal_report(const Checked& checked);
+std::string json_report(const Checked& checked);
+
+class Tally {
+ public:
+  void add(const Checked& checked);
+  [[nodiscard]] std::size_t count(checkers::Verdict verdict) const {
+    return counts_[static_cast<int>(verdict)];
+  }
+  [[nodiscard]] std::string junit_xml() const;
+
+ private:
+  std::size_t counts_[3] = {};
+  double seconds_ = 0;
+  std::string cases_;
+};
+
+}  // namespace snag::cli::checking
