@@ -30,5 +30,6 @@ endif()
 if(SNAG_BUILD_TESTS)
   # ci/fuzz links this with libFuzzer. Compiling it here keeps it in step with the libraries.
   add_library(read_fuzz OBJECT read_fuzz.cpp)
+  target_include_directories(read_fuzz PRIVATE "${PROJECT_SOURCE_DIR}")
   target_link_libraries(read_fuzz PRIVATE snag_checkers)
 endif()

@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "checkers/sort.hpp"
-#include "checkers/testing/workloads.hpp"
+#include "checkers/testing/shapes.hpp"
 
 namespace snag::checkers::testing {
 namespace {
@@ -166,10 +166,94 @@ TEST(LongHistory, PassesWithCrashedThreadsAndACoarseClock) {
   }
 }
 
+TEST(LongHistory, OfEachHardShapeIsDecidedInLittleMemory) {
+  for (const Shape& shape : shapes()) {
+    if (shape.is_a_limit) continue;
+    const Spec spec = builtin_spec(shape.rules.spec, shape.rules.parameters);
+    History history = shaped_history(shape, 1500, 1);
+    EXPECT_EQ(check(history, spec, {.max_memory = 100 << 20}).verdict, Verdict::pass) << shape.label;
+    spoil_the_end(shape, history);
+    EXPECT_EQ(check(history, spec, {.max_memory = 100 << 20, .explain = false}).verdict, Verdict::fail)
+        << shape.label;
+  }
+}
+
+// Pushes that overlap in pairs leave 2^40 orders, and the last calls decide.
+TEST(LongHistory, FailsOnItsLastCallsAndPassesOnTheirTwins) {
+  const auto judge = [](const Parameters& parameters, const std::vector<Call>& last) {
+    History history;
+    for (int value = 0; value < 80; ++value)
+      history.add(value % 2, "push", {value}, {}, value / 2 * 10, value / 2 * 10 + 5);
+    for (int at = 1000; const Call& call : last)
+      history.add(0, call.name, call.args, call.result, at, at + 1), at += 2;
+    const Result result = check(history, builtin_spec("queue", parameters), {.max_memory = 100 << 20});
+    return result.verdict == Verdict::fail ? result.explanation : std::string(to_string(result.verdict));
+  };
+  EXPECT_EQ(judge({}, {{"size", {}, 80}}), "pass");
+  EXPECT_EQ(judge({}, {{"size", {}, 79}}), "size() -> 79, but the size was 80 throughout the call");
+  EXPECT_EQ(judge({.capacity = 80}, {{"try_push", {99}, false}}), "pass");
+  EXPECT_THAT(judge({.capacity = 81}, {{"try_push", {99}, false}}),
+              HasSubstr("-> false, but the size was 80"));
+  EXPECT_EQ(judge({.capacity = 79}, {}), "the queue held at least 80 elements, but has room for 79");
+  EXPECT_EQ(judge({Value::array({-1})}, {{"pop", {}, -1}}), "pass");
+  EXPECT_EQ(judge({Value::array({-1})}, {{"pop", {}, 1}}), "-1 was pushed before 1, but 1 overtook it");
+  EXPECT_EQ(judge({}, {{"push", {1}}, {"pop", {}, 1}, {"pop", {}, 0}}), "pass");
+  EXPECT_THAT(judge({}, {{"push", {1}}, {"pop", {}, 1}, {"pop", {}, 1}}), HasSubstr("1 overtook it"));
+}
+
+TEST(Explanation, NamesTheAnomalyInSwapsSetsListsAndBanks) {
+  const auto why = [](const char* spec, const std::vector<Call>& calls, const Parameters& parameters = {}) {
+    const Result result = check(in_turn(calls), builtin_spec(spec, parameters));
+    return result.verdict == Verdict::fail ? result.explanation : std::string(to_string(result.verdict));
+  };
+  EXPECT_EQ(why("register", {{"write", {1}}, {"cas", {1, 2}, true}, {"cas", {1, 3}, true}}),
+            "1 was written once, but replaced by both 2 and 3");
+  EXPECT_EQ(why("register", {{"write", {1}}, {"cas", {1, 2}, false}}),
+            "cas(1, 2) -> false, but the value was 1 throughout the call");
+  EXPECT_EQ(why("register", {{"write", {1}}, {"cas", {1, 2}, true}, {"cas", {1, 3}, false}}), "pass");
+  EXPECT_EQ(why("set", {{"add", {1}}, {"read", {}, Value::array({})}}),
+            "1 was added, but a later read lacks it");
+
+  const auto txn = [](const char* steps) { return Call{"txn", {Value::parse(steps)}, Value::parse(steps)}; };
+  for (const char* spec : {"list-append", "map"}) {
+    const Call appends = txn(R"([["append", 1, 7], ["append", 1, 8], ["r", 2, []]])");
+    EXPECT_EQ(why(spec, {appends, txn(R"([["r", 1, [7, 8]], ["r", 2, null]])")}), "pass");
+    EXPECT_THAT(why(spec, {appends, txn(R"([["r", 1, [7]]])")}),
+                HasSubstr("not with the rest of its transaction's"));
+    EXPECT_THAT(why(spec, {appends, txn(R"([["r", 1, null]])")}), HasSubstr("but also after it"));
+  }
+
+  const Parameters accounts = {Value::parse(R"({"0": 5, "b": 0})")};
+  const auto read = [](int first, int second) {
+    return Call{"read", {}, Value::object({{0, first}, {"b", second}})};
+  };
+  EXPECT_EQ(why("bank", {{"transfer", {0, "b", 2}}, read(3, 2), {"transfer", {"b", 0, 3}, false}}, accounts),
+            "pass");
+  EXPECT_EQ(why("bank", {read(3, 0)}, accounts), "a read's balances add up to 3, but the bank holds 5");
+  EXPECT_THAT(why("bank", {{"transfer", {0, "b", 6}}}, accounts), HasSubstr("no legal order"));
+  EXPECT_THROW(why("bank", {{"transfer", {0, "c", 1}}}, accounts), InputError);
+  EXPECT_THROW(builtin_spec("bank"), InputError);
+
+  EXPECT_EQ(why("reentrant-mutex", {{"lock", {"a"}}, {"lock", {"a"}}, {"unlock", {"a"}}}), "pass");
+  EXPECT_THAT(why("reentrant-mutex", {{"lock", {"a"}}, {"unlock", {"b"}}}), HasSubstr(R"(held once by "a")"));
+}
+
+TEST(NothingTested, IsUnknownAndSaysWhy) {
+  const Spec spec = builtin_spec("register");
+  History history{.failed_calls = 2};
+  EXPECT_THAT(check(history, spec).reason, HasSubstr("every call failed"));
+  history = {};
+  history.add_pending(0, "write", {1}, 1);
+  EXPECT_THAT(check(history, spec).reason, HasSubstr("no operation returned"));
+  history.add(1, "read", {}, 1, 2, 3);
+  EXPECT_EQ(check(history, spec).verdict, Verdict::pass);
+}
+
 TEST(Search, NeedsLittleMemoryForALongHistory) {
   History history = long_history("stack", 100'000, 1, 3);
   for (Operation& operation : history.operations)
     operation.name = operation.name == "push" ? "push_back" : "pop_back";
+  history.add(1, "push_front", {nullptr}, {}, 1'000'000, 1'000'001);  // Only the search takes a null element.
   // A bit for each operation in each state would be 1.2 GB.
   EXPECT_EQ(check(history, builtin_spec("deque"), {.max_memory = 100 << 20}).verdict, Verdict::pass);
 }
@@ -189,6 +273,14 @@ TEST(Limits, GiveUnknownWithTheReason) {
   EXPECT_THAT(slow.reason, HasSubstr("time limit"));
   EXPECT_THAT(check(hopeless(), builtin_spec("deque"), {.max_memory = 8 << 20}).reason,
               HasSubstr("memory limit"));
+}
+
+TEST(Limits, TheCallerMayEndACheck) {
+  int calls = 0;
+  const Result result =
+      check(hopeless(), builtin_spec("deque"), {.progress = [&](std::size_t) { return ++calls < 2; }});
+  EXPECT_EQ(result.reason, "the check was interrupted");
+  EXPECT_EQ(calls, 2);
 }
 
 TEST(Limits, AHardKeyDoesNotHideAPlainFailure) {

@@ -209,6 +209,9 @@ TEST(StrayFields, AreRefusedOnlyInPlaceOfAFieldThatIsNeverGiven) {
               StartsWith(R"(1: no operation has a "result")"));
   EXPECT_EQ(refusal(start + R"("return": 2, "end": 2, "result": null, "output": ""})"), "accepted");
   EXPECT_EQ(refusal(start + R"("return": 2, "node": "n1"})"), "accepted");
+  EXPECT_THAT(refusal(R"({"thread": 0, "op": "read", "call": 1, "return": 2, "saw": 9})"),
+              testing::EndsWith("give --field result=saw"));
+  EXPECT_THAT(refusal(start + R"("return": 2, "Key": 1})"), testing::EndsWith("give --field key=Key"));
   EXPECT_THAT(refusal(R"({"snag_history": 1, "inital": 3})"), StartsWith(R"(1: the header has "inital")"));
   EXPECT_EQ(refusal(R"({"snag_history": 1, "seed": 3, "initial": 1, "init": "x"})"), "accepted");
 }
@@ -242,6 +245,112 @@ TEST(Jepsen, SkipsALogsRecap) {
   const std::string log = "INFO jepsen.util - 0 :invoke :write 8\nINFO jepsen.util - 0 :ok :write 8\n";
   EXPECT_EQ(summary(log + "Order tried:\n0 :invoke :write 8\n0 :invoke :write 9\n"), summary(log));
   EXPECT_EQ(summary(replaced(log, "INFO jepsen.util -", "")), summary(log));
+}
+
+TEST(Jepsen, BelievesTheCompletionButNotAnotherKey) {
+  EXPECT_THAT(summary(call(":write", "3", "4") + call(":write", "3", "true") + call(":cas", "nil", "[1 2]")),
+              ElementsAre("0: write(4) 1-2", "0: write(3) 3-4", "0: cas(1, 2) -> true 5-6"));
+  EXPECT_EQ(refusal(call(":read", "[7 nil]", "[8 1]"), {.independent = true}),
+            "2: this event has another key than its call on line 1");
+  EXPECT_THAT(refusal(call(":get", "[7 nil]", "[8 1]"), {.spec = "map"}),
+              StartsWith("2: this event has another key"));
+  EXPECT_THAT(refusal(call(":acquire", "[7 nil]", "[7 nil]"), {.spec = "mutex"}),
+              testing::EndsWith("give --independent"));
+  EXPECT_EQ(parse_history(replaced(call(":write", "1", "1"), ":ok", ":fail")).failed_calls, 1);
+}
+
+TEST(Jepsen, ReadsTransactionsTransfersAndOwners) {
+  const std::string txn = call(":txn", "[[:append 1 2] [:r 1 nil]]", "[[:append 1 2] [:r 1 [2]]]");
+  EXPECT_EQ(summary(replaced(txn, ":f :txn", "")), summary(txn));
+  EXPECT_EQ(summary(replaced(txn, ":txn", "nil")), summary(txn));
+  EXPECT_THAT(refusal(replaced(call(":txn", "1", "1"), ":f :txn", "")), StartsWith("1: process 0 has no :f"));
+  EXPECT_THAT(summary(call(":transfer", "{:from 0 :to 1 :amount 5}", "nil")),
+              ElementsAre("0: transfer(0, 1, 5) 1-2"));
+  EXPECT_THAT(
+      summary(call(":acquire", "nil", "9") + call(":release", ":n1", ":n1"), {.spec = "reentrant-mutex"}),
+      ElementsAre("0: acquire(0) 1-2", R"(0: release("n1") 3-4)"));
+  EXPECT_THAT(summary(call(":draw", "nil", "7")), ElementsAre("0: draw() -> 7 1-2"));
+}
+
+TEST(Jepsen, ADrainIsDequeuesUntilTheQueueIsEmpty) {
+  EXPECT_THAT(summary(call(":drain", "nil", "[8 7]")),
+              ElementsAre("0: dequeue() -> 8 6-7", "0: dequeue() -> 7 8-9", "0: dequeue() 10-11"));
+  const auto in_any_order = testing::IsSupersetOf({"0: dequeue() -> 7 4-8", "0.1.1: dequeue() 4-8"});
+  EXPECT_THAT(summary(call(":drain", "nil", "#{7}")), in_any_order);
+  const std::string other = "{:process 1 :type :invoke :f :enqueue :value 7}";
+  EXPECT_THAT(summary(replaced(call(":drain", "nil", "[7]"), "nil}", "nil}" + other)),
+              testing::Contains("0.1.1: dequeue() 4-12"));
+  const std::string crashed =
+      call(":enqueue", "1", "1") + call(":enqueue", "2", "2") + "{:process 1 :type :invoke :f :drain}";
+  EXPECT_THAT(summary(crashed), testing::Contains(testing::HasSubstr("dequeue() pending")).Times(2));
+}
+
+TEST(Edn, HasEveryLiteral) {
+  for (const auto& [edn, json] : std::vector<std::pair<std::string, std::string>>{
+           {R"([\a \newline \u00e9 \o101 \" \,])", R"(["a", "\n", "\u00e9", "A", "\"", ","])"},
+           {"[+1 -2N 1.50M 1e3 -0x1F 2r101 36rZN]", "[1, -2, 1.5, 1000, -31, 5, 1283]"},
+           {"[1/2 10.0.0.1 - -> ##-Inf a.b/c :a/b]",
+            R"(["1/2", "10.0.0.1", "-", "->", "-Inf", "a.b/c", "a/b"])"},
+           {R"([#inst "2031" #uuid "f" ^:meta x ^{:a 1} [] 'y #'z #_ #_ 1 2])",
+            R"(["2031", "f", "x", [], "y", "z"])"},
+           {"[#:a{:b 1 :c/d 2} #<Atom@1f: <none>> #error {:at ()}]",
+            R"([{"a/b": 1, "c/d": 2}, "Atom@1f: <none>", {"at": []}])"}}) {
+    EXPECT_EQ(parse_history(call(":read", "nil", edn)).operations.at(0).result.json(),
+              Value::parse(json).json());
+  }
+}
+
+constexpr const char* table = R"(thread,op,args,key,call,return,result,blocked
+0,push,42,,1,4,,
+b,pop,[],,2,,,
+7,take,,q,3,,,true
+)";
+
+TEST(Table, MeansTheSameHoweverItWasSaved) {
+  const std::string text = table;
+  for (const std::string& variant :
+       {text, replaced(text, ",", "\t"), "sep=;\r\n" + replaced(replaced(text, ",", ";"), "\n", "\r\n"),
+        "\xEF\xBB\xBFRun 5,,\n\n" + replaced(text, "thread,op", " Thread ,\"OP\"") + ",,,,,,,\n",
+        replaced(text, "42", "\"[42.0]\""), replaced(text, "true", "TRUE"), replaced(text, "2,,,", "2,NA"),
+        replaced(replaced(text, ",", ";"), "42", "42,0"),
+        replaced(replaced(text, "blocked", "blocked,note"), "4,,", "4,,,\"a \"\"b\"\",\nc\"")}) {
+    EXPECT_EQ(summary(variant), summary(clean)) << variant;
+  }
+  EXPECT_THAT(
+      summary("process,type,f,value\n0,invoke,cas,[1 2]\nnemesis,info,start,\n0,:ok,:cas,\"[1,2]\"\n"),
+      ElementsAre("0: cas(1, 2) -> true 1-2"));
+}
+
+TEST(Table, IsRefusedWhereItCouldBeMisread) {
+  const std::string text = table;
+  EXPECT_THAT(refusal(replaced(text, "42", "\"1,234\"")),
+              StartsWith("2: the cell '1,234' could mean several"));
+  EXPECT_THAT(refusal(replaced(text, ",4,", ",1.7E+18,")),
+              StartsWith("2: the cell '1.7E+18' has been rounded"));
+  EXPECT_THAT(refusal(replaced(text, "42", "['a']")), StartsWith("2: the cell '['a']' is not JSON"));
+  EXPECT_THAT(refusal(replaced(text, "true", "true,1")), StartsWith("4: the row has more cells"));
+  EXPECT_THAT(refusal(replaced(text, "42", "\"42")), StartsWith("2: a quoted cell is never closed"));
+  EXPECT_EQ(refusal(text + "8,pop,,,5"), "5: the last row is cut off");
+  EXPECT_THAT(refusal(replaced(text, "call", "start")), StartsWith(R"(1: no column is called "call")"));
+  EXPECT_THAT(refusal(replaced(text, "return", "end")), testing::EndsWith("give --field return=end"));
+  EXPECT_THAT(refusal(replaced(text, "key", "op")), StartsWith("1: two columns"));
+}
+
+TEST(Renaming, GivesFieldsAndOperationsTheirUsualNames) {
+  const ReadOptions options = {.fields = {{"call", "start"}, {"args", "k"}, {"args", "v"}},
+                               .operations = {{"put", "SET"}, {"get", "1"}}};
+  const auto expected = ElementsAre(R"(0: put("a", 2) 1-2)", R"(0: get("a") pending 3)");
+  EXPECT_THAT(summary("thread,op,v,k,start,return\n0,set,2,a,1,2\n0,1,,a,3,\n", options), expected);
+  EXPECT_THAT(summary(R"({"thread": 0, "op": "set", "v": 2, "k": "a", "start": 1, "return": 2, "call": "x"}
+                         {"thread": 0, "op": 1, "k": "a", "start": 3})",
+                      options),
+              expected);
+  EXPECT_THAT(summary(replaced(call(":fetch", "nil", "1"), ":process", ":client"),
+                      {.fields = {{"process", "client"}}, .operations = {{"read", "fetch"}}}),
+              ElementsAre("0: read() -> 1 1-2"));
+  EXPECT_THAT(refusal(clean, {.fields = {{"result", "outpt"}}}), testing::EndsWith("which no record has"));
+  EXPECT_THAT(refusal(clean, {.fields = {{"start", "call"}}}),
+              StartsWith("0: --field takes snag's name first"));
 }
 
 TEST(JsonLines, MayBeAnArray) {

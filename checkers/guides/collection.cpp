@@ -11,7 +11,6 @@ namespace snag::checkers {
 namespace {
 
 constexpr std::size_t neighbours_to_ask = 16;
-constexpr std::size_t neighbours_to_suspect = 2;
 
 class CollectionGuide final : public Guide {
  public:
@@ -26,7 +25,7 @@ class CollectionGuide final : public Guide {
       if (removes(item.verb) && !item.answered) first_pending_pop = std::min(first_pending_pop, item.call);
     }
     for (std::uint32_t copy = 0; copy < exits_.size(); ++copy) {
-      exits_[copy].earliest = copies_.all[copy].certain ? first_pending_pop : INT64_MIN;
+      exits_[copy].earliest = first_pending_pop;
       if (copies_.all[copy].push == none && is_positional_)
         problem.spec.kind == Kind::stack ? held_.push_front(copy) : held_.push_back(copy);
     }
@@ -36,13 +35,13 @@ class CollectionGuide final : public Guide {
       if (copy == none || is_push(item.verb)) continue;
       Exit& exit = exits_[copy];
       exit.first_seen = std::min(exit.first_seen, item.deadline);
-      if (removes(item.verb) && copies_.all[copy].certain)
-        exit = {item.call, item.deadline, at_front(item.verb), exit.first_seen};
+      if (removes(item.verb)) exit = {item.call, item.deadline, at_front(item.verb), exit.first_seen};
     }
     const auto is_fifo = [](const Item& item) {
       return item.verb != Verb::push_front && (!removes(item.verb) || (at_front(item.verb) && item.answered));
     };
     if (copies_.has_repeats && is_positional_ && std::ranges::all_of(items_, is_fifo)) number_copies();
+    has_guesses_ = families_.empty() && !std::ranges::all_of(copies_.all, &Copy::certain);
   }
 
   std::int64_t deadline(std::uint32_t item) const override {
@@ -73,26 +72,36 @@ class CollectionGuide final : public Guide {
     const Item& item = items_[index];
     if (is_push(item.verb)) {
       const bool is_unseen = !item.answered && deadline(index) == never;
-      return is_doomed(index, open) ? Advice::avoid : is_unseen ? Advice::if_stuck : Advice::second;
+      if (is_doomed(index, open)) return has_guesses_ ? Advice::if_stuck : Advice::avoid;
+      return is_unseen ? Advice::if_stuck : Advice::second;
     }
     if (item.answered) return Advice::second;
     if (!is_positional_) return Advice::if_stuck;
     const bool is_wanted = held_.empty() || exits_[from_end(at_front(item.verb), 0)].latest != never;
-    return is_wanted ? Advice::avoid : Advice::second;
+    return !is_wanted ? Advice::second : has_guesses_ ? Advice::if_stuck : Advice::avoid;
   }
 
-  void suspects(Open open, std::vector<std::uint32_t>& items) override {
+  // The elements that have just left or are about to, if two of them could leave in either order.
+  Pairs suspects(std::size_t reach) override {
+    Pairs pairs;
     for (const bool front : {true, false}) {
-      const auto looks_here = [&](std::uint32_t item) {
-        return at_front(items_[item].verb) == front && sees_element(items_[item]);
-      };
-      const auto leaves_here = [&](std::uint32_t copy) { return exits_[copy].at_front == front; };
-      for (std::size_t depth = 0; depth < std::min(neighbours_to_suspect, held_.size()); ++depth) {
-        const std::uint32_t copy = from_end(front, depth);
-        if ((leaves_here(copy) || std::ranges::any_of(open, looks_here)) && pushed_by_[copy] != none)
-          items.push_back(pushed_by_[copy]);
+      std::vector<std::uint32_t> near(removed_.end() - std::min(removed_.size(), reach), removed_.end());
+      for (std::size_t depth = 0; depth < std::min(reach, held_.size()); ++depth)
+        near.push_back(from_end(front, depth));
+      std::erase_if(near, [&](std::uint32_t copy) {
+        return pushed_by_[copy] == none || exits_[copy].at_front != front;
+      });
+      for (std::size_t at = 0; at < near.size(); ++at) {
+        for (const std::uint32_t other : std::span(near).first(at)) {
+          const std::uint32_t copy = near[at];
+          const bool is_guess = has_guesses_ && !(copies_.all[copy].certain && copies_.all[other].certain);
+          if (copies_.all[copy].family != copies_.all[other].family &&
+              (is_guess || exits_[copy].earliest <= exits_[other].latest))
+            pairs.emplace_back(pushed_by_[other], pushed_by_[copy]);
+        }
       }
     }
+    return pairs;
   }
 
   void take(std::uint32_t index) override {
@@ -193,8 +202,8 @@ class CollectionGuide final : public Guide {
       const std::uint32_t copy = copies_.of_item[index];
       if (index == push || std::min(other.deadline, deadline(index)) >= exit.earliest) return false;
       if (copy == none) return is_pop(other.verb) || is_peek(other.verb);  // It found nothing.
-      return is_positional_ && is_push(other.verb) &&
-             cross(exit, exits_[next_copy(index)], at_front(other.verb));
+      if (!is_positional_) return !is_push(other.verb) && other.result() > items_[push].last_argument();
+      return is_push(other.verb) && cross(exit, exits_[next_copy(index)], at_front(other.verb));
     });
   }
 
@@ -204,6 +213,7 @@ class CollectionGuide final : public Guide {
   std::vector<std::uint32_t> pushed_by_;
   std::vector<Family> families_;  // Only for a queue with repeats.
   bool is_positional_;
+  bool has_guesses_ = false;  // Some exits may be wrong.
   std::deque<std::uint32_t> held_;
   std::vector<std::uint32_t> removed_;
 };

@@ -1,8 +1,8 @@
 // A search for one legal order, which gives up completeness for speed. It goes depth first, trying items in
 // the order of a guide's advice and then of an estimate of when each took effect. At a dead end that a little
-// backtracking does not cure, it keeps the times of the best order so far as its estimates, draws new ones
-// around a suspect, and resumes from there. Each step is put to the spec's machine, and the finished order is
-// held against the real stamps, so a pass does not rest on any advice.
+// backtracking does not cure, it keeps the times of the best order so far as its estimates, swaps two
+// suspects or draws new estimates nearby, and resumes from there. Each step is put to the spec's machine, and
+// the finished order is held against the real stamps, so a pass does not rest on any advice.
 #include <random>
 #include <unordered_map>
 
@@ -105,7 +105,9 @@ class OrderFinder {
     Guide::Advice advice;
   };
 
-  std::int64_t patience() const { return least_patience << std::min(setbacks_ / 8, 4); }
+  std::int64_t patience() const {
+    return is_swapping_ ? least_patience : least_patience << std::min(setbacks_ / 8, 4);
+  }
 
   void take(std::uint32_t item, StateId state) {
     if (plan_.place[item] != none) {
@@ -172,7 +174,7 @@ class OrderFinder {
   void list_options() {
     const std::size_t before = options_.size();
     const auto consider = [&](std::uint32_t item) {
-      const Guide::Advice advice = guide_.advise(item, open_);
+      const Guide::Advice advice = is_held_back(item) ? Guide::Advice::avoid : guide_.advise(item, open_);
       const bool is_stuck = setbacks_ > 0 && setbacks_ % 2 == 0;
       if (advice < Guide::Advice::if_stuck ||
           (advice == Guide::Advice::if_stuck && (is_stuck || was_needed_[item])))
@@ -226,6 +228,7 @@ class OrderFinder {
     shared_with_best_ = path_.size();
     if (best_progress_ <= record_) return;
     record_ = best_progress_;
+    swaps_.clear();
     setbacks_ = 0;
     budget_.note_ordered(record_);
   }
@@ -236,16 +239,7 @@ class OrderFinder {
     const std::size_t sound_options = path_.size();
     while (path_.size() < best_.size()) try_to_take(best_[path_.size()]);
     list_open();
-    scratch_.clear();
-    guide_.suspects(open_, scratch_);
-    const bool blames_the_past = !scratch_.empty() && random_() % 4 != 0;
-    const std::size_t centre =
-        blames_the_past ? position_[scratch_[random_() % scratch_.size()]] : path_.size();
-    const std::size_t radius = (2 + open_.size()) << random_() % std::min(2 + setbacks_ / 8, 6);
-    const std::size_t from = centre - std::min(centre, radius);
-    for (std::size_t at = from; at < std::min(centre + radius, path_.size()); ++at) redraw(path_[at]);
-    for (const std::uint32_t item : open_) redraw(item);
-
+    const std::size_t from = change_estimates();
     budget_.spend((path_.size() - from) / 8);
     rewind(from);
     while (!options_.empty() && options_.back().depth >= std::min(from, sound_options + 1))
@@ -256,6 +250,40 @@ class OrderFinder {
     steps_in_vain_ = 0;
     ++repairs_;
     return true;
+  }
+
+  // Gives the depth from which the order must be found again.
+  std::size_t change_estimates() {
+    Guide::Pairs suspects = guide_.suspects(2 + random_() % (2 + open_.size() + std::min(setbacks_ / 2, 16)));
+    for (auto& [one, other] : suspects) {
+      if (position_[one] > position_[other]) std::swap(one, other);
+    }
+    std::erase_if(suspects, [&](const auto& pair) {
+      return plan_.spans[pair.first].to <= plan_.spans[pair.second].from;
+    });
+    // A swap may fail for want of an earlier one, so those made since the record are kept for a while.
+    if (best_progress_ >= record_ || random_() % 3 == 0) swaps_.clear();
+    is_swapping_ = false;
+    std::size_t centre = path_.size();
+    if (!suspects.empty() && random_() % 4 != 0) {
+      const auto [early, late] = swaps_.emplace_back(suspects[random_() % suspects.size()]);
+      is_swapping_ = true;
+      estimates_[late] = estimates_[early];
+      centre = position_[early];
+      if (random_() % 4 != 0) return centre - std::min<std::size_t>(centre, random_() % 4);
+    }
+    const std::size_t radius = (2 + open_.size()) << random_() % std::min(2 + setbacks_ / 8, 6);
+    const std::size_t from = centre - std::min(centre, radius);
+    for (std::size_t at = from; at < std::min(centre + radius, path_.size()); ++at) redraw(path_[at]);
+    for (const std::uint32_t item : open_) redraw(item);
+    return from;
+  }
+
+  bool is_held_back(std::uint32_t item) const {
+    return std::ranges::any_of(swaps_, [&](const auto& swap) {
+      const std::uint32_t position = position_[swap.second];
+      return swap.first == item && (position >= path_.size() || path_[position] != swap.second);
+    });
   }
 
   void redraw(std::uint32_t item) {
@@ -290,6 +318,8 @@ class OrderFinder {
   std::int64_t steps_in_vain_ = 0;
   int setbacks_ = 0;  // Repairs since the record.
   std::uint64_t repairs_ = 0;
+  bool is_swapping_ = false;
+  Guide::Pairs swaps_;  // The first waits for the second.
   std::minstd_rand random_;
 
   std::vector<std::uint32_t> open_;

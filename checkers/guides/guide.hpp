@@ -20,7 +20,7 @@ class Guide {
  public:
   // The items that have a deadline and may come next, most urgent first.
   using Open = std::span<const std::uint32_t>;
-  // `if_stuck` is for a pending item that would patch a dead end which backtracking may yet cure.
+  // `if_stuck` is for an item that is seldom right: it is tried only where backtracking has failed.
   enum class Advice : std::uint8_t { first, second, last, if_stuck, avoid };
 
   virtual ~Guide() = default;
@@ -34,8 +34,10 @@ class Guide {
 
   // For an item that changes the state.
   virtual Advice advise(std::uint32_t item, Open open) = 0;
-  // At a dead end: items that were taken long ago, and may be to blame.
-  virtual void suspects(Open /*open*/, std::vector<std::uint32_t>& /*items*/) {}
+  // At a dead end: pairs of items that were taken, perhaps long ago, and may be better the other way round.
+  // A greater `reach` asks for less likely ones too.
+  using Pairs = std::vector<std::pair<std::uint32_t, std::uint32_t>>;
+  virtual Pairs suspects(std::size_t /*reach*/) { return {}; }
 
   virtual void take(std::uint32_t item) = 0;
   virtual void untake(std::uint32_t item) = 0;

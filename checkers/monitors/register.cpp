@@ -5,7 +5,8 @@
 namespace snag::checkers {
 namespace {
 
-// A regular register: a read may see any write that no other write wholly separates from it.
+// A regular register: a read may see any write that no other write wholly separates from it. So may a
+// cas that succeeds.
 Finding first_stale_read(const Problem& problem, const Timeline& timeline, Budget& budget) {
   const Items items = problem.items;
   const std::vector<Span>& spans = timeline.spans;
@@ -26,23 +27,21 @@ Finding first_stale_read(const Problem& problem, const Timeline& timeline, Budge
   };
   const auto on_return = [&](std::uint32_t item) {
     budget.spend();
-    if (may_write(items[item])) {
-      if (newest == none || spans[item].from > spans[newest].from) newest = item;
-      return true;
-    }
-    if (items[item].verb != Verb::read) return true;
-    const std::uint32_t id = values.id(items[item].result());
+    const bool writes = may_write(items[item]);
+    if (writes && (newest == none || spans[item].from > spans[newest].from)) newest = item;
+    if (items[item].verb != (writes ? Verb::cas : Verb::read)) return true;
+    const std::uint32_t id = values.id(writes ? expected_by(items[item]) : items[item].result());
     const std::uint32_t source = longest_write[id];
     const std::uint32_t cover = newest_before[item];
     if (cover == none ? id == 0 || source != none : source != none && spans[source].to > spans[cover].from) {
       return true;
     }
-    const std::string read = quoted(values[id]) + " was read ";
+    const std::string read = quoted(values[id]) + (writes ? " was found by a cas " : " was read ");
     finding = id != 0 && source == none
                   ? failure(problem, {item}, read + "before any write of it had begun")
                   : failure(problem, {source, cover, item},
                             read + "after " + quoted(items[cover].last_argument()) + " had replaced it");
-    finding.violation.read_window = problem.consistency == Consistency::window;
+    finding.violation.read_window = problem.consistency == Consistency::window && !writes;
     return false;
   };
   sweep(timeline, on_call, on_return);

@@ -127,6 +127,10 @@ const std::vector<Shape>& shapes() {
       list.push_back({spec + "-bounded-32-threads", {spec, bound}, {"try_push", "pop"}, 32});
       list.push_back({spec + "-5-values", {spec}, {"push", "pop"}, 8, 0, 5});
     }
+    for (Shape& shape : list) {
+      shape.is_a_limit = shape.label == "stack-5-values" || shape.label == "register-5-values-50-threads" ||
+                         shape.label == "stack-bounded-crashes" || shape.threads == 32;
+    }
     return list;
   }();
   return all;

@@ -11,8 +11,9 @@ struct Shape {
   std::vector<std::string> names;  // Drawn evenly.
   int threads = 8;
   int crash_one_in = 0;
-  int values = 0;    // How many different ones there are. 0: each is new.
-  std::string rare;  // One operation in a thousand has this name.
+  int values = 0;           // How many different ones there are. 0: each is new.
+  std::string rare;         // One operation in a thousand has this name.
+  bool is_a_limit = false;  // A legal one is often undecided.
 };
 
 const std::vector<Shape>& shapes();
