@@ -40,8 +40,10 @@ class RealTimeFrontier {
   std::size_t width() const { return open_.size(); }
   bool may_drop(std::uint32_t item) const { return items_[item].deadline == items_[front_].deadline; }
 
+  // Cheaper than candidate(), but it may be taken already, or not yet free to come.
+  std::uint32_t at(std::size_t place) const { return open_[open_.size() - 1 - place]; }
   std::uint32_t candidate(std::size_t place) const {
-    const std::uint32_t item = open_[open_.size() - 1 - place];
+    const std::uint32_t item = at(place);
     if (taken_[item] != 0) return none;
     if (items_[item].call < items_[front_].deadline) return item;
     for (std::uint32_t other = front_; other < item && items_[other].deadline == items_[item].call; ++other) {
@@ -71,16 +73,21 @@ class RealTimeFrontier {
   }
 
   void footprint(Footprint& out) const {
-    out.words.assign(1 + (open_.size() + 63) / 64, 0);
-    out.optional.assign(out.words.size(), 0);
+    out.words.resize(1 + (open_.size() + 63) / 64);
+    out.optional.resize(out.words.size());
     out.words[0] = front_;
-    for (std::size_t place = 0; place < open_.size(); ++place) {
-      const std::uint32_t item = open_[place];
-      out.words[1 + place / 64] |= std::uint64_t{taken_[item]} << place % 64;
-      // One that is due may stand in the way of its thread's next call, so leaving it is no advantage.
-      const bool spare =
-          items_[item].need == Need::optional && (items_[item].deadline == never || !may_drop(item));
-      out.optional[1 + place / 64] |= std::uint64_t{spare} << place % 64;
+    for (std::size_t word = 1; word < out.words.size(); ++word) {
+      std::uint64_t taken = 0;
+      std::uint64_t spare = 0;
+      for (std::size_t place = 64 * (word - 1); place < std::min(64 * word, open_.size()); ++place) {
+        const Item& item = items_[open_[place]];
+        taken = 2 * taken + taken_[open_[place]];
+        // One that is due may stand in the way of its thread's next call, so leaving it is no advantage.
+        spare =
+            2 * spare + (item.need == Need::optional && (item.deadline == never || !may_drop(open_[place])));
+      }
+      out.words[word] = taken;
+      out.optional[word] = spare;
     }
   }
 
@@ -139,7 +146,8 @@ class ThreadFrontier {
   std::size_t progress() const { return taken_count_; }
   std::size_t width() const { return open_.size(); }
   bool may_drop(std::uint32_t /*item*/) const { return true; }
-  std::uint32_t candidate(std::size_t place) const { return open_[place]; }
+  std::uint32_t at(std::size_t place) const { return open_[place]; }
+  std::uint32_t candidate(std::size_t place) const { return at(place); }
 
   void take(std::uint32_t item) {
     const std::uint32_t group = group_of_[item];

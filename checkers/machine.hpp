@@ -30,7 +30,8 @@ struct Move {
   Verb verb;
   Answer answer;
   bool tries;
-  bool observes = false;  // Where it is legal, it leaves the state alone.
+  bool observes = false;    // Where it is legal, it leaves the state alone.
+  bool overwrites = false;  // It is always legal, and what it leaves does not depend on the state.
   std::uint32_t cell = 0;
   std::int64_t given = 0;
   std::int64_t seen = 0;

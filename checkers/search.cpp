@@ -3,7 +3,8 @@
 // - only the window of open items is stored, so memory is linear in the number of states visited;
 // - a read that matches is taken at once, with no alternative;
 // - of identical open items, only the most urgent is tried;
-// - a visit that had used fewer optional items covers one that has used more.
+// - a visit that had used fewer optional items covers one that has used more;
+// - an optional item is not used where it changes nothing, or is overwritten at once.
 #include "checkers/search.hpp"
 
 #include "checkers/frontier.hpp"
@@ -142,8 +143,8 @@ class Search {
       again = false;
       budget_.spend(1 + frontier_.width() / 8);
       for (std::size_t place = 0; place < frontier_.width(); ++place) {
-        const std::uint32_t item = frontier_.candidate(place);
-        if (item == none || !machine_->move(item).observes) continue;
+        const std::uint32_t item = frontier_.at(place);
+        if (!machine_->move(item).observes || frontier_.candidate(place) == none) continue;
         if (is_optional(item) ? frontier_.may_drop(item) : matches(state, item)) {
           take(item, state, !is_optional(item));
           again = true;
@@ -155,8 +156,11 @@ class Search {
   bool has_more_urgent_twin(std::uint32_t item, std::size_t place) const {
     if (!Frontier::deadlines_bind && items_[item].deadline != never) return false;
     while (place-- > 0) {
-      const std::uint32_t twin = frontier_.candidate(place);
-      if (twin == none || machine_->move(twin) != machine_->move(item)) continue;
+      const std::uint32_t twin = frontier_.at(place);
+      const Move& move = machine_->move(twin);
+      if (move.given != machine_->move(item).given || move != machine_->move(item) ||
+          frontier_.candidate(place) == none)
+        continue;
       if (!Frontier::deadlines_bind && items_[twin].deadline != never) continue;
       // With equal deadlines, their threads' next calls could tell them apart.
       const bool sooner = items_[twin].deadline < items_[item].deadline || items_[item].deadline == never;
@@ -187,11 +191,16 @@ class Search {
 
   bool open_next_item(Choice& choice) {
     const std::size_t before = successors_.size();
+    const bool follows_optional =
+        Frontier::deadlines_bind && !path_.empty() && path_.back().happened && is_optional(path_.back().item);
     while (choice.next_place < frontier_.width()) {
       const std::size_t place = choice.next_place++;
       const std::uint32_t item = frontier_.candidate(place);
       if (item == none || machine_->move(item).observes) continue;
-      machine_->step(choice.state, item, successors_);
+      if (!follows_optional || !machine_->move(item).overwrites)
+        machine_->step(choice.state, item, successors_);
+      if (is_optional(item) && successors_.size() == before + 1 && successors_.back() == choice.state)
+        successors_.pop_back();
       if (successors_.size() > before && has_more_urgent_twin(item, place)) successors_.resize(before);
       choice.item = item;
       choice.successors_left = successors_.size() - before;
@@ -257,7 +266,8 @@ std::vector<Item> in_search_order(Items items) {
   for (const std::uint32_t index :
        sorted_by(items.size(), [&](std::uint32_t at) { return items[at].deadline; })) {
     Item item = items[index];
-    if (item.need == Need::optional && is_read(item.verb)) continue;
+    const bool is_failed_cas = item.verb == Verb::cas && answer_of(item) == Answer::no;
+    if (item.need == Need::optional && (is_read(item.verb) || is_failed_cas)) continue;
     std::vector<Item>& list = item.deadline == never ? endless : steps;
     const std::optional<Item> second = second_step(item);
     if (second && item.need == Need::blocked) item.need = Need::required;

@@ -31,7 +31,7 @@ std::optional<std::uint64_t> in_base(std::string_view digits, std::uint64_t base
 
 }  // namespace
 
-void EdnParser::skip_space(int depth) {
+void EdnParser::skip_lines_and_comments(int depth) {
   while (!at_end()) {
     if (is_space(*at_)) {
       line_ += *at_++ == '\n';
@@ -49,6 +49,7 @@ void EdnParser::skip_space(int depth) {
 Value EdnParser::value(int depth) {
   check_depth(depth);
   skip_space(depth);
+  if (take(':')) return token();
   if (take('"')) return string_body();
   if (take('[')) return Value::array(until(']', depth));
   if (take('(')) return Value::array(until(')', depth));
@@ -67,7 +68,6 @@ std::string_view EdnParser::token() {
 }
 
 Value EdnParser::atom() {
-  if (take(':')) return token();
   if (take('\\')) return character();
   const std::string_view word = token();
   if (word == "nil") return {};
@@ -97,6 +97,7 @@ Value EdnParser::character() {
 
 // Ratios stay words, and so does whatever only starts like a number, such as an address.
 Value EdnParser::numeral(std::string_view word) const {
+  if (const auto plain = in_base(word, 10)) return *plain;
   const bool negative = word[0] == '-';
   std::string_view digits = word.substr(negative || word[0] == '+');
   if (digits.ends_with('N') || (digits.ends_with('M') && digits.find_first_of("rR") > 2))
@@ -143,10 +144,8 @@ bool EdnParser::open_map() {
   return false;
 }
 
-bool EdnParser::closes(char closer, std::size_t first_line, int depth) {
-  skip_space(depth);
-  if (at_end()) throw InputError(std::string("the text is cut off: expected '") + closer + "'", first_line);
-  return take(closer);
+void EdnParser::fail_unclosed(char closer, std::size_t first_line) {
+  throw InputError(std::string("the text is cut off: expected '") + closer + "'", first_line);
 }
 
 // Its backslashes are its own, not a string's.

@@ -11,7 +11,10 @@ class EdnParser : public Scanner {
   using Scanner::Scanner;
 
   // Also commas, comments and forms discarded with #_.
-  void skip_space(int depth = 0);
+  void skip_space(int depth = 0) {
+    while (at_ != end_ && (*at_ == ' ' || *at_ == ',')) ++at_;
+    if (at_ != end_ && (*at_ < ' ' || *at_ == ';' || *at_ == '#')) skip_lines_and_comments(depth);
+  }
   Value value(int depth = 0);
 
   // If a map comes next, perhaps tagged as a record, calls `member(name)` for each key. That must read the
@@ -31,7 +34,13 @@ class EdnParser : public Scanner {
 
  private:
   bool open_map();
-  bool closes(char closer, std::size_t first_line, int depth);
+  void skip_lines_and_comments(int depth);
+  [[noreturn]] static void fail_unclosed(char closer, std::size_t first_line);
+  bool closes(char closer, std::size_t first_line, int depth) {
+    skip_space(depth);
+    if (at_end()) fail_unclosed(closer, first_line);
+    return take(closer);
+  }
   Value character();
   Value numeral(std::string_view word) const;
   std::string_view token();

@@ -39,8 +39,7 @@ JepsenEvents::Shape JepsenEvents::shape_of(std::string_view name) const {
   if (is("acquire", "release") || starts("lock", "unlock", "try_lock", "try_acquire"))
     return spec_ == "reentrant_mutex" ? Shape::owner : Shape::nothing;
   const bool erases = is("erase", "remove", "delete");
-  if (is("tick", "wait", "signal", "broadcast", "arrive_and_wait") ||
-      (spec_ == "map" && (erases || is("contains"))))
+  if (is("tick", "wait", "signal", "broadcast", "arrive_and_wait") || (is_map_ && (erases || is("contains"))))
     return Shape::nothing;
   if (is("contains", "insert", "erase", "offer") || starts("try_")) return Shape::answer;
   return erases || is("write", "put", "set", "store", "append", "add", "enqueue") || starts("push")
@@ -91,7 +90,8 @@ void JepsenEvents::add_record(const JepsenEvent& event) {
 void JepsenEvents::add(const JepsenEvent& event) {
   if (++clock_ % 8192 == 0) source_.poll();
   Process& process = processes_[event.process];
-  const std::string type = plain_name(event.type.text());
+  const std::string spelt = plain_name(event.type.text());
+  const std::string_view type = spelt;
   const auto refuse = [&](const std::string& cause) {
     throw InputError("process " + shortened(event.process.json(), 40) + " " + cause, event.line);
   };
@@ -133,7 +133,7 @@ JepsenEvents::Payload JepsenEvents::payload(const JepsenEvent& event, Shape shap
   };
   std::optional<Value> outer, inner = event.key;
   if (options_.independent) (inner ? outer : inner) = split_off_key();
-  if (spec_ == "map" && shape != Shape::transaction) {
+  if (is_map_ && shape != Shape::transaction) {
     if (!inner) inner = call != nullptr && !parts.rest.is_array() ? call->args[0] : split_off_key();
     parts.map_key = std::exchange(inner, std::nullopt);
   }
@@ -217,9 +217,9 @@ void JepsenEvents::complete(const Process& process, const JepsenEvent& event) {
   operation.return_time = clock_;
   if (shape == Shape::pair) operation.result = true;
   const bool needs_value = shape == Shape::result || shape == Shape::transaction || shape == Shape::drain;
-  const bool may_hold_keys = (!options_.independent || is_pair(event.value)) &&
-                             (spec_ != "map" || options_.independent || event.key ||
-                              !event.value.is_array() || is_pair(event.value));
+  const bool may_hold_keys =
+      (!options_.independent || is_pair(event.value)) &&
+      (!is_map_ || options_.independent || event.key || !event.value.is_array() || is_pair(event.value));
   const Payload given = needs_value || may_hold_keys ? payload(event, shape, &operation) : Payload{};
   if ((!given.key.is_null() && given.key != operation.key) ||
       (given.map_key && *given.map_key != operation.args[0])) {

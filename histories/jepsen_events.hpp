@@ -66,6 +66,7 @@ class JepsenEvents {
   const ReadOptions& options_;
   Renaming renaming_;
   std::string spec_;
+  bool is_map_ = spec_ == "map";
   History history_;
   std::unordered_map<Value, Process> processes_;
   std::unordered_map<Value, Function> functions_;  // By the name in the file.

@@ -14,7 +14,16 @@ void Scanner::fail_expecting(std::string_view wanted) const {
 
 std::string_view Scanner::string_body() {
   const char* const start = at_;
-  while (at_ != end_ && *at_ != '"' && *at_ != '\\' && *at_ != '\n') ++at_;
+  // A call to memchr pays only on a long string.
+  constexpr std::ptrdiff_t short_bytes = 16;
+  const char* stop = start;
+  while (stop != end_ && stop - start < short_bytes && *stop != '"' && *stop != '\\' && *stop != '\n') ++stop;
+  if (stop - start == short_bytes) {
+    std::string_view plain(stop, end_);
+    for (const char special : {'"', '\\', '\n'}) plain = plain.substr(0, plain.find(special));
+    stop = plain.end();
+  }
+  at_ = stop;
   if (take('"')) return {start, at_ - 1};
 
   unescaped_.assign(start, at_);

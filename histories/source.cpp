@@ -86,7 +86,7 @@ bool Source::fill() {
   if (first) detect_encoding();
   const auto old_size = std::ssize(text_);
   if (encoding_ == Encoding::utf8) {
-    text_ += raw_;
+    text_.empty() ? text_.swap(raw_) : void(text_ += raw_);
     raw_.clear();
   } else {
     decode_utf16(in_.eof());

@@ -149,8 +149,8 @@ bool holds_table_header(std::string_view text, const ReadOptions& options) {
     const std::size_t end = std::min(text.find('\n'), text.size() - 1) + 1;
     std::string_view row = text.substr(0, end);
     if (row.ends_with('\n')) row.remove_suffix(1);
-    // Neither an EDN map nor a comment on it is a header.
-    if (row.find("{:") != row.npos) return false;
+    // No header follows an event, and an EDN comment is not one.
+    if (row.find("{:") != row.npos || is_jepsen_log_line(row)) return false;
     if (!row.starts_with("; ") && !row.starts_with(";; ") && header_in(row, renaming)) return true;
     text.remove_prefix(end);
   }

@@ -77,7 +77,8 @@ class CollectionGuide final : public Guide {
     }
     if (item.answered) return Advice::second;
     if (!is_positional_) return Advice::if_stuck;
-    const bool is_wanted = held_.empty() || exits_[from_end(at_front(item.verb), 0)].latest != never;
+    if (held_.empty()) return Advice::avoid;
+    const bool is_wanted = exits_[from_end(at_front(item.verb), 0)].latest != never;
     return !is_wanted ? Advice::second : has_guesses_ ? Advice::if_stuck : Advice::avoid;
   }
 

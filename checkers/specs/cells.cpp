@@ -107,6 +107,7 @@ class Cells final : public Machine {
     if (item.verb == Verb::append) move.given = content(item.last_argument());
     if (item.verb == Verb::write || item.verb == Verb::cas || item.verb == Verb::insert)
       move.given = stored(item.last_argument());
+    move.overwrites = item.verb == Verb::write && keys_.size() <= 1;
     if (item.verb != Verb::txn) return;
     for (std::int64_t index = move.given; const Value& step : transaction_steps(item).items()) {
       Move& part = transaction_moves_[index++];

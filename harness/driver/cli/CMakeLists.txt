@@ -16,7 +16,8 @@ target_link_libraries(snag PRIVATE snag_cli CLI11::CLI11)
 # `snag check --spec FILE.cpp` loads a library that calls these.
 target_link_options(snag PRIVATE "LINKER:--dynamic-list=${CMAKE_CURRENT_SOURCE_DIR}/check_spec.exports")
 target_compile_definitions(snag PRIVATE SNAG_VERSION="${PROJECT_VERSION}")
-target_compile_options(snag PRIVATE -O0)
+# The linker keeps the first copy of each inline function, so -O0 here would slow std::string everywhere.
+target_compile_options(snag PRIVATE -Og)
 # The generator expression keeps a multi-configuration build from adding a folder.
 set_target_properties(snag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")
 

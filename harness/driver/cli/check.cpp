@@ -1,7 +1,10 @@
 #include "harness/driver/cli/check.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <iostream>
+#include <map>
 #include <set>
 #include <thread>
 
@@ -61,11 +64,13 @@ class Command {
   }
 
   int run() {
-    Tally tally;
+    std::map<Verdict, std::size_t> counts;
+    JunitReport junit;
     if (options_.json) std::cout << R"({"snag_report": 1, "results": [)";
     for (const char* separator = "\n  "; const std::string& file : options_.files) {
       const Checked checked = check(file);
-      tally.add(checked);
+      ++counts[checked.result.verdict];
+      if (!options_.out.empty()) junit.add(checked);
       if (options_.json) {
         std::cout << std::exchange(separator, ",\n  ") << json_report(checked);
       } else if (!checked.bad_input) {
@@ -75,15 +80,12 @@ class Command {
     if (options_.json) {
       std::cout << "]}\n";
     } else if (options_.files.size() > 1) {
-      std::cout << tally.count(Verdict::pass) << " passed, " << tally.count(Verdict::fail) << " failed, "
-                << tally.count(Verdict::unknown) << " unknown\n";
+      std::cout << counts[Verdict::pass] << " passed, " << counts[Verdict::fail] << " failed, "
+                << counts[Verdict::unknown] << " unknown\n";
     }
-    if (!options_.out.empty()) save("junit.xml", tally.junit_xml());
+    if (!options_.out.empty()) save("junit.xml", junit.xml());
     if (!std::cout.flush()) throw InputError("cannot write the report");
-    return has_complained_                     ? 2
-           : tally.count(Verdict::fail) > 0    ? 1
-           : tally.count(Verdict::unknown) > 0 ? 3
-                                               : 0;
+    return has_complained_ ? 2 : counts[Verdict::fail] > 0 ? 1 : counts[Verdict::unknown] > 0 ? 3 : 0;
   }
 
  private:
@@ -185,6 +187,8 @@ class Command {
     const Path folder = options_.out.empty() ? "snag-out" : options_.out;
     try {
       make_folder(folder);
+      // Replacing a file, unlike making one, has ext4 start writing it to disk at once.
+      ::unlink((folder / name).c_str());
       write_atomically(folder / name, text);
       return folder / name;
     } catch (const std::runtime_error& error) {

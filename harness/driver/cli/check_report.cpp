@@ -147,9 +147,11 @@ std::string json_report(const Checked& checked) {
   return out + "}";
 }
 
-void Tally::add(const Checked& checked) {
+void JunitReport::add(const Checked& checked) {
   using campaign::as_xml;
-  ++counts_[static_cast<int>(checked.result.verdict)];
+  ++tests_;
+  failures_ += checked.result.verdict == Verdict::fail;
+  errors_ += checked.result.verdict == Verdict::unknown;
   seconds_ += checked.seconds;
   cases_ += fmt::format("  <testcase name=\"{}\" classname=\"snag.check\" time=\"{:.3f}\">\n",
                         as_xml(checked.file), checked.seconds);
@@ -166,13 +168,12 @@ void Tally::add(const Checked& checked) {
   cases_ += "  </testcase>\n";
 }
 
-std::string Tally::junit_xml() const {
+std::string JunitReport::xml() const {
   return fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
       " <testsuite name=\"snag check\" tests=\"{}\" failures=\"{}\" errors=\"{}\" time=\"{:.3f}\">\n{} "
       "</testsuite>\n</testsuites>\n",
-      count(Verdict::pass) + count(Verdict::fail) + count(Verdict::unknown), count(Verdict::fail),
-      count(Verdict::unknown), seconds_, cases_);
+      tests_, failures_, errors_, seconds_, cases_);
 }
 
 }  // namespace snag::cli::checking

@@ -19,16 +19,13 @@ std::string headline(const Checked& checked);
 std::string terminal_report(const Checked& checked);
 std::string json_report(const Checked& checked);
 
-class Tally {
+class JunitReport {
  public:
   void add(const Checked& checked);
-  [[nodiscard]] std::size_t count(checkers::Verdict verdict) const {
-    return counts_[static_cast<int>(verdict)];
-  }
-  [[nodiscard]] std::string junit_xml() const;
+  [[nodiscard]] std::string xml() const;
 
  private:
-  std::size_t counts_[3] = {};
+  std::size_t tests_ = 0, failures_ = 0, errors_ = 0;
   double seconds_ = 0;
   std::string cases_;
 };
