@@ -327,6 +327,10 @@ TEST(Table, IsRefusedWhereItCouldBeMisread) {
               StartsWith("2: the cell '1,234' could mean several"));
   EXPECT_THAT(refusal(replaced(text, ",4,", ",1.7E+18,")),
               StartsWith("2: the cell '1.7E+18' has been rounded"));
+  const std::string pointed = replaced(replaced(text, ",", "\t"), "42", "1.234");
+  EXPECT_THAT(refusal(pointed), StartsWith("2: the point in '1.234' may mark thousands"));
+  EXPECT_EQ(refusal(replaced(pointed, "\t3\t", "\t3.5\t")), "accepted");
+  EXPECT_EQ(summary(replaced(text, "42", "4.2E+01")), summary(clean));
   EXPECT_THAT(refusal(replaced(text, "42", "['a']")), StartsWith("2: the cell '['a']' is not JSON"));
   EXPECT_THAT(refusal(replaced(text, "true", "true,1")), StartsWith("4: the row has more cells"));
   EXPECT_THAT(refusal(replaced(text, "42", "\"42")), StartsWith("2: a quoted cell is never closed"));

@@ -49,6 +49,7 @@ class Table {
       found = header_in(*line, renaming);
     }
     header_ = std::move(*found);
+    reader_ = {header_.separator, lists_events()};
     renaming.refuse_unmet();
     const auto is_known = header_.lists_events() ? is_event_field : is_operation_field;
     for (std::size_t column = 0; column < header_.names.size(); ++column) {
@@ -85,12 +86,13 @@ class Table {
       cells_.resize(width);
       return true;
     }
+    reader_.refuse_doubtful_point();
     return false;
   }
 
   // `slot(name)` gives the place for a cell's value.
   template <class Slot>
-  void fill(Slot&& slot) const {
+  void fill(Slot&& slot) {
     for (std::size_t column = 0; column < cells_.size(); ++column) {
       const std::string& cell = cells_[column];
       const std::string& field = header_.fields[column];
@@ -101,7 +103,7 @@ class Table {
       // Threads and operations are only told apart, so any text will do.
       const bool is_name = (field == "thread" || field == "op") && !cell.empty() &&
                            cell.find_first_not_of("0123456789.") < cell.size();
-      Value value = is_name ? Value(cell) : cell_value(cell, header_.separator, lists_events(), line_);
+      Value value = is_name ? Value(cell) : reader_.value(cell, line_);
       if (field == "blocked" && value.integer()) value = value != 0;
       Value& place = slot(header_.names[column]);
       place = std::move(value);
@@ -125,6 +127,7 @@ class Table {
 
   Source& source_;
   Header header_;
+  CellReader reader_{',', false};
   std::vector<bool> is_used_;
   std::vector<std::string> cells_;
   std::size_t line_ = 0;

@@ -71,7 +71,23 @@ bool split_cells(std::string_view row, char separator, std::vector<std::string>&
   return true;
 }
 
-Value cell_value(std::string_view cell, char separator, bool may_be_edn, std::size_t line) {
+// Where commas do not part the cells they may mark decimals, and then 1.234 is a whole number.
+void CellReader::note_point(std::string_view number, std::size_t line) {
+  if (number.starts_with('-')) number.remove_prefix(1);
+  const std::size_t point = number.find('.');
+  if (separator_ == ',' || point == absent) return;
+  has_decimal_point_ |= point > 3 || number.size() - point != 4 || number[0] == '0';
+  if (doubtful_point_) return;
+  doubtful_point_.emplace("the point in '" + shortened(number, 40) +
+                              "' may mark thousands or decimals: leave it out, or add a 0 at the end",
+                          line);
+}
+
+void CellReader::refuse_doubtful_point() const {
+  if (doubtful_point_ && !has_decimal_point_) throw *doubtful_point_;
+}
+
+Value CellReader::value(std::string_view cell, std::size_t line) {
   const auto refusal = [&](const char* cause) {
     return InputError("the cell '" + shortened(cell, 40) + "' " + cause, line);
   };
@@ -86,8 +102,8 @@ Value cell_value(std::string_view cell, char separator, bool may_be_edn, std::si
     }
   }
   if (std::string_view("[{\"(").find(cell[0]) != absent ||
-      (may_be_edn && (cell[0] == ':' || cell.starts_with("#{")))) {
-    if (std::optional<Value> value = structure_in(cell, may_be_edn)) return *value;
+      (may_be_edn_ && (cell[0] == ':' || cell.starts_with("#{")))) {
+    if (std::optional<Value> value = structure_in(cell, may_be_edn_)) return *value;
     throw refusal(
         "is not JSON; a list is written [1, \"a\"], and the whole cell quoted if it holds the separator");
   }
@@ -95,10 +111,13 @@ Value cell_value(std::string_view cell, char separator, bool may_be_edn, std::si
   std::string number(cell);
   // A decimal comma. Before three digits it may mark thousands instead.
   const std::size_t comma = number.find(',');
-  if (separator != ',' && comma != absent && number.size() - comma != 4 && number.find('.') == absent)
+  if (separator_ != ',' && comma != absent && number.size() - comma != 4 && number.find('.') == absent)
     number[comma] = '.';
-  if (Decimal::parse(number)) {
-    if (number.find("E+") != absent)
+  if (const std::optional<Decimal> exact = Decimal::parse(number)) {
+    note_point(cell, line);
+    const std::size_t exponent = number.find("E+");
+    const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
+    if (exponent != absent && std::ranges::count_if(number.substr(0, exponent), is_digit) < exact->point)
       throw refusal("has been rounded by a spreadsheet: save the column with all its digits");
     return Value::number(number);
   }
