@@ -50,6 +50,8 @@ TEST(Explanation, SaysWhyInTheSpecsOwnTerms) {
             "pop() found the queue empty, but it held 1 throughout the call");
   EXPECT_EQ(why("stack", {{"push", {1}}, {"pop", {}, 1}, {"pop", {}, 1}}),
             "1 was pushed once, but popped twice");
+  EXPECT_EQ(why("deque", {{"push_back", {1}}, {"pop_front", {}, 1}, {"pop_back", {}, 1}}),
+            "1 was pushed once, but popped twice");
   EXPECT_EQ(why("register", {{"write", {1}}, {"write", {2}}, {"read", {}, 1}}),
             "1 was read after 2 had replaced it");
   EXPECT_EQ(why("mutex", {{"lock"}, {"lock"}}),
@@ -211,6 +213,9 @@ TEST(Explanation, NamesTheAnomalyInSwapsSetsListsAndBanks) {
   EXPECT_EQ(why("register", {{"write", {1}}, {"cas", {1, 2}, false}}),
             "cas(1, 2) -> false, but the value was 1 throughout the call");
   EXPECT_EQ(why("register", {{"write", {1}}, {"cas", {1, 2}, true}, {"cas", {1, 3}, false}}), "pass");
+  EXPECT_THAT(why("register", {{"write", {1}}, {"write", {1}}, {"cas", {1, 2}, false}}),
+              HasSubstr("was 1 throughout"));
+  EXPECT_EQ(why("set", {{"add", {1}}, {"size", {}, 0}}), "size() -> 0, but the size was at least 1");
   EXPECT_EQ(why("set", {{"add", {1}}, {"read", {}, Value::array({})}}),
             "1 was added, but a later read lacks it");
 

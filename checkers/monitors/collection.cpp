@@ -37,7 +37,7 @@ class RouteMonitor {
     gather_lives(trusts_guesses);
     for (std::uint32_t item = 0; item < items_.size(); ++item) {
       budget_.spend();
-      if (auto finding = note(item)) return std::move(*finding);
+      note(item);
     }
     std::sort(pending_pops_.begin(), pending_pops_.end());
     const Outcome outcome = settle(all_, pending_pops_, budget_);
@@ -94,7 +94,7 @@ class RouteMonitor {
     }
   }
 
-  std::optional<Finding> note(std::uint32_t index) {
+  void note(std::uint32_t index) {
     const Item& item = items_[index];
     if (sees_element(item)) return note_sight(index);
     if (item.need == Need::blocked) {
@@ -107,26 +107,18 @@ class RouteMonitor {
                (item.verb == Verb::empty && item.result().is_true())) {
       all_.looks.push_back({span_of(index), none, index});
     }
-    return std::nullopt;
   }
 
-  std::optional<Finding> note_sight(std::uint32_t item) {
+  void note_sight(std::uint32_t item) {
     const std::uint32_t id = life_of_copy_[copies_.of_item[item]];
     if (id == none || at_front(items_[item].verb) != route_.out_at_front) {
       ignored_some_ = true;
-      return std::nullopt;
-    }
-    Life& life = all_.lives[id];
-    if (is_peek(items_[item].verb)) {
+    } else if (is_peek(items_[item].verb)) {
       all_.looks.push_back({span_of(item), id, item});
-    } else if (life.pop_item != none) {
-      return failure(problem_, {copies_.all[life.copy].push, life.pop_item, item},
-                     quoted(value_of(life)) + " was pushed once, but popped twice");
     } else {
-      life.pop = span_of(item);
-      life.pop_item = item;
+      all_.lives[id].pop = span_of(item);
+      all_.lives[id].pop_item = item;
     }
-    return std::nullopt;
   }
 
   std::string subject() const {
@@ -245,9 +237,15 @@ std::optional<Finding> plain_failure(const Problem& problem, const Copies& copie
         problem, copies.surplus,
         quoted(problem.items[copies.surplus.back()].result()) + " came out more often than it had gone in");
   }
+  std::vector<std::uint32_t> popped_by(copies.all.size(), none);
   for (std::uint32_t index = 0; index < problem.items.size(); ++index) {
     const Item& item = problem.items[index];
-    if (copies.of_item[index] != none) continue;
+    if (const std::uint32_t copy = copies.of_item[index]; copy != none) {
+      const std::uint32_t rival = removes(item.verb) ? std::exchange(popped_by[copy], index) : none;
+      if (rival == none) continue;
+      return failure(problem, {copies.all[copy].push, rival, index},
+                     quoted(item.result()) + " was pushed once, but popped twice");
+    }
     if (sees_element(item))
       return failure(problem, {index}, quoted(item.result()) + " came out, but was never pushed");
     if (is_push(item.verb) && !problem.spec.parameters.capacity) {

@@ -1,7 +1,8 @@
 // A set that is only added to, with each element added once, and that is read as a whole: Jepsen's set test.
 // Its reads must be nested. Each insert then lies between the largest read that lacks its element and the
 // smallest that has it, and the history is legal just when those constraints and real time make no cycle.
-// A pending insert whose element nobody saw is taken not to have happened.
+// A pending insert whose element nobody saw is taken not to have happened. A `size` is only held
+// against the inserts that have ended and begun, so with one there is no pass.
 #include "checkers/id_table.hpp"
 #include "checkers/machine.hpp"
 #include "checkers/monitors/precedence.hpp"
@@ -12,14 +13,18 @@ namespace {
 
 bool may_add(const Item& item) { return item.verb == Verb::insert && answer_of(item) != Answer::no; }
 
+bool is_lookup_or_insert(const Item& item) {
+  return item.verb == Verb::insert || item.verb == Verb::contains;
+}
+
 bool applies(const Problem& problem) {
   const auto fits = [](const Item& item) {
     if (item.need == Need::blocked) return false;
     if (item.verb == Verb::read) return !item.answered || item.result().is_array() || item.result().is_null();
-    return (item.verb == Verb::insert || item.verb == Verb::contains) && answer_of(item) != Answer::other;
+    return item.verb == Verb::size || (is_lookup_or_insert(item) && answer_of(item) != Answer::other);
   };
   return problem.spec.parameters.initial.items().empty() && std::ranges::all_of(problem.items, fits) &&
-         std::ranges::find(problem.items, Verb::read, &Item::verb) != problem.items.end();
+         !std::ranges::all_of(problem.items, is_lookup_or_insert);
 }
 
 class GrowingSet {
@@ -50,7 +55,7 @@ class GrowingSet {
         graph_.require(after_reads_, element.insert);
     }
     Precedence::Cycle cycle = graph_.find_cycle();
-    return cycle.items.empty() ? Finding{Verdict::pass} : explain(cycle);
+    return cycle.items.empty() ? judge_sizes() : explain(cycle);
   }
 
  private:
@@ -105,7 +110,7 @@ class GrowingSet {
     for (const bool present : {true, false}) {
       for (std::uint32_t index = 0; index < items_.size(); ++index) {
         const Item& item = items_[index];
-        if (item.verb == Verb::read || may_add(item) || !item.answered) continue;
+        if (!is_lookup_or_insert(item) || may_add(item) || !item.answered) continue;
         if (present != (item.verb == Verb::insert || item.result().is_true())) continue;
         const std::uint32_t id = values_.id(item.last_argument());
         Element* element = id < elements_.size() ? &elements_[id] : nullptr;
@@ -118,6 +123,33 @@ class GrowingSet {
       }
     }
     return std::nullopt;
+  }
+
+  Finding judge_sizes() const {
+    if (std::ranges::find(items_, Verb::size, &Item::verb) == items_.end()) return {Verdict::pass};
+    std::vector<std::uint32_t> by_call;
+    by_call.reserve(elements_.size());
+    for (const Element& element : elements_) by_call.push_back(element.insert);
+    std::vector<std::uint32_t> by_return = by_call;
+    const auto start = [&](std::uint32_t item) { return spans_[item].from; };
+    const auto end = [&](std::uint32_t item) { return spans_[item].to; };
+    std::ranges::sort(by_call, {}, start);
+    std::ranges::sort(by_return, {}, end);
+    for (std::uint32_t item = 0; item < items_.size(); ++item) {
+      if (items_[item].verb != Verb::size || !items_[item].answered) continue;
+      const std::int64_t least =
+          std::ranges::upper_bound(by_return, start(item), {}, end) - by_return.begin();
+      const std::int64_t most = std::ranges::lower_bound(by_call, end(item), {}, start) - by_call.begin();
+      const std::int64_t size = items_[item].result().integer().value_or(-1);
+      if (least <= size && size <= most) continue;
+      by_return.resize(size < least ? least : 0);
+      by_return.push_back(item);
+      return failure(
+          problem_, by_return,
+          label(*items_[item].operation) + ", but the size was " +
+              (size < least ? "at least " + std::to_string(least) : "at most " + std::to_string(most)));
+    }
+    return {};
   }
 
   Finding explain(Precedence::Cycle& cycle) {

@@ -1,6 +1,7 @@
 // Registers, and single keys of maps.
 #include "checkers/id_table.hpp"
 #include "checkers/monitors/monitors.hpp"
+#include "histories/label.hpp"
 
 namespace snag::checkers {
 namespace {
@@ -48,6 +49,44 @@ Finding first_stale_read(const Problem& problem, const Timeline& timeline, Budge
   return finding;
 }
 
+// A cas may fail only if some other value can have been written since the last write of the one it expects.
+Finding first_needless_failure(const Problem& problem, const Timeline& timeline) {
+  const Items items = problem.items;
+  const auto end = [&](std::uint32_t write) { return write == none ? 0 : timeline.spans[write].to; };
+  const auto gives = [&](std::uint32_t write, const Value& value) {
+    return write != none && items[write].last_argument() == value;
+  };
+  std::uint32_t longest = none;  // Of the writes called so far, the last to return.
+  std::uint32_t rival = none;    // Likewise, of those with another value than it.
+  std::uint32_t newest = none;
+  std::vector<std::uint32_t> newest_before(items.size());
+  Finding finding;
+  const auto on_call = [&](std::uint32_t item) {
+    newest_before[item] = newest;
+    if (!may_write(items[item])) return true;
+    const bool repeats = gives(longest, items[item].last_argument());
+    if (end(item) > end(longest)) std::swap(longest, item);
+    if (!repeats && end(item) > end(rival)) rival = item;
+    return true;
+  };
+  const auto on_return = [&](std::uint32_t item) {
+    if (may_write(items[item]) && (newest == none || timeline.spans[item].from > timeline.spans[newest].from))
+      newest = item;
+    if (items[item].verb != Verb::cas || may_write(items[item])) return true;
+    const Value& expected = expected_by(items[item]);
+    const std::uint32_t source = newest_before[item];
+    if (!gives(source, expected) ||
+        end(gives(longest, expected) ? rival : longest) > timeline.spans[source].from)
+      return true;
+    finding = failure(
+        problem, {source, item},
+        label(*items[item].operation) + ", but the value was " + quoted(expected) + " throughout the call");
+    return false;
+  };
+  sweep(timeline, on_call, on_return);
+  return finding;
+}
+
 }  // namespace
 
 bool uses_one_cell(const Problem& problem) {
@@ -71,7 +110,9 @@ Finding monitor_register(const Problem& problem, const Timeline& timeline, Budge
   }
   // With repeated values or cas, a stale read is still a violation, but finding none proves nothing.
   Finding finding = first_stale_read(problem, timeline, budget);
-  return finding.verdict == Verdict::fail ? finding : Finding{};
+  return finding.verdict == Verdict::fail ? finding
+         : has_cas                        ? first_needless_failure(problem, timeline)
+                                          : Finding{};
 }
 
 }  // namespace snag::checkers

@@ -189,6 +189,7 @@ const std::vector<Workload>& workloads() {
             {"map_whole", {"map"}, {"insert", "put", "erase", "erase", "get", "size", "empty"}},
             {"register_chains", {"register"}, {"read", "write", "cas", "cas"}},
             {"set_growing", {"set"}, {"insert", "insert", "read", "read", "contains"}, {}, true},
+            {"set_growing_size", {"set"}, {"insert", "insert", "size", "read"}},
             {"deque_as_queue", {"deque", {Value::array({1, 2})}}, {"push_front", "pop_back", "peek_back"}},
             {"deque_as_stack", {"deque", {Value::array({1, 2})}}, {"push_front", "pop_front", "size"}},
             {"queue_copies", {"queue"}, {"push", "push", "pop", "pop", "peek"}, {1, 2, 3}},

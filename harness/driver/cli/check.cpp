@@ -102,7 +102,9 @@ class Command {
       checked.history = read(file, progress);
       judge(checked, progress);
     } catch (const InputError& error) {
-      refuse(error.line(), error.what());
+      const std::string cause = error.what();
+      refuse(error.line(),
+             cause + (cause.starts_with("unknown operation") ? "; if it is one of those, give --op" : ""));
     } catch (const LimitReached& limit) {
       checked.result.reason = limit.what();
     } catch (const std::bad_alloc&) {
