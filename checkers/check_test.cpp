@@ -308,6 +308,8 @@ TEST(BadInput, IsRefusedWithItsLine) {
   EXPECT_THAT(refusal("queue", in_turn({{"push"}})), HasSubstr("2: push takes 1 argument"));
   EXPECT_THAT(refusal("counter", in_turn({{"add", {0.5}}})), HasSubstr("whole number"));
   EXPECT_THAT(refusal("register", in_turn({{"cas", {1, 2}}})), HasSubstr("true or false"));
+  EXPECT_THAT(refusal("map", in_turn({{"txn", {Value::array({1})}, Value::array({})}})),
+              HasSubstr("takes an array"));
   EXPECT_THAT(refusal("barrier", {}), HasSubstr("needs a capacity"));
   EXPECT_THAT(refusal("heap", {}), HasSubstr("unknown spec 'heap'"));
   EXPECT_EQ(check({}, builtin_spec("queue")).verdict, Verdict::unknown);

@@ -174,8 +174,12 @@ void validate_arguments(const Definition& spec, const Word& word, const Item& it
   }
   if (word.verb == Verb::add && !item.last_argument().integer()) refuse("takes a 64-bit whole number");
   if (word.verb == Verb::append && !item.last_argument().is_string()) refuse("takes a string");
-  if (word.verb == Verb::txn &&
-      !is_transaction(transaction_steps(item), spec.kind == Kind::lists ? Verb::append : Verb::write)) {
+  // Finding a core forgets results, and then reads the steps in the argument.
+  const auto is_valid = [&](const Value& steps) {
+    return is_transaction(steps, spec.kind == Kind::lists ? Verb::append : Verb::write);
+  };
+  if (word.verb == Verb::txn && !(is_valid(transaction_steps(item)) &&
+                                  (item.last_argument().items().empty() || is_valid(item.last_argument())))) {
     refuse(spec.kind == Kind::lists ? R"(takes an array of ["r", key, list] and ["append", key, value])"
                                     : R"(takes an array of ["r", key, value] and ["w", key, value])");
   }
