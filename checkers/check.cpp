@@ -33,7 +33,7 @@ class Rounds {
   std::optional<Failure> run() {
     open_.resize(parts_.size());
     std::iota(open_.begin(), open_.end(), 0);
-    for (steps_per_item_ = 32; !open_.empty(); steps_per_item_ *= 8) {
+    for (steps_per_item_ = 8; !open_.empty(); steps_per_item_ *= 8) {
       run_round();
       for (Worker& worker : workers_) {
         if (worker.failure && worker.failure->part == first_failed_) return std::move(worker.failure);

@@ -19,7 +19,7 @@ constexpr std::size_t max_items_with_exact_states = 24;
 
 class Visited {
  public:
-  explicit Visited(Budget& budget) : budget_(budget), table_(budget) {}
+  Visited(Budget& budget, std::size_t expected) : budget_(budget), table_(budget, expected) {}
 
   // False if an earlier visit covers this one.
   bool visit(StateId state, const Footprint& now) {
@@ -72,7 +72,7 @@ class Search {
             query.spec.make_machine({query.spec, items, budget,
                                      query.trace != nullptr && items.size() <= max_items_with_exact_states})),
         frontier_(items.first(active)),
-        visited_(budget) {
+        visited_(budget, active < 32 ? 0 : 4 * std::min<std::size_t>(active, 256)) {
     path_.reserve(active);
     choices_.reserve(active + 1);
   }

@@ -76,7 +76,7 @@ void JepsenEvents::add_record(const JepsenEvent& event) {
                          "; if the file has another name for it, give --field " + missing + "=NAME",
                      event.line);
   }
-  if (const auto index = event.index.integer(); index >= 0) {
+  if (const auto index = event.index.is_null() ? std::nullopt : event.index.integer(); index >= 0) {
     if (index < last_index_) {
       throw InputError("this event's :index is " + event.index.json() + ", but an earlier one's is " +
                            std::to_string(last_index_) + ": sort the events by :index",
@@ -127,7 +127,7 @@ JepsenEvents::Payload JepsenEvents::payload(const JepsenEvent& event, Shape shap
                                             const Operation* call) const {
   Payload parts{.rest = event.value};
   const auto split_off_key = [&] {
-    const Value pair = parts.rest;
+    const Value pair = std::move(parts.rest);
     parts.rest = pair_in(pair, "a pair [key value]", event.line)[1];
     return pair.items()[0];
   };
@@ -256,8 +256,9 @@ void JepsenEvents::complete(const Process& process, const JepsenEvent& event) {
       // As in Knossos, the completion has the last word. But a client may also answer with a mere sign of
       // success.
       if (const Value& invoked = operation.args.all().back();
-          !value.is_null() && (invoked.is_null() || (value.type() == invoked.type() && value != "ok" &&
-                                                     value != "OK" && !may_return_the_whole)))
+          !value.is_null() &&
+          (invoked.is_null() || (value != invoked && value.type() == invoked.type() && value != "ok" &&
+                                 value != "OK" && !may_return_the_whole)))
         operation.args = arguments_of(given, shape, event);
       return;
     default:

@@ -64,8 +64,8 @@ History read_history(std::istream& in, const ReadOptions& options) {
                : read_json_array(source, options);
   if (holds_table_header(head, options)) return read_table(source, options);
   const bool like_edn = std::string_view("[({;#").find(marks[0]) != std::string_view::npos;
-  return like_edn && !holds_log_line(head) ? read_jepsen_edn(source, options)
-                                           : read_jepsen_log(source, options);
+  return like_edn && (marks.starts_with("{:") || !holds_log_line(head)) ? read_jepsen_edn(source, options)
+                                                                        : read_jepsen_log(source, options);
 }
 
 History parse_history(std::string_view text, const ReadOptions& options) {

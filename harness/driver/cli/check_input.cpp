@@ -6,6 +6,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include <snag/value.hpp>
@@ -34,26 +35,32 @@ class FileBytes final : public std::streambuf {
 
   bool starts_with(std::string_view mark) {
     std::size_t size = 0;
-    for (std::size_t more = 1; size < mark.size() && more > 0; size += more) more = read_some(size);
+    for (std::size_t more = 1; size < mark.size() && more > 0; size += more)
+      more = read_some(buffer_ + size, mark.size() - size);
     setg(buffer_, buffer_, buffer_ + size);
     return std::string_view(buffer_, size).starts_with(mark);
   }
 
  private:
-  std::size_t read_some(std::size_t offset) {
+  std::size_t read_some(char* into, std::size_t most) {
     while (true) {
       on_wait_();
       if (pollfd wanted{file_, POLLIN}; ::poll(&wanted, 1, poll_milliseconds) <= 0) continue;
-      const ssize_t size = ::read(file_, buffer_ + offset, buffer_bytes - offset);
+      const ssize_t size = ::read(file_, into, most);
       if (size >= 0) return size;
       if (errno == EISDIR) throw histories::InputError("this is a folder: name the histories in it");
       if (errno != EAGAIN && errno != EINTR) refuse_input("cannot read it");
     }
   }
 
-  int_type underflow() override {
-    setg(buffer_, buffer_, buffer_ + read_some(0));
-    return gptr() == egptr() ? traits_type::eof() : traits_type::to_int_type(*gptr());
+  // Its readers take large blocks, so only what starts_with() saw is buffered.
+  std::streamsize xsgetn(char* into, std::streamsize wanted) override {
+    std::streamsize size = std::min<std::streamsize>(wanted, egptr() - gptr());
+    std::copy_n(gptr(), size, into);
+    gbump(static_cast<int>(size));
+    for (std::streamsize more = 1; size < wanted && more > 0; size += more)
+      more = read_some(into + size, wanted - size);
+    return size;
   }
 
   // The reader seeks to learn the size.
@@ -69,7 +76,7 @@ class FileBytes final : public std::streambuf {
 
   int file_;
   std::function<void()> on_wait_;
-  char buffer_[buffer_bytes];
+  char buffer_[8];
 };
 
 class Gunzipped final : public std::streambuf {
