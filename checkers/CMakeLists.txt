@@ -9,6 +9,8 @@ add_library(snag_checkers STATIC
   specs/lists.cpp specs/lock.cpp specs/set.cpp specs/waiting.cpp)
 add_library(snag::checkers ALIAS snag_checkers)
 set_target_properties(snag_checkers PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME checkers)
+# Most of each file's compile time goes on the same standard headers.
+set_target_properties(snag_checkers PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 20)
 target_compile_options(snag_checkers PRIVATE -fno-semantic-interposition)
 target_include_directories(snag_checkers PUBLIC "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>"
                            PRIVATE "${PROJECT_SOURCE_DIR}")

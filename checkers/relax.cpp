@@ -11,8 +11,8 @@
 namespace snag::checkers {
 namespace {
 
-constexpr std::int64_t steps_to_start = 200'000;
-constexpr std::int64_t steps_per_item = 200;
+constexpr std::int64_t relaxed_steps_to_start = 200'000;
+constexpr std::int64_t relaxed_steps_per_item = 200;
 
 class Relaxed {
  public:
@@ -128,7 +128,8 @@ std::optional<Violation> refute_by_relaxing(const Problem& problem, Budget& budg
   const auto refute = [&](Budget& share) {
     return is_set ? element_by_element(problem, share) : with_elements_alike(problem, share);
   };
-  return attempt(budget, steps_to_start + steps_per_item * size, refute).value_or(std::nullopt);
+  return attempt(budget, relaxed_steps_to_start + relaxed_steps_per_item * size, refute)
+      .value_or(std::nullopt);
 }
 
 }  // namespace snag::checkers

@@ -11,7 +11,6 @@ namespace snag::histories {
 namespace {
 
 bool is_space(char letter) { return letter == ' ' || letter == ',' || (letter >= '\t' && letter <= '\r'); }
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
 bool ends_token(char letter) {
   static constexpr std::array<bool, 256> table = [] {

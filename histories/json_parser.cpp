@@ -3,7 +3,6 @@
 namespace snag::histories {
 namespace {
 
-bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 bool continues_number(char letter) {
   return is_digit(letter) || letter == '.' || letter == 'e' || letter == 'E' || letter == '-' ||
          letter == '+';

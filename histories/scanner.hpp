@@ -10,6 +10,8 @@ namespace snag::histories {
 
 inline constexpr int max_nesting = 100;
 
+inline bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
 // A position in text, and what the JSON and EDN parsers have in common. Errors are InputErrors with a line.
 class Scanner {
  public:

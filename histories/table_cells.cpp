@@ -116,7 +116,6 @@ Value CellReader::value(std::string_view cell, std::size_t line) {
   if (const std::optional<Decimal> exact = Decimal::parse(number)) {
     note_point(cell, line);
     const std::size_t exponent = number.find("E+");
-    const auto is_digit = [](char letter) { return letter >= '0' && letter <= '9'; };
     if (exponent != absent && std::ranges::count_if(number.substr(0, exponent), is_digit) < exact->point)
       throw refusal("has been rounded by a spreadsheet: save the column with all its digits");
     return Value::number(number);

@@ -25,9 +25,9 @@ bool may_remove(const Item& item) {
   return removes(item.verb) && (item.need == Need::optional || sees_element(item));
 }
 
-class Counts {
+class CountMonitor {
  public:
-  Counts(const Problem& problem, const Timeline& timeline, Budget& budget)
+  CountMonitor(const Problem& problem, const Timeline& timeline, Budget& budget)
       : problem_(problem),
         items_(problem.items),
         timeline_(timeline),
@@ -117,7 +117,7 @@ class Counts {
 }  // namespace
 
 Finding monitor_counts(const Problem& problem, const Timeline& timeline, Budget& budget) {
-  return Counts(problem, timeline, budget).run();
+  return CountMonitor(problem, timeline, budget).run();
 }
 
 }  // namespace snag::checkers

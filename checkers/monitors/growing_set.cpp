@@ -11,7 +11,7 @@
 namespace snag::checkers {
 namespace {
 
-bool may_add(const Item& item) { return item.verb == Verb::insert && answer_of(item) != Answer::no; }
+bool may_insert(const Item& item) { return item.verb == Verb::insert && answer_of(item) != Answer::no; }
 
 bool is_lookup_or_insert(const Item& item) {
   return item.verb == Verb::insert || item.verb == Verb::contains;
@@ -41,7 +41,7 @@ class GrowingSet {
     std::vector<std::uint32_t> reads;
     for (std::uint32_t item = 0; item < items_.size(); ++item) {
       if (items_[item].verb == Verb::read && items_[item].answered) reads.push_back(item);
-      if (!may_add(items_[item])) continue;
+      if (!may_insert(items_[item])) continue;
       if (values_.id(items_[item].last_argument()) != elements_.size()) return {};
       elements_.push_back({item, items_[item].answered ? item : none});
     }
@@ -110,7 +110,7 @@ class GrowingSet {
     for (const bool present : {true, false}) {
       for (std::uint32_t index = 0; index < items_.size(); ++index) {
         const Item& item = items_[index];
-        if (!is_lookup_or_insert(item) || may_add(item) || !item.answered) continue;
+        if (!is_lookup_or_insert(item) || may_insert(item) || !item.answered) continue;
         if (present != (item.verb == Verb::insert || item.result().is_true())) continue;
         const std::uint32_t id = values_.id(item.last_argument());
         Element* element = id < elements_.size() ? &elements_[id] : nullptr;
@@ -155,9 +155,9 @@ class GrowingSet {
   Finding explain(Precedence::Cycle& cycle) {
     std::string sentence = graph_.sentence(cycle);
     if (cycle.items.size() == 2) {
-      if (!may_add(items_[cycle.items[0]])) std::ranges::reverse(cycle.items);
+      if (!may_insert(items_[cycle.items[0]])) std::ranges::reverse(cycle.items);
       const std::uint32_t insert = cycle.items[0], other = cycle.items[1];
-      if (may_add(items_[insert]) && items_[other].verb == Verb::read) {
+      if (may_insert(items_[insert]) && items_[other].verb == Verb::read) {
         sentence = quoted(items_[insert].last_argument()) + (spans_[insert].to <= spans_[other].from
                                                                  ? " was added, but a later read lacks it"
                                                                  : " was read before it was added");
@@ -165,7 +165,8 @@ class GrowingSet {
     }
     std::vector<std::uint32_t> core = cycle.items;
     for (const std::uint32_t item : cycle.items) {
-      if (may_add(items_[item])) core.push_back(elements_[values_.id(items_[item].last_argument())].witness);
+      if (may_insert(items_[item]))
+        core.push_back(elements_[values_.id(items_[item].last_argument())].witness);
     }
     return failure(problem_, std::move(core), std::move(sentence));
   }

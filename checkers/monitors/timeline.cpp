@@ -6,7 +6,7 @@
 namespace snag::checkers {
 namespace {
 
-using Indices = std::span<const std::uint32_t>;
+using ItemsAtStamp = std::span<const std::uint32_t>;
 
 class Builder {
  public:
@@ -14,7 +14,7 @@ class Builder {
     timeline_.spans = large_vector<Span>(items.size());
   }
 
-  void add_stamp(std::int64_t stamp, Indices calls, Indices returns) {
+  void add_stamp(std::int64_t stamp, ItemsAtStamp calls, ItemsAtStamp returns) {
     if (seeds_ != nullptr && !calls.empty() && !returns.empty()) return add_tied(stamp, calls, returns);
     for (const std::uint32_t item : calls) add_call(item);
     for (const std::uint32_t item : returns) add_return(item);
@@ -46,7 +46,7 @@ class Builder {
     timeline_.spans[item].to = moment_;
   }
 
-  void add_tied(std::int64_t stamp, Indices calls, Indices returns) {
+  void add_tied(std::int64_t stamp, ItemsAtStamp calls, ItemsAtStamp returns) {
     events_.clear();
     for (const std::uint32_t item : calls) {
       events_.push_back(
