@@ -23,7 +23,7 @@ class Profiler final : public Observer {
   void on_event(trace::Event& event, const StoreTags&) override {
     constexpr std::size_t most_locations = 64;
     // Watching is slow, and the start of a long execution will do.
-    constexpr std::uint64_t most_steps = 200'000;
+    constexpr std::uint64_t most_steps = 50'000;
     if (scheduler_.concurrent_steps() > most_steps) execution_.observer = nullptr;
     constexpr std::uint64_t most_steps_for_shapes = 2000;
     if (shapes_ && !scheduler_.is_alone() && scheduler_.concurrent_steps() < most_steps_for_shapes)

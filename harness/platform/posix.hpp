@@ -22,11 +22,10 @@ struct MutexKind {
 inline constexpr MutexKind plain_mutex, recursive_mutex{.is_recursive = true, .refuses_stranger = true},
     checked_mutex{.refuses_relock = true, .refuses_stranger = true};
 
+inline bool is_plain(const pthread_mutex_t* mutex) { return mutex->__data.__kind == 0; }
 inline MutexKind kind_of(const pthread_mutex_t* mutex) {
   constexpr int type_bits = 3, robust_bit = 16, inherits_priority_bit = 32;
   const int bits = mutex->__data.__kind, type = bits & type_bits;
-  if (bits == 0) [[likely]]
-    return plain_mutex;
   MutexKind kind = type == PTHREAD_MUTEX_RECURSIVE    ? recursive_mutex
                    : type == PTHREAD_MUTEX_ERRORCHECK ? checked_mutex
                                                       : plain_mutex;

@@ -4,6 +4,7 @@
 // Departures: an unborn thread is drawn like any other, and at depth 1 every profiled location is chosen at
 // once.
 #include <algorithm>
+#include <numeric>
 
 #include "harness/explore/sampler.hpp"
 
@@ -25,21 +26,24 @@ class Surw final : public Sampler {
       left_.resize(std::max(left_.size(), location.accesses.size()));
       for (std::size_t id = 0; id < location.accesses.size(); ++id) left_[id] += location.accesses[id];
     }
+    total_left_ = std::reduce(left_.begin(), left_.end());
     if (address_ == 0) address_ = UINTPTR_MAX;
     draw_intended();
   }
 
   Task* pick(const SchedulingPoint& at) override {
     std::uint64_t highest = 0;
-    for (std::size_t i = 0; i < at.runnable.size(); ++i) {
+    for (std::size_t i = 0; i < at.runnable.size() && intended_ < 0; ++i)
+      highest = std::max(highest, ranked(priority(*at.runnable[i]), i));
+    for (std::size_t i = 0; i < at.runnable.size() && intended_ >= 0; ++i) {
       const Task& task = *at.runnable[i];
-      const std::uint64_t is_held = is_selected(task) & (intended_ >= 0) & (task.id != intended_);
+      const std::uint64_t is_held = is_selected(task) & (task.id != intended_);
       highest = std::max(highest, ranked(priority(task), i) & (is_held - 1));
     }
     Task* best = highest != 0 ? at.runnable[index_in(highest)] : draw_among(at.runnable);
     priority(*best) = random_.next();
-    if (is_selected(*best)) {
-      if (left(best->id) > 0) --left_[best->id];
+    if (total_left_ > 0 && is_selected(*best)) {
+      if (left(best->id) > 0) --left_[best->id], --total_left_;
       draw_intended();
     }
     return best;
@@ -56,10 +60,9 @@ class Surw final : public Sampler {
   [[nodiscard]] std::uint32_t left(int id) const { return id < std::ssize(left_) ? left_[id] : 0; }
 
   void draw_intended() {
-    std::uint32_t total = 0;
-    for (const std::uint32_t count : left_) total += count;
     intended_ = -1;
-    for (std::int64_t ticket = random_.below(total); total > 0 && ticket >= 0;) ticket -= left_[++intended_];
+    for (std::int64_t ticket = random_.below(total_left_); total_left_ > 0 && ticket >= 0;)
+      ticket -= left_[++intended_];
   }
 
   /// The intended thread cannot get there, and everyone else is held.
@@ -77,6 +80,7 @@ class Surw final : public Sampler {
 
   PerTask<std::uint64_t> priorities_;
   std::vector<std::uint32_t> left_;
+  std::uint32_t total_left_ = 0;
   std::uintptr_t address_ = 0;
   bool everywhere_ = false;
   int intended_ = -1;

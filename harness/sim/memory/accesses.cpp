@@ -151,7 +151,7 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
   Execution& execution = *thread.execution;
   const int width = execution.model.clocks().width();
   execution.loan.repay();
-  for (Pool::Handle* link = &cell.atomics; *link != 0;) {
+  for (Pool::Handle* link = &cell.links.atomics; *link != 0;) {
     Atomic& entry = *execution.pool.get<Atomic>(*link);
     Atomic& atomic = *entry.primary;
     const bool overlaps =
@@ -179,7 +179,7 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
     if (!atomic.history->merged && atomic.address % 8 + (atomic.size & ~Atomic::dead_bit) <= 8)
       execution.pool.give_back(&atomic, sizeof(Atomic) + 2 * execution.model.clocks().clock_bytes());
   }
-  for (Pool::Handle* link = &cell.primitives; writes && *link != 0;) {
+  for (Pool::Handle* link = &cell.links.primitives; writes && *link != 0;) {
     Primitive& primitive = *execution.pool.get<Primitive>(*link);
     if (!range.contains(primitive.address)) {
       link = &primitive.next;
@@ -205,11 +205,10 @@ void access_within_cell(Thread& thread, Address address, std::size_t size, bool 
   Cell& cell = live_cell(execution, thread, address, size, writes);
   if (Coverage* coverage = execution.scheduler.coverage()) [[unlikely]]
     writes ? coverage->on_plain_write(site) : cover_plain_read(thread, cell, address, size, site);
-  if (Shadow::record(cell, execution.shadow.accesses_with_room(cell), thread.memory.clock,
-                     access_by(thread, address, size, writes, site))) {
+  if (execution.shadow.record(cell, thread.memory.clock, access_by(thread, address, size, writes, site))) {
     name_races(thread, address, size, writes, site);
   }
-  if (cell.atomics | (writes ? cell.primitives : 0))
+  if (cell.atomics() | (writes ? cell.primitives() : 0))
     touch_attachments(thread, cell, {address, address + size}, writes, site);
 }
 
@@ -223,7 +222,7 @@ void access_range(Thread& thread, Range range, bool writes, Site site) {
     if (execution.heap.is_freed(range.begin)) on_use_after_free(thread, range.begin, range.size(), writes);
     if (!writes) return;
     execution.shadow.for_each_live(range, [&](Cell& cell, Address) {
-      if (cell.atomics | cell.primitives) touch_attachments(thread, cell, range, true, site);
+      if (cell.attached != 0) touch_attachments(thread, cell, range, true, site);
     });
     return;
   }
@@ -251,7 +250,7 @@ void retire_range(Thread& thread, Range range, Site site, bool checks, const cha
     if (checks)
       execution.shadow.check(cell, thread.memory.clock, 0xff, true,
                              [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
-    if (cell.atomics | cell.primitives) touch_attachments(thread, cell, {address, address + 8}, true, site);
+    if (cell.attached != 0) touch_attachments(thread, cell, {address, address + 8}, true, site);
     execution.shadow.release(cell);
   });
   execution.ending_life = nullptr;

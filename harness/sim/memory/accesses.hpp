@@ -88,9 +88,9 @@ template <bool Writes, std::size_t Size>
   const Access access = access_by(thread, address, Size, Writes, site);
   Access* list = execution.shadow.accesses(cell);
   if (!Writes && cell.count > 1 && Shadow::renew(cell, list, access)) return;
-  if (cell.count == cell.capacity() || execution.scheduler.coverage()) [[unlikely]]
+  if (execution.scheduler.coverage()) [[unlikely]]
     return access_within_cell(thread, address, Size, Writes, site);
-  if (Shadow::record(cell, list, thread.memory.clock, access)) [[unlikely]]
+  if (execution.shadow.record(cell, thread.memory.clock, access)) [[unlikely]]
     name_races(thread, address, Size, Writes, site);
 }
 
@@ -102,7 +102,9 @@ template <bool Writes, std::size_t Size>
     if (cell.attached & byte_mask(address, Size)) return general_access(thread, address, Size, Writes, pc);
     --execution.plain_countdown;
     if (Writes) thread.effects += !thread.stack.contains(address);
-    return access_shared_cell<Writes, Size>(thread, address, site_of(pc), cell);
+    const Access access = access_by(thread, address, Size, Writes, site_of(pc));
+    if (Shadow::succeed(cell, execution.shadow.accesses(cell), thread.memory.clock, access)) return;
+    return access_shared_cell<Writes, Size>(thread, address, access.site, cell);
   }
   const Heap::Block* block = nullptr;
   if ((heap_range.contains(address) && (!(block = execution.heap.small_block_at(address)) || block->freed)) ||
@@ -134,8 +136,8 @@ template <bool Writes, std::size_t Size>
     return general_access(thread, address, Size, Writes, pc);
   }
   Cell& cell = execution.shadow.near_cell(address);
-  // An object's other fields are likely next, and each has a cache line of shadow to itself.
-  if (!Writes && Size == 8) __builtin_prefetch(&cell + 1), __builtin_prefetch(&cell + 2);
+  // An object's other fields are likely next.
+  if (!Writes && Size == 8) __builtin_prefetch(&cell + 2);
   const Address offset = Size == 8 ? 0 : address % 8;
   if (!execution.shadow.is_simple(cell, byte_mask(offset, Size)))
     return access_other_cell<Writes, Size>(thread, address, pc, cell);

@@ -14,19 +14,19 @@ Atomic& attach(Execution& execution, Cell& cell, Address address, std::size_t si
       static_cast<Atomic*>(execution.pool.take(sizeof(Atomic) + (primary ? 0 : 2 * clocks.clock_bytes())));
   *atomic = {address,
              static_cast<std::uint32_t>(size),
-             cell.atomics,
+             cell.atomics(),
              primary ? primary : atomic,
              &atomic->own_history,
              {}};
   if (!primary) clocks.clear(atomic->times(false, clocks.width()));
-  cell.atomics = execution.pool.handle(atomic);
-  cell.attached |= address % 8 + size <= 8 ? byte_mask(address, size) : 0xff;
+  execution.shadow.attach(cell, address % 8 + size <= 8 ? byte_mask(address, size) : 0xff);
+  cell.links.atomics = execution.pool.handle(atomic);
   return *atomic;
 }
 
 template <class Visit>
 void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
-  for (Pool::Handle handle = cell.atomics; handle != 0;) {
+  for (Pool::Handle handle = cell.atomics(); handle != 0;) {
     Atomic& entry = *pool.get<Atomic>(handle);
     if (!entry.primary->is_dead()) visit(*entry.primary);
     handle = entry.next;
@@ -44,7 +44,7 @@ bool are_reference_counts(Execution& execution, const Atomic& one, const Atomic&
 
 [[gnu::noinline]] Atomic& add_atomic(Thread& thread, Cell& cell, Address address, std::size_t size) {
   Execution& execution = *thread.execution;
-  const bool is_first = cell.atomics == 0 && address % 8 + size <= 8;
+  const bool is_first = cell.atomics() == 0 && address % 8 + size <= 8;
   Atomic& atomic = attach(execution, cell, address, size, nullptr);
   if (is_first) return atomic;
   for (Address part = address & ~Address{7}; part < address + size; part += 8) {

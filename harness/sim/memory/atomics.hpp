@@ -102,14 +102,14 @@ class AtomicStep {
     if (is_locked) release_hidden_lock(thread, memory.address);
     const Value actual = memory.get();
     cell_ = &live_cell(execution, thread, memory.address, memory.size, step.writes());
-    atomic_ = execution.pool.get<Atomic>(cell_->atomics);
+    const Pool::Handle first = cell_->atomics();
+    atomic_ = execution.pool.get<Atomic>(first);
     // Two often share a word. Which one this is cannot be predicted, so it is chosen with no branch.
     if constexpr (!std::is_same_v<Memory, Bytes> && !std::is_same_v<Memory, Scalar<std::uint64_t>>) {
-      if (cell_->atomics && atomic_->next)
-        atomic_ =
-            execution.pool.get<Atomic>(atomic_->address == memory.address ? cell_->atomics : atomic_->next);
+      if (first && atomic_->next)
+        atomic_ = execution.pool.get<Atomic>(atomic_->address == memory.address ? first : atomic_->next);
     }
-    if (!cell_->atomics || atomic_->address != memory.address || atomic_->size != memory.size) {
+    if (!first || atomic_->address != memory.address || atomic_->size != memory.size) {
       atomic_ = &find_atomic(thread, *cell_, memory.address, memory.size);
     }
     history_ = atomic_->history;

@@ -86,7 +86,7 @@ void access_newest(Thread& thread, Unit unit, bool writes, Site site) {
 template <class Predicate>
 Unit atomic_within(Execution& execution, const Cell& cell, Range range, Predicate is_wanted) {
   Unit first{range.end, 0};
-  for (Pool::Handle handle = cell.atomics; handle != 0; handle = execution.pool.get<Atomic>(handle)->next) {
+  for (Pool::Handle handle = cell.atomics(); handle != 0; handle = execution.pool.get<Atomic>(handle)->next) {
     const Atomic& atomic = *execution.pool.get<Atomic>(handle)->primary;
     if (atomic.size <= widest_unit && atomic.address < first.address &&
         range.begin < atomic.address + atomic.size && is_wanted(atomic))

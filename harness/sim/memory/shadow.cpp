@@ -14,7 +14,7 @@ ShadowMemory::ShadowMemory()
       pages(static_cast<std::uint32_t*>(reserve(shadowed_end / page * sizeof *pages))),
       regions(static_cast<std::uint32_t*>(reserve((shadowed_end / region + 1) * sizeof *regions))) {
   // A small test would pay to clear one. Further up, large blocks may be touched only here and there.
-  constexpr std::size_t small_heap = std::size_t{256} << 10, dense_heap = std::size_t{4} << 20;
+  constexpr std::size_t small_heap = std::size_t{512} << 10, dense_heap = std::size_t{4} << 20;
   prefer_huge_pages(cells + (heap_range.begin + small_heap) / 8, dense_heap / 8 * sizeof(Cell));
 }
 
@@ -30,10 +30,11 @@ Cell* Shadow::find_far(Address address) {
 }
 
 Access* Shadow::grow(Cell& cell) {
-  auto* larger = static_cast<Access*>(pool_.take(2 * sizeof(Access) * cell.capacity()));
-  std::copy_n(accesses(cell), cell.capacity(), larger);
+  auto* larger =
+      static_cast<Access*>(pool_.take(sizeof(Access) * (Cell::inline_capacity << (cell.doublings + 1))));
+  std::copy_n(accesses(cell), cell.count, larger);
   ++cell.doublings;
-  cell.spilled = pool_.handle(larger);
+  cell.links.spilled = pool_.handle(larger);
   return larger;
 }
 

@@ -25,23 +25,33 @@ struct Access {
   [[nodiscard]] std::uint32_t manner() const { return lane | bytes << 16 | writes << 24; }
 };
 
+/// Half a cache line: a long test waits mostly for these.
 struct Cell {
-  static constexpr int inline_capacity = 4;
+  static constexpr int inline_capacity = 2;
+  /// They take the place of the second access.
+  struct Links {
+    Access first_access;
+    Pool::Handle spilled;  ///< Only once it has doubled.
+    Pool::Handle atomics;  ///< The first Atomic. This and the next are there only if something is attached.
+    Pool::Handle primitives;  ///< The first Primitive.
+  };
 
   std::uint32_t generation;
   std::uint16_t count;
-  std::uint8_t doublings;   ///< Of its capacity. After the first, its accesses are spilled.
-  std::uint8_t attached;    ///< The bytes that may be part of an atomic, or begin a primitive.
-  Pool::Handle atomics;     ///< The first Atomic.
-  Pool::Handle primitives;  ///< The first Primitive.
+  std::uint8_t doublings;  ///< Of its capacity. After the first, its accesses are spilled.
+  std::uint8_t attached;   ///< The bytes that may be part of an atomic, or begin a primitive.
   union {
     Access accesses[inline_capacity];
-    Pool::Handle spilled;
+    Links links;
   };
 
-  [[nodiscard]] int capacity() const { return inline_capacity << doublings; }
+  [[nodiscard]] int capacity() const {
+    return doublings == 0 && attached != 0 ? 1 : inline_capacity << doublings;
+  }
+  [[nodiscard]] Pool::Handle atomics() const { return attached != 0 ? links.atomics : 0; }
+  [[nodiscard]] Pool::Handle primitives() const { return attached != 0 ? links.primitives : 0; }
 };
-static_assert(sizeof(Cell) == 64);
+static_assert(sizeof(Cell) == 32);
 
 constexpr std::uint8_t byte_mask(Address address, std::size_t size) {
   return ((1U << size) - 1) << (address & 7);
@@ -85,8 +95,15 @@ class Shadow {
     cell.generation = generation_;
     cell.count = 0;
     cell.doublings = cell.attached = 0;
-    cell.atomics = cell.primitives = 0;
     if (address < shadowed_end) pages_[address / page] = regions_[address / region] = generation_;
+  }
+  /// Before an atomic or a primitive on these bytes is linked to it.
+  void attach(Cell& cell, std::uint8_t bytes) {
+    if (cell.attached == 0) {
+      if (cell.doublings == 0 && cell.count > 1) grow(cell);
+      cell.links.atomics = cell.links.primitives = 0;
+    }
+    cell.attached |= bytes;
   }
   static void kill(Cell& cell) { cell.generation = 0; }
   /// As kill(), and its list of accesses may be used again.
@@ -114,7 +131,7 @@ class Shadow {
   }
 
   Access* accesses(Cell& cell) const {
-    return cell.doublings == 0 ? cell.accesses : pool_.get<Access>(cell.spilled);
+    return cell.doublings == 0 ? cell.accesses : pool_.get<Access>(cell.links.spilled);
   }
 
   /// Calls `on_race(earlier)` for each plain access that conflicts with this one and is not ordered before
@@ -140,8 +157,9 @@ class Shadow {
   }
 
   /// Remembers an access in place of those that it makes redundant. Returns whether it races with any, which
-  /// check() can then name. There must be room for it.
-  [[gnu::always_inline]] static bool record(Cell& cell, Access* list, const Tick* clock, Access access) {
+  /// check() can then name.
+  [[gnu::always_inline]] bool record(Cell& cell, const Tick* clock, Access access) {
+    Access* list = accesses(cell);
     bool races = false;
     Access* end = list + cell.count;
     for (Access* earlier = list; earlier != end;) {
@@ -155,8 +173,11 @@ class Shadow {
       }
       ++earlier;
     }
-    put(*end, access);
-    cell.count = end - list + 1;
+    const int kept = cell.count = end - list;
+    if (kept == cell.capacity()) [[unlikely]]
+      list = grow(cell);
+    put(list[kept], access);
+    cell.count = kept + 1;
     return races;
   }
   /// A short cut for record(), as in FastTrack. If the newest access is of this kind and happens before this
@@ -171,11 +192,11 @@ class Shadow {
   /// Another. A write since the thread's last read of these bytes would have replaced that
   /// read, or raced with it; and so would any access since its last write, unless that is the newest.
   [[gnu::always_inline]] static bool renew(const Cell& cell, Access* list, Access access) {
-    if (!access.writes && cell.doublings == 0) {
+    if (!access.writes && cell.doublings == 1) {
       // Which one it is cannot be predicted, so it is found with no branch.
       unsigned matches = 0;
 #pragma GCC unroll 4
-      for (int i = 0; i < Cell::inline_capacity; ++i)
+      for (int i = 0; i < 2 * Cell::inline_capacity; ++i)
         matches |= unsigned{list[i].manner() == access.manner()} << i;
       matches &= (1U << cell.count) - 1;
       if (matches == 0) return false;
@@ -188,9 +209,6 @@ class Shadow {
       if (access.writes) break;
     }
     return false;
-  }
-  Access* accesses_with_room(Cell& cell) {
-    return cell.count == cell.capacity() ? grow(cell) : accesses(cell);
   }
 
  private:

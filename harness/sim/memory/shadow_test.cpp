@@ -45,16 +45,16 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
         return earlier.time > clock[earlier.lane] && (earlier.bytes & access.bytes) &&
                (earlier.writes || access.writes);
       });
+      if (random.one_in(40)) shadow.attach(cell, 1), cell.links.atomics = cell.links.primitives = UINT32_MAX;
       const bool succeeds = Shadow::succeed(cell, shadow.accesses(cell), clock.data(), access);
       const bool is_renewed = succeeds || Shadow::renew(cell, shadow.accesses(cell), access);
       successions += succeeds;
       renewals += is_renewed && !succeeds;
-      ASSERT_EQ(!is_renewed && Shadow::record(cell, shadow.accesses_with_room(cell), clock.data(), access),
-                raced)
-          << round;
+      ASSERT_EQ(!is_renewed && shadow.record(cell, clock.data(), access), raced) << round;
       all.push_back(access);
       races += raced;
     }
+    ASSERT_EQ(cell.atomics() & cell.primitives(), cell.attached != 0 ? UINT32_MAX : 0);
     spills += cell.doublings > 0;
   }
   EXPECT_GT(races, 1000);

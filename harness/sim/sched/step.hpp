@@ -20,12 +20,14 @@ using Site = std::uint32_t;
 }
 /// For a caller that was instrumented, or else 0.
 inline Site site_of(const void* pc) {
-  return address_of(pc) >> 32 == 0 || libraries_range.contains(address_of(pc))
-             ? static_cast<Site>(address_of(pc))
-             : 0;
+  if (address_of(pc) >> 32 == 0) [[likely]]
+    return static_cast<Site>(address_of(pc));
+  return libraries_range.contains(address_of(pc)) ? static_cast<Site>(address_of(pc)) : 0;
 }
 /// For any caller.
 inline Site any_site_of(const void* pc) {
+  if (address_of(pc) - 1 < UINT32_MAX) [[likely]]
+    return static_cast<Site>(address_of(pc));
   const Site site = site_of(pc);
   return site != 0 ? site : site_in_prebuilt_library(address_of(pc));
 }

@@ -4,38 +4,9 @@
 
 #include <cerrno>
 
-#include "harness/sim/sync/internals.hpp"
+#include "harness/sim/sync/mutex_steps.hpp"
 
 namespace snag::sim {
-
-// Each level of calls costs a mispredicted return after a switch, so locking and unlocking are one function
-// each.
-[[gnu::always_inline]] static inline int take_mutex(const Use& use, MutexKind kind, Nanoseconds deadline,
-                                                    bool has_turn) {
-  Execution& execution = use.execution();
-  Thread& thread = use.thread;
-  if (kind.is_recursive || kind.refuses_relock) {
-    if (Primitive& mutex = primitive_at(thread, use.address); mutex.owner == thread.id) {
-      if (kind.refuses_relock) return deadline == no_waiting ? EBUSY : EDEADLK;
-      ++mutex.count;
-      ++thread.effects;
-      return 0;
-    }
-  }
-  Primitive* mutex =
-      await(use, "lock", "try_lock", deadline, has_turn, [](const Primitive& it) { return it.owner < 0; });
-  if (!mutex) return refusal(deadline);
-  if (mutex->consistency == posix::Consistency::lost) [[unlikely]]
-    return ENOTRECOVERABLE;
-  mutex->owner = thread.id;
-  mutex->count = 1;
-  ++execution.held_locks;
-  execution.model.acquire_from(thread.memory, mutex->clock);
-  if (!kind.is_robust) [[likely]]
-    return 0;
-  execution.robust_mutexes.push_back(use.address);
-  return mutex->consistency == posix::Consistency::in_doubt ? EOWNERDEAD : 0;
-}
 
 void require_owner(const Use& use, std::string_view action) {
   Execution& execution = use.execution();
@@ -55,30 +26,9 @@ int acquire_mutex(const Use& use, MutexKind kind, Nanoseconds deadline, bool has
   return take_mutex(use, kind, deadline, has_turn);
 }
 
-[[gnu::always_inline]] static inline void give_up_mutex(const Use& use, MutexKind kind) {
-  Primitive& mutex = primitive_at(use.thread, use.address);
-  if (--mutex.count > 0) return;
-  if (kind.is_robust) [[unlikely]] {
-    std::erase(use.execution().robust_mutexes, use.address);
-    if (mutex.consistency == posix::Consistency::in_doubt) mutex.consistency = posix::Consistency::lost;
-  }
-  release_exclusive(use, mutex);
-}
-
 void release_mutex(const Use& use, MutexKind kind) { give_up_mutex(use, kind); }
 
-int unlock_mutex(const Use& use, MutexKind kind) {
-  Execution& execution = use.execution();
-  const Primitive& held = primitive_at(use.thread, use.address);
-  if (held.owner != use.thread.id) [[unlikely]] {
-    touch_primitive(use);
-    if (kind.refuses_stranger) return EPERM;
-    require_owner(use, "unlocks");
-  }
-  if (held.count == 1) execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
-  give_up_mutex(use, kind);
-  return 0;
-}
+int unlock_mutex(const Use& use, MutexKind kind) { return unlock_in_turn(use, kind); }
 
 int make_consistent(const Use& use) {
   Primitive& mutex = touch_primitive(use);

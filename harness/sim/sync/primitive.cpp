@@ -16,15 +16,15 @@ using trace::Kind;
 Primitive& find_primitive(Thread& thread, Address address) {
   Execution& execution = *thread.execution;
   Cell& cell = live_cell(execution, thread, address, 1, false);
-  for (Pool::Handle handle = cell.primitives; handle != 0;) {
+  for (Pool::Handle handle = cell.primitives(); handle != 0;) {
     auto& primitive = *execution.pool.get<Primitive>(handle);
     if (primitive.address == address) return primitive;
     handle = primitive.next;
   }
-  auto* primitive = new (execution.pool.take(sizeof(Primitive))) Primitive{address, cell.primitives};
+  auto* primitive = new (execution.pool.take(sizeof(Primitive))) Primitive{address, cell.primitives()};
   primitive->clock = execution.model.new_clock();
-  cell.primitives = execution.pool.handle(primitive);
-  cell.attached |= byte_mask(address, 1);
+  execution.shadow.attach(cell, byte_mask(address, 1));
+  cell.links.primitives = execution.pool.handle(primitive);
   return *primitive;
 }
 

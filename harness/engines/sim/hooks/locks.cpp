@@ -10,6 +10,7 @@
 #include "harness/engines/sim/hooks/hook.hpp"
 #include "harness/sim/sync/barrier.hpp"
 #include "harness/sim/sync/condition.hpp"
+#include "harness/sim/sync/mutex_steps.hpp"
 #include "harness/sim/sync/once.hpp"
 #include "harness/sim/sync/rwlock.hpp"
 #include "harness/sim/sync/semaphore.hpp"
@@ -26,10 +27,7 @@ using posix::kind_of;
 unsigned& count_in(void* object) { return *static_cast<unsigned*>(object); }
 std::uint8_t& flag_in(void* object) { return *static_cast<std::uint8_t*>(object); }
 
-int through_errno(int error) {
-  if (error != 0) errno = error;
-  return error != 0 ? -1 : 0;
-}
+int as_errno(int error) { return static_cast<int>(with_errno(-error)); }
 
 /// A bad time is an error only if the thread would have to wait.
 int lock_by(const Use& use, MutexKind kind, clockid_t clock, const timespec* time) {
@@ -55,12 +53,12 @@ int lock_rwlock_by(const Use& use, bool shared, clockid_t clock, const timespec*
 }
 
 int acquire_until(const Use& use, Nanoseconds deadline) {
-  return through_errno(
+  return as_errno(
       as_cancellation_point([&] { return acquire_semaphore(use, at<unsigned>(use.address), deadline); }));
 }
 
 int acquire_by(const Use& use, clockid_t clock, const timespec* time) {
-  if (!posix::is_deadline(clock, time)) return through_errno(EINVAL);
+  if (!posix::is_deadline(clock, time)) return as_errno(EINVAL);
   return acquire_until(use, deadline_at(clock, time));
 }
 
@@ -86,6 +84,8 @@ void end_guard(void* guard, bool succeeded, Site site) {
 extern "C" {
 
 int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
+  if (current && posix::is_plain(mutex)) [[likely]]
+    return take_mutex(SNAG_USE(mutex), posix::plain_mutex, no_deadline, false);
   return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), no_deadline) : 0;
 }
 int pthread_mutex_trylock(pthread_mutex_t* mutex) noexcept {
@@ -105,6 +105,8 @@ int pthread_mutex_init(pthread_mutex_t* mutex, const pthread_mutexattr_t* attrib
   return SNAG_REAL(pthread_mutex_init)(mutex, attributes);
 }
 int pthread_mutex_unlock(pthread_mutex_t* mutex) noexcept {
+  if (current && posix::is_plain(mutex)) [[likely]]
+    return unlock_in_turn(SNAG_USE(mutex), posix::plain_mutex);
   return current ? unlock_mutex(SNAG_USE(mutex), kind_of(mutex)) : 0;
 }
 int pthread_mutex_destroy(pthread_mutex_t* mutex) noexcept {
@@ -201,7 +203,7 @@ int pthread_barrier_destroy(pthread_barrier_t* barrier) noexcept {
 }
 
 int sem_init(sem_t* semaphore, int, unsigned count) noexcept {
-  if (count > SEM_VALUE_MAX) return through_errno(EINVAL);
+  if (count > SEM_VALUE_MAX) return as_errno(EINVAL);
   if (current) initialise_primitive(SNAG_USE(semaphore), "semaphore");
   count_in(semaphore) = count;
   return 0;
@@ -214,10 +216,10 @@ int sem_timedwait(sem_t* semaphore, const timespec* time) {
 }
 int sem_wait(sem_t* semaphore) { return current ? acquire_until(SNAG_USE(semaphore), no_deadline) : 0; }
 int sem_trywait(sem_t* semaphore) noexcept {
-  return current ? through_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_waiting)) : 0;
+  return current ? as_errno(acquire_semaphore(SNAG_USE(semaphore), count_in(semaphore), no_waiting)) : 0;
 }
 int sem_post(sem_t* semaphore) noexcept {
-  return current ? through_errno(release_semaphore(SNAG_USE(semaphore), count_in(semaphore)))
+  return current ? as_errno(release_semaphore(SNAG_USE(semaphore), count_in(semaphore)))
                  : (++count_in(semaphore), 0);
 }
 int sem_getvalue(sem_t* semaphore, int* value) noexcept {

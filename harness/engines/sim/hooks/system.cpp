@@ -182,7 +182,6 @@ SNAG_NOT_MODELLED(sem_open)
 SNAG_NOT_MODELLED(alarm)
 SNAG_NOT_MODELLED(setitimer)
 SNAG_NOT_MODELLED(timer_create)
-// Threads that talk through these are ordered by the kernel, unseen, and would look as if they raced.
 SNAG_NOT_MODELLED(signalfd)
 SNAG_NOT_MODELLED(accept)
 }
