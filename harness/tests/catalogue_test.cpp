@@ -108,8 +108,9 @@ TEST(Seeds, OfEveryPlantedBugReplay) {
       }
     }
   }
-  EXPECT_THAT(slow, testing::ElementsAre("bugs/safe-stack"))
-      << "these take minutes, and are left to ci/nightly";
+  EXPECT_THAT(slow, testing::ElementsAre("bugs/safe-stack")) << "these need the guided search";
+  const SearchRequest guided{.seed = 1, .blocks = 200, .has_long_blocks = true};
+  EXPECT_NE(finding_of(searcher.search("bugs/safe-stack", guided), Failure::assertion), nullptr);
 }
 
 TEST(Proofs, Finish) {
