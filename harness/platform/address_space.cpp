@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstring>
+#include <vector>
 
 #include "harness/platform/output.hpp"
 
@@ -26,6 +28,13 @@ void* reserve(std::size_t bytes, Address at) {
 }
 
 void prefer_huge_pages(void* memory, std::size_t bytes) { madvise(memory, bytes, MADV_HUGEPAGE); }
+
+std::size_t resident_bytes_in(Range pages) {
+  constexpr std::size_t page_bytes = 4096;
+  std::vector<unsigned char> is_resident(pages.size() / page_bytes);
+  if (mincore(&at<char>(pages.begin), pages.size(), is_resident.data()) != 0) return 0;
+  return page_bytes * std::ranges::count_if(is_resident, [](unsigned char bits) { return (bits & 1) != 0; });
+}
 
 bool make_writable(Address address) {
   constexpr Address page_mask = 4095;

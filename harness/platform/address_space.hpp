@@ -31,6 +31,8 @@ void* reserve(std::size_t bytes, Address at = 0);
 
 /// For reserved memory that fills from one end: misses in the TLB would otherwise take most of the time.
 void prefer_huge_pages(void* memory, std::size_t bytes);
+/// How much of these whole pages has been touched.
+std::size_t resident_bytes_in(Range pages);
 /// Lets the page that holds this read-only data be written.
 bool make_writable(Address address);
 

@@ -188,7 +188,8 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
   set_up = resumes ? kept_->set_up : SetUp{};
   run(program, settings, strategy, observer, settings.quiet_set_up && !resumes);
   if (set_up.is_apart && !resumes) {
-    if (can_keep_set_up_ && !is_kept) kept_ = {&program, sequential_memory, set_up, whole_state()};
+    if (can_keep_set_up_ && !is_kept && is_worth_keeping(base_->heap, heap.layout()))
+      kept_ = {&program, sequential_memory, set_up, whole_state()};
     start_ = &(after_set_up_ = state_of_main());
     run(program, settings, strategy, observer, false);
   }

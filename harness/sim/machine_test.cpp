@@ -71,6 +71,7 @@ TEST(SetUp, IsRunOnceIfItIsLongAndQuiet) {
   struct Counting : Program {
     void run(Thread& main) override {
       ++set_ups;
+      if (arena > 0) std::memset(&at<char>(main.execution->heap.allocate(arena, 16)->address), 1, touched);
       std::uint64_t word = 0;
       for (int i = 0; i < steps; ++i) add(main, word, Order::relaxed);
       const auto body = [](void*) -> void* { return nullptr; };
@@ -79,12 +80,15 @@ TEST(SetUp, IsRunOnceIfItIsLongAndQuiet) {
       finish_test(main);
     }
     int steps = 0, set_ups = 0;
+    std::size_t arena = 0, touched = 0;
     std::uint64_t total = 0;
   };
   static const Checkpoint blank;
-  const auto set_ups_in_ten = [](int steps, bool is_quiet) {
+  const auto set_ups_in_ten = [](int steps, bool is_quiet, std::size_t arena = 0, std::size_t touched = 0) {
     Counting program;
     program.steps = steps;
+    program.arena = arena;
+    program.touched = touched;
     Uneventful strategy;
     static Settings settings;
     settings.quiet_set_up = is_quiet;
@@ -96,6 +100,8 @@ TEST(SetUp, IsRunOnceIfItIsLongAndQuiet) {
   EXPECT_EQ(set_ups_in_ten(10, true), 10);
   EXPECT_EQ(set_ups_in_ten(500, false), 10);
   EXPECT_EQ(set_ups_in_ten(500, true), can_watch_system_calls() ? 1 : 10);
+  EXPECT_EQ(set_ups_in_ten(0, true, 1 << 22, 1 << 22), can_watch_system_calls() ? 1 : 10);
+  EXPECT_EQ(set_ups_in_ten(500, true, 1 << 22, 5000), 10);
 }
 
 }  // namespace

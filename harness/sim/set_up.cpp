@@ -30,4 +30,12 @@ SetUp measure_set_up(Execution& execution) {
   return cost < least_cost || must_go_on(execution) ? SetUp{} : SetUp{true, steps, cost};
 }
 
+bool is_worth_keeping(const Heap::Layout& before, const Heap::Layout& after) {
+  // A block's capacity may be twice its size.
+  constexpr std::size_t bytes_for_each_touched = 3, most_bytes = std::size_t{512} << 20;
+  const Range large{after.high_bottom, before.high_bottom};
+  return after.low_top - before.low_top + large.size() <= most_bytes &&
+         (large.size() == 0 || bytes_for_each_touched * resident_bytes_in(large) >= large.size());
+}
+
 }  // namespace snag::sim

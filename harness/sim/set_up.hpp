@@ -8,6 +8,8 @@
 
 #include <cstdint>
 
+#include "harness/sim/memory/heap.hpp"
+
 namespace snag::sim {
 
 class Execution;
@@ -20,5 +22,8 @@ struct SetUp {
 
 /// For an execution whose set-up is ending. The answer does not depend on the settings that vary.
 SetUp measure_set_up(Execution& execution);
+/// Whether copying the heap that it left is no dearer than building that again. A large block that is hardly
+/// touched costs almost nothing to make.
+bool is_worth_keeping(const Heap::Layout& before, const Heap::Layout& after);
 
 }  // namespace snag::sim
