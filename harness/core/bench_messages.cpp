@@ -2,13 +2,14 @@
 
 #include <cstdlib>
 #include <snag/value.hpp>
+#include <type_traits>
 
 namespace snag::bench {
 namespace {
 
 using histories::Value;
 
-// A message is a JSON array of its fields, in this order. Later ones may be missing.
+// A message is a JSON array of its fields, in this order.
 void each_field(MeasureRequest& m, auto visit) {
   visit(m.setting.threads, m.setting.inside, m.setting.outside, m.setting.readers, m.seconds, m.timed,
         m.reference);
@@ -51,7 +52,9 @@ Message decode(const std::string& text) {
   Message message;
   const Value list = Value::parse(text);
   each_field(message, [&](auto&... fields) {
-    if (!list.is_array() || list.items().empty() || list.items().size() > sizeof...(fields)) {
+    // An older suite's measurement lacks its last field.
+    const std::size_t least = sizeof...(fields) - std::is_same_v<Message, Measurement>;
+    if (!list.is_array() || list.items().size() < least || list.items().size() > sizeof...(fields)) {
       throw std::runtime_error("the suite was built by another version of snag: build it again");
     }
     auto item = list.items().begin();

@@ -36,13 +36,13 @@ std::string shell_quote(std::string_view word) {
       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+.,/:=@%";
   if (!word.empty() && word.find_first_not_of(safe) == std::string_view::npos) return std::string(word);
   if (printable(word) != word) {
-    // The command must survive being shown.
-    std::string escaped = "$'";
+    // The command must survive being shown. Not every shell has $'', but $() drops a last newline.
+    std::string escaped;
     for (const unsigned char c : word) {
-      const bool is_plain = c >= ' ' && c <= '~' && c != '\'' && c != '\\';
+      const bool is_plain = c != '%' && c != '-' && safe.find(static_cast<char>(c)) != std::string_view::npos;
       escaped += is_plain ? std::string(1, static_cast<char>(c)) : fmt::format("\\{:03o}", c);
     }
-    return escaped + "'";
+    return word.ends_with('\n') ? "$'" + escaped + "'" : "\"$(printf '" + escaped + "')\"";
   }
   std::string quoted = "'";
   for (const char c : word) c == '\'' ? quoted += "'\\''" : quoted += c;

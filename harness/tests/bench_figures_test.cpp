@@ -120,6 +120,7 @@ TEST(BenchMessages, SurviveTheWire) {
   EXPECT_EQ(received.acquisitions, sent.acquisitions);
   EXPECT_EQ(received.cpu_seconds, 1e-7);
   EXPECT_EQ(encode(received), encode(sent));
+  EXPECT_EQ(decode<Measurement>("[2, true, [1], 1, 1, 1, 2, 7, true]").p999, 7);
   EXPECT_THROW(decode<Measurement>("[1, 2]"), std::runtime_error);
 }
 

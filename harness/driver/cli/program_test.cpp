@@ -222,7 +222,7 @@ TEST_P(Kills, LoseNothingAndLeaveNoProcess) {
   Process process(
       launch("echo $$ >pid; exec snag run --suite mine bad/rare ok/sleeps --seed 1 --time 1h --jobs 2"));
   ASSERT_TRUE(eventually([&] {
-    return std::filesystem::exists(folder / "snag-out/report.json") &&
+    return std::filesystem::exists(folder / "snag-out/report.json") && !saved().results.empty() &&
            !saved().results.at(0).groups.empty() && processes_of(suite).size() == 2;
   }));
   const std::vector<pid_t> first_workers = processes_of(suite);

@@ -217,7 +217,8 @@ TEST(FailurePage, HasEveryStepAndOpensOnlyTheCallsThatLeadToTheFailure) {
 
 TEST(ShellQuote, TheShellGetsTheSameWordBack) {
   EXPECT_EQ(shell_quote("lock/mcs-2"), "lock/mcs-2");
-  for (const std::string word : {"", "a b", "it's", "$HOME", "`x`", "*", "a\nb", "\\", "~", "#", "é"}) {
+  for (const std::string word :
+       {"", "a b", "it's", "$HOME", "`x`", "*", "a\nb", "-%s\x1b'1", "\\", "~", "#", "é"}) {
     std::FILE* shell = popen(("printf '[%s]' " + shell_quote(word)).c_str(), "r");
     char echoed[32] = "";
     EXPECT_EQ(std::string(echoed, std::fread(echoed, 1, sizeof echoed, shell)), "[" + word + "]");
