@@ -9,6 +9,7 @@ namespace snag::sim {
 namespace {
 
 class Lockstep final : public Sampler {
+  static constexpr std::uint64_t exact_turns = 1000;
   enum Rank { last, in_step, first };
   struct Role {
     Rank rank = in_step;
@@ -21,17 +22,19 @@ class Lockstep final : public Sampler {
     usual_burst_ = std::max(draw.depth, 1U);
     bursts_differ_ = random_.one_in(4);
     phases_differ_ = random_.one_in(2);
-    has_begun_ = false;
+    turns_ = 0;
   }
 
   Task* pick(const SchedulingPoint& at) override {
-    const int after = std::exchange(has_begun_, true) ? at.current.id : static_cast<int>(random_.below(4));
+    const int after = turns_++ > 0 ? at.current.id : static_cast<int>(random_.below(4));
     const auto standing = [&](const Task* task) {
       return std::pair(role(*task).rank, ~static_cast<unsigned>(task->id - after - 1));
     };
     Task* next = *std::ranges::max_element(at.runnable, {}, standing);
     Role& own = role(*next);
     burst_ = std::exchange(own.next_burst, own.burst) - 1;
+    // Threads that outbid each other end only when one gets ahead, so the rhythm may not last for ever.
+    if (turns_ > exact_turns && random_.one_in(16)) burst_ += random_.below(2U << random_.below(12));
     return next;
   }
 
@@ -51,8 +54,9 @@ class Lockstep final : public Sampler {
   }
 
   PerTask<Role> roles_;
+  std::uint64_t turns_ = 0;
   std::uint32_t usual_burst_ = 1;
-  bool bursts_differ_ = false, phases_differ_ = false, has_begun_ = false;
+  bool bursts_differ_ = false, phases_differ_ = false;
 };
 
 }  // namespace

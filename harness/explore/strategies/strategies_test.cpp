@@ -120,6 +120,27 @@ TEST(Lockstep, KeepsARhythmThatARandomWalkDoesNot) {
   EXPECT_LT(sample(Scheduling::random, shape, 3)[in_step], 0.001);
 }
 
+TEST(Lockstep, LetsThreadsThatOutbidEachOtherFinish) {
+  constexpr int too_many = 20'000;
+  const auto sampler = info_of(Scheduling::lockstep).make();
+  int most_bids = 0;
+  for (std::uint32_t seed = 0; seed < 200; ++seed) {
+    std::uint64_t ballot = 0;
+    int bids = 0;
+    const Body bid = [&](Thread& t) {
+      while (++bids < too_many) {
+        const std::uint64_t own = add(t, ballot, Order::seq_cst) + 1;
+        if (load(t, ballot, Order::seq_cst) == own) return;
+      }
+    };
+    sampler->start({.depth = 2, .seed = seed}, {});
+    execute([&](Thread& main) { in_parallel(main, {bid, bid}); }, *sampler, {.stale_reads = false});
+    most_bids = std::max(most_bids, bids);
+  }
+  EXPECT_GT(most_bids, 100);
+  EXPECT_LT(most_bids, too_many);
+}
+
 TEST(Sparse, PreemptsNoMoreOftenThanItsDepth) {
   for (const std::uint32_t depth : {0, 1, 3}) {
     std::size_t most_switches = 0;
