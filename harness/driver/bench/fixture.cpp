@@ -1,8 +1,5 @@
 // A user's suite, for program_test.cpp.
-#include <unistd.h>
-
 #include <atomic>
-#include <cstdlib>
 #include <mutex>
 #include <snag/snag.hpp>
 
@@ -27,14 +24,6 @@ struct NeverReleased : SpinLock {
   static void unlock() {}
 };
 
-struct Adjustable : SpinLock {
-  void lock() {
-    if (slow) usleep(200);
-    SpinLock::lock();
-  }
-  bool slow = std::getenv("SLOW_LOCK") != nullptr;
-};
-
 }  // namespace
 
 SNAG_LOCK("twin/one", std::mutex);
@@ -42,5 +31,4 @@ SNAG_LOCK("twin/<i id=\"markup\">two", std::mutex);
 SNAG_LOCK("spin", SpinLock);
 SNAG_LOCK("broken", CheckThenSet);
 SNAG_LOCK_WITH("stuck", NeverReleased, t) { t.not_under(snag::Engine::sim, "it is for the watchdog"); }
-SNAG_LOCK_WITH("adjustable", Adjustable, t) { t.not_under(snag::Engine::sim, "it is for the baseline"); }
 SNAG_TEST("no-lock") {}

@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "harness/core/random.hpp"
 #include "harness/core/text.hpp"
 #include "harness/driver/bench/answer.hpp"
 #include "harness/driver/bench/baseline.hpp"
@@ -51,6 +52,28 @@ TEST(BenchRanking, TiesShareARankAndBrokenLocksHaveNone) {
   EXPECT_THAT(terminal_text(comparison, false),
               testing::AllOf(HasSubstr("wrong is broken"), HasSubstr("the-seed")));
   EXPECT_THAT(csv_text(comparison), HasSubstr("\"wrong\",broken,,"));
+}
+
+TEST(BenchRanking, TwoCopiesOfOneLockTieAndATenthSlowerOneDoesNot) {
+  Random random(1);
+  const auto measured = [&](const std::string& name, double throughput) {
+    Contender lock = lock_with(name, {});
+    for (int repetition = 0; repetition < 5; ++repetition) {
+      const double noise = 1 + static_cast<double>(random.below(1000)) / 20000;
+      lock.cells[two_threads].samples.push_back(cell_of({throughput * noise}).samples.front());
+    }
+    return lock;
+  };
+  const auto ties_in_200 = [&](double other) {
+    int ties = 0;
+    for (int trial = 0; trial < 200; ++trial) {
+      const Comparison comparison = comparison_of({measured("one", 1000), measured("other", other)});
+      ties += !ranking(comparison, two_threads).front().ties.empty();
+    }
+    return ties;
+  };
+  EXPECT_GE(ties_in_200(1000), 190);  // The intervals are of 95%.
+  EXPECT_EQ(ties_in_200(900), 0);
 }
 
 TEST(BenchAnswer, NamesTheBestLockThatStarvesNoThread) {
