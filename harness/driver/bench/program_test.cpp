@@ -75,7 +75,7 @@ TEST_F(Bench, TheWatchdogEndsALockThatHangs) {
 TEST_F(Bench, ABaselineFailsOnlyWhatGotSlower) {
   // No machine is as fast as the one baseline or as slow as the other, so its load cannot change a verdict.
   const auto against = [&](const std::string& throughput) {
-    const std::string run = R"({"run_name":"spin/threads:1/inside:20/outside:40/readers:0",)"
+    const std::string run = R"({"run_name":"spin/threads:1/inside:0/outside:0/readers:0",)"
                             R"("run_type":"iteration","items_per_second":)" +
                             throughput + "}";
     std::ofstream(folder_.path() / "before.json") << R"({"benchmarks":[)" << run << "," << run << "]}";
