@@ -75,7 +75,7 @@ SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, sce
           fails_under_sc, fails_on_x86, output, sources)
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock,
           is_case, only_when_named)
-SNAG_JSON(Hello, protocol, engine, build, targets, options, is_guided)
+SNAG_JSON(Hello, protocol, engine, build, targets, options, is_guided, has_parts)
 
 void to_json(json& object, const SearchOptions& options) {
   object = json::object();
@@ -87,12 +87,13 @@ void from_json(const json& object, SearchOptions& options) {
   for_each_option([&](const char* key, auto member) { take(object, key, options.*member); });
 }
 
+SNAG_JSON(SearchPart, index, count)
 SNAG_JSON(SearchRequest, options, seed, first_block, blocks, stride, end_run, seconds, keep_going, announce,
-          most_seconds, most_steps, has_long_blocks, corpus)
+          most_seconds, most_steps, has_long_blocks, corpus, part)
 SNAG_JSON(Finding, kind, place, message, seed, first_run, count, doubt, explanation)
 SNAG_JSON(SearchSummary, runs, whole_blocks, steps, concurrent_runs, checked_histories, seconds, scenarios,
           histories, outcomes, successes, findings, unknown, unknown_seed, notes, complete, skipped,
-          unfinished_steps, unseen, claim_tests, behaviours, corpus)
+          unfinished_steps, unseen, claim_tests, behaviours, corpus, runs_left)
 SNAG_JSON(StoredExecution, build, scenario, settings, tolerated, racy_sites, choices, texts)
 SNAG_JSON(ReplayRequest, seed, stored, options, shrink_seconds, shrink_effort, trap)
 SNAG_JSON(ReplayReply, other_build, scenario, options, explanation, stored)

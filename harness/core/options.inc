@@ -47,5 +47,7 @@ SNAG_OPTION(bool, any_timeout_too, false, search, "", no_value(),
             "Also search as if under --stall unbounded, the only rule that early repro files knew")
 SNAG_OPTION(bool, unreduced, false, search, "", no_value(),
             "Exhaustive search with no reduction: the oracle for the one with")
+SNAG_OPTION(bool, ignores_symmetry, false, search, "", no_value(),
+            "Exhaustive search that tells identical threads apart: the oracle for the one that does not")
 SNAG_OPTION(bool, x86_memory, false, execution, "", no_value(), "What --memory x86 sets")
 // clang-format on

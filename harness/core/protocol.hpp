@@ -49,6 +49,7 @@ struct Hello {
       "leaks",       "max_steps",         "hang_seconds",   "threads",   "operations",
       "preemptions", "scenario",          "soak",           "unreduced"};
   bool is_guided = false;  ///< It heeds SearchRequest::has_long_blocks and `corpus`.
+  bool has_parts = false;  ///< It heeds SearchRequest::part.
 };
 
 /// A schedule that showed something new. It holds no address, so it still means something after a rebuild.
@@ -62,8 +63,14 @@ inline constexpr std::size_t most_corpus_entries = 256;
 /// The newer first, with no repeats, and no more than the most.
 std::vector<CorpusEntry> joined_corpus(std::vector<CorpusEntry> newer, const std::vector<CorpusEntry>& older);
 
-/// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search is one request,
-/// which ignores blocks and heeds `end_run` and `seconds`.
+/// An exhaustive search is complete when each of its parts is.
+struct SearchPart {
+  std::uint64_t index = 0;
+  std::uint64_t count = 1;
+};
+
+/// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search ignores blocks,
+/// and heeds `part`, `end_run` and `seconds`.
 struct SearchRequest {
   SearchOptions options;
   std::uint64_t seed = 0;
@@ -81,6 +88,7 @@ struct SearchRequest {
   bool has_long_blocks = false;  ///< See Blocks.
   /// Each guided block begins with some of these. If it is set, the summary has those worth keeping.
   std::optional<std::vector<CorpusEntry>> corpus;
+  SearchPart part;
 };
 
 inline bool is_guided(const SearchRequest& request, Block block) {
@@ -128,6 +136,7 @@ struct SearchSummary {
   std::set<std::string> unseen;        ///< What it met of the things that can hide a bug: see docs/model.md.
   /// For each progress claim: how many executions could have refuted it.
   std::map<std::string, std::uint64_t> claim_tests;
+  double runs_left = 0;  ///< A guess, if an exhaustive search did not finish.
 };
 
 /// Adds a failure to a summary, or counts it with an earlier one of its kind and place.

@@ -32,6 +32,7 @@ void BlockSearch::begin(std::uint64_t number, Block block) {
   run = first_run_ = block.first_run;
   end = std::min(run + block.runs, request.end_run);
   steps = 0;
+  mixes_orders_ = false;
   set_up_.reset();
   portfolio.is_beginning = number == 0;
   constexpr std::uint64_t blocks_between_eventful = 32;
@@ -65,6 +66,7 @@ void BlockSearch::set_scenario(const Scenario& scenario) {
 void BlockSearch::draw(bool has_profile) {
   constexpr std::uint64_t steps_of_overhead = 50;
   portfolio.draw(plan, random, steps, has_profile);
+  if (mixes_orders_) Portfolio::draw_reordering(plan, random, steps);
   const auto is_eventful = [&] {
     return has_eventful_set_ups_ &&
            (runs_so_far() - 1) * set_up_->cost < 2 * block_size * (steps + steps_of_overhead);
@@ -78,6 +80,7 @@ Verdict BlockSearch::count(Plan& given, Execute execute) {
   if (announce_) announce_({run, seed()});
   Verdict verdict = execute();
   tally.add(verdict, run, seed);
+  mixes_orders_ |= verdict.mixes_orders;
   if (!set_up_ && given.settings.quiet_set_up) set_up_ = verdict.set_up;
   if (given.settings.spins_before_parking == 1 && !given.settings.looping)
     steps = estimate_length(steps, verdict.concurrent_steps);

@@ -49,6 +49,7 @@ class BlockSearch {
   std::uint64_t first_run_ = 0;
   std::optional<SetUp> set_up_;  ///< Of the block's first quiet execution.
   bool has_eventful_set_ups_ = false;
+  bool mixes_orders_ = false;
 };
 
 /// Each is false if the search is to stop. Guiding leaves the rest of a block whose executions are too long.

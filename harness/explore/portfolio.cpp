@@ -104,7 +104,7 @@ void Portfolio::draw(Plan& plan, Random& random, std::uint32_t steps, bool has_p
   settings.merged_starts = !looks_ahead && !one_in(8, 16);
   settings.tight_calls = !looks_ahead && !(can_be_stale && one_in(16, 4));
   settings.join_views = !(can_be_stale && one_in(24, 4));
-  settings.waits_out_spins = settings.keeps_pace = false;
+  settings.waits_out_spins = settings.keeps_pace = settings.reorders_seq_cst = false;
   settings.any_timeout = one_in(48, 2);
   settings.ends_long_waits = one_in(56, 8);
   constexpr std::uint32_t allowances[] = {256, 256, 900, 900, 900, 4096, 4096, 25'000};
@@ -147,6 +147,13 @@ void Portfolio::draw_continuation(Plan& plan, Random& random, std::uint32_t step
   draw.seed = static_cast<std::uint32_t>(random.next());
 }
 
+// Its cost grows with the square of an execution's length, up to a limit, so longer ones get it less often.
+void Portfolio::draw_reordering(Plan& plan, Random& random, std::uint32_t steps) {
+  constexpr std::uint32_t steps_for_each_odd = 6, longest_odds = 64;
+  plan.settings.reorders_seq_cst =
+      plan.settings.stale_reads && random.one_in(std::clamp(steps / steps_for_each_odd, 2U, longest_odds));
+}
+
 void Portfolio::draw_for_cycles(Plan& plan, Random& random) {
   plan.settings.spurious = 0;
   plan.settings.tight_calls = plan.settings.merged_starts = true;
@@ -162,7 +169,7 @@ void Portfolio::draw_for_profile(Plan& plan, std::uint32_t seed) const {
   settings.spins_before_parking = 1;
   settings.spurious = settings.timeouts = 0;
   settings.any_timeout = settings.ends_long_waits = settings.keeps_pace = false;
-  settings.lingers = settings.ignores_values = false;
+  settings.lingers = settings.ignores_values = settings.reorders_seq_cst = false;
   settings.racy_sites.resize(settings.racy_sites.size() - std::exchange(settings.late_sites, 0));
   settings.steps_before_timeout = Settings{}.steps_before_timeout;
   settings.quiet_set_up = !target_.is_object();

@@ -20,6 +20,8 @@ class Portfolio {
   void fit_to_target(Settings& settings) const;
   /// Only what follows its lead, whose moves need the settings to stay as they are.
   void draw_continuation(Plan& plan, Random& random, std::uint32_t steps) const;
+  /// After draw(), for a target that mixes seq_cst with weaker orders.
+  static void draw_reordering(Plan& plan, Random& random, std::uint32_t steps);
   /// For a looping execution.
   static void draw_for_cycles(Plan& plan, Random& random);
   /// The plain random walk from which a profile is taken.

@@ -125,6 +125,9 @@ Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outco
   verdict.had_a_choice = machine_.execution.scheduler.made_a_choice();
   if (target_.is_frameworks_case()) verdict.had_a_choice = execution.scheduler.has_had_threads();
   verdict.may_differ = execution.scheduler.has_had_threads() || execution.scheduler.made_users_choice();
+  verdict.mixes_orders = execution.mixes_orders();
+  verdict.has_stopped_reordering = execution.has_stopped_reordering;
+  verdict.tells_threads_apart = execution.tells_threads_apart;
   verdict.is_out_of_time = outcome.ending == Ending::out_of_time;
   verdict.used_real_files = execution.used_real_files && outcome.kind != Failure::data_race;
   if (outcome.ending == Ending::skipped) verdict.skipped = outcome.message;

@@ -69,8 +69,13 @@ bool Tally::is_known(const Verdict& verdict) const {
   });
 }
 
-void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed) {
+bool Tally::is_final(const Verdict& verdict) const {
   const Target& target = simulation_.target();
+  if (!verdict.kind) return verdict.is_out_of_time || !verdict.unknown.empty() || !verdict.skipped.empty();
+  return !request_.keep_going && (target.expected.empty() || target.expects(*verdict.kind));
+}
+
+void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::string& seed) {
   if (!verdict.kind) {
     summary.unknown = verdict.unknown;
     summary.unknown_seed = seed;
@@ -79,14 +84,14 @@ void Tally::add_problem(const Verdict& verdict, std::uint64_t run, const std::st
   }
   if (verdict.used_real_files) add_note(summary, real_files_note);
   add_finding(summary, {*verdict.kind, verdict.place, verdict.message, seed, run});
-  done_ = !request_.keep_going && (target.expected.empty() || target.expects(*verdict.kind));
+  done_ = is_final(verdict);
 }
 
 bool Tally::is_out_of_time() {
   // Reading the clock costs as much as a few steps.
   constexpr std::uint64_t steps_between_looks = 2000;
   if (request_.most_steps > 0 && summary.steps >= request_.most_steps) return true;
-  const std::uint64_t work = summary.steps + 20 * summary.runs;
+  const std::uint64_t work = summary.steps + work_of_a_run * summary.runs + uncounted_work_;
   if (request_.seconds <= 0 ||
       (work - steps_at_last_look_ < steps_between_looks && !simulation_.machine().damaged))
     return false;

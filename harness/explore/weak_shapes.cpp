@@ -25,11 +25,6 @@ void WeakShapes::on_event(const trace::Event& event) {
       std::ranges::count(unordered_loads_, load) == 0 &&
       std::ranges::count_if(unordered_loads_, is_own) < most_loads)
     unordered_loads_.push_back(load);
-
-  Uses& uses = uses_[event.address];
-  uses.is_strong |= event.order == Order::seq_cst;
-  uses.has_weak_store |= event.order != Order::seq_cst && stores;
-  if (uses.is_strong && uses.has_weak_store) machine_.meet(BlindSpot::mixed_orders);
 }
 
 }  // namespace snag::sim

@@ -1,4 +1,5 @@
-// Looks, in one execution, for the two shapes in which the language allows more than the model shows.
+// Looks, in one execution, for load buffering's shape, in which the language allows more than the model
+// shows.
 #pragma once
 
 #include <boost/container/flat_map.hpp>
@@ -18,10 +19,6 @@ class WeakShapes {
   std::vector<std::pair<int, Address>>
       unordered_loads_;  ///< And their threads: relaxed, with no fence since.
   boost::container::flat_map<std::pair<Address, Address>, int> loads_before_stores_;
-  struct Uses {
-    bool is_strong = false, has_weak_store = false;
-  };
-  boost::container::flat_map<Address, Uses> uses_;
 };
 
 }  // namespace snag::sim

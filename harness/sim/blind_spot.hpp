@@ -22,7 +22,7 @@ inline constexpr const char* blind_spot_words[] = {
     "stale reads of stores too old to be kept",
     "stale reads where atomics of different sizes overlap",
     "load buffering, which its relaxed atomics may allow",
-    "the order of seq_cst operations on a location that also has weaker ones",
+    "seq_cst operations that take effect out of order, late in a long execution or beside assembly",
 };
 
 }  // namespace snag::sim

@@ -44,8 +44,22 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
   if (!machine.start().process.is_empty()) process = machine.start().process;
   if (settings.options.uninitialised) initialised = std::make_unique<InitialisedBytes>();
   if (is_x86) model.start_draining();
+  if (settings.reorders_seq_cst && keeps_stores && !is_x86) {
+    seq_cst_order = std::make_unique<SeqCstOrder>(model);
+    has_rare_rules = true;
+  }
   reset_plain_countdown(*this);
   scheduler.plan_next_check();
+}
+
+// Nothing that comes later can then be ordered before anything so far, so no cycle can span the change.
+void Execution::stop_reordering() {
+  if (!seq_cst_order) return;
+  seq_cst_order.reset();
+  has_stopped_reordering = true;
+  for (Thread& thread : scheduler.threads()) {
+    for (const Thread& other : scheduler.threads()) model.catch_up_with(thread.memory, other.memory);
+  }
 }
 
 trace::Stack Execution::capture_stack() {
@@ -59,6 +73,7 @@ void Execution::end(Ending ending) {
   loan.repay();
   outcome.ending = ending;
   hooks.current = nullptr;
+  if (observer) observer->on_end();
   machine.fibers.leave();
 }
 

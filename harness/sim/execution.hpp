@@ -18,6 +18,7 @@
 #include "harness/sim/memory/heap.hpp"
 #include "harness/sim/memory/initialised.hpp"
 #include "harness/sim/memory/loan.hpp"
+#include "harness/sim/memory/seq_cst_order.hpp"
 #include "harness/sim/observer.hpp"
 #include "harness/sim/outcome.hpp"
 #include "harness/sim/process.hpp"
@@ -69,6 +70,12 @@ class Execution {
       observer->on_hidden_access(thread, address, value, writes);
   }
 
+  /// Whether atomics beside other threads have been both seq_cst and weaker.
+  [[nodiscard]] bool mixes_orders() const { return orders_used > order_bit(Order::seq_cst); }
+  static constexpr std::uint8_t order_bit(Order order) { return 1U << static_cast<int>(order); }
+  /// From here on, the seq_cst order is the order of execution.
+  void stop_reordering();
+
   /// A cache, which whoever unlinks a primitive from its cell must clear.
   Primitive*& recent_primitive(Address address) {
     return recent_primitives[address / 8 % recent_primitives.size()];
@@ -81,9 +88,10 @@ class Execution {
   bool sequential;    ///< Every order is seq_cst.
   bool keeps_stores;  ///< Stale reads are possible.
   bool is_x86;        ///< Every atomic follows x86's rules.
-  /// x86's rules or --uninitialised may apply, which the atomics' fast path knows nothing of.
+  /// x86's rules, --uninitialised or a SeqCstOrder may apply, which the atomics' fast path knows nothing of.
   bool has_rare_rules;
   bool has_x86_locations = false;
+  std::uint8_t orders_used = 0;
   Observer* observer;
   const Settings& settings;
   Machine& machine;
@@ -105,6 +113,9 @@ class Execution {
   OpenFiles open_files;
   std::unique_ptr<PrivateFiles> private_files;    ///< Made at the first use of a file.
   std::unique_ptr<InitialisedBytes> initialised;  ///< Under --uninitialised.
+  std::unique_ptr<SeqCstOrder> seq_cst_order;     ///< Under Settings::reorders_seq_cst, until it is full.
+  bool has_stopped_reordering = false;
+  bool tells_threads_apart = false;  ///< Some thread other than main has asked which it is.
   bool used_real_files = false;
   bool case_has_started = false;
   bool is_setting_up = false;  ///< See set_up.hpp.

@@ -197,6 +197,7 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
 
   Outcome& outcome = execution.outcome;
   if (execution.model.has_forgotten_stores()) meet(BlindSpot::forgotten_stores);
+  if (execution.has_stopped_reordering) meet(BlindSpot::mixed_orders);
   if (execution.suspected_hang) [[unlikely]] {
     const bool found_its_cause =
         outcome.failed() && outcome.kind != Failure::deadlock && outcome.kind != Failure::livelock;

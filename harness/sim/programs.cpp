@@ -19,6 +19,7 @@ TargetProgram::TargetProgram(const Target& target) : target_(target) {
 
 void TargetProgram::clear() {
   recording_.clear();
+  threads_.clear();
   object_ = nullptr;
   time_ = returned_ = 0;
   if (counts_overtakes_) returns_.assign(max_threads, 0);

@@ -19,6 +19,11 @@ class TargetProgram : public Program {
   /// Null until it has been built.
   [[nodiscard]] void* object() const { return object_; }
 
+  /// Whether it is one of the scenario's threads, and not one that the object started.
+  [[nodiscard]] bool runs_a_part(const Thread& thread) const {
+    return std::cmp_less(thread.index, threads_.size()) && threads_[thread.index] == &thread;
+  }
+
   /// Before each execution.
   void clear();
   void run(Thread& main) override;

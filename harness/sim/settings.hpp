@@ -14,21 +14,22 @@ struct Settings {
   /// A call sees all that the calls which returned before it saw. Without that, stale reads make correct
   /// objects look wrong, so histories are judged only with it; with it, some races cannot happen.
   bool join_views = true;
-  bool tight_calls = true;       ///< A call begins with its first step and returns with its last.
-  bool merged_starts = true;     ///< A new thread's first step includes its first operation.
-  bool freezes = false;          ///< A thread may be left to run alone: tests obstruction-freedom.
-  bool looping = false;          ///< Threads repeat their calls, and a cycle is sought: tests starvation.
-  bool proves_spins = false;     ///< Every loop is checked for Spin::proven.
-  bool waits_out_spins = false;  ///< A spinning call that may block is given the whole step limit.
-  bool any_timeout = false;      ///< As under --stall unbounded.
-  bool ends_long_waits = false;  ///< A wait beyond --stall may end early, to reach the code that handles it.
-  bool keeps_pace = false;       ///< Time does not hurry: see VirtualTime.
-  bool runs_on = false;          ///< With no --max-steps, progress may take any number of steps.
-  bool has_long_loops = false;   ///< It was not written for snag, and may repeat itself millions of times.
-  bool lingers = false;          ///< Threads that main leaves running get their turn before the end.
-  bool ignores_values = false;   ///< A cycle may change the values of atomics.
-  bool quiet_set_up = false;     ///< See set_up.hpp.
-  bool stale_reads = true;       ///< Without them no store need be kept, which is quicker.
+  bool tight_calls = true;        ///< A call begins with its first step and returns with its last.
+  bool merged_starts = true;      ///< A new thread's first step includes its first operation.
+  bool freezes = false;           ///< A thread may be left to run alone: tests obstruction-freedom.
+  bool looping = false;           ///< Threads repeat their calls, and a cycle is sought: tests starvation.
+  bool proves_spins = false;      ///< Every loop is checked for Spin::proven.
+  bool waits_out_spins = false;   ///< A spinning call that may block is given the whole step limit.
+  bool any_timeout = false;       ///< As under --stall unbounded.
+  bool ends_long_waits = false;   ///< A wait beyond --stall may end early, to reach the code that handles it.
+  bool keeps_pace = false;        ///< Time does not hurry: see VirtualTime.
+  bool runs_on = false;           ///< With no --max-steps, progress may take any number of steps.
+  bool has_long_loops = false;    ///< It was not written for snag, and may repeat itself millions of times.
+  bool lingers = false;           ///< Threads that main leaves running get their turn before the end.
+  bool ignores_values = false;    ///< A cycle may change the values of atomics.
+  bool quiet_set_up = false;      ///< See set_up.hpp.
+  bool stale_reads = true;        ///< Without them no store need be kept, which is quicker.
+  bool reorders_seq_cst = false;  ///< The seq_cst order may differ from that of execution: see SeqCstOrder.
   /// Every atomic orders as an x86 move does, as if the compiler moved nothing. No seed holds it.
   bool keeps_program_order = false;
 
@@ -61,6 +62,7 @@ struct Settings {
     visit("lingers", self.lingers);
     visit("ignores_values", self.ignores_values);
     visit("quiet_set_up", self.quiet_set_up);
+    visit("reorders_seq_cst", self.reorders_seq_cst);
   }
   template <class Self, class Visit>
   static void for_each_number(Self& self, Visit visit) {

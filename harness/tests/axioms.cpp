@@ -82,6 +82,19 @@ class Enumerator {
     return result;
   }
 
+  /// The pairs that are at one location, or else those that are not.
+  [[nodiscard]] Relation by_location(const Relation& relation, bool same) const {
+    Relation result;
+    for (int a = 0; a < size_; ++a) {
+      for (int b = 0; b < size_; ++b) {
+        const bool is_same =
+            events_[a].kind != 'F' && events_[b].kind != 'F' && events_[a].location == events_[b].location;
+        if (relation.holds(a, b) && is_same == same) result.add(a, b);
+      }
+    }
+    return result;
+  }
+
   void choose_sources(int reader) {
     if (reader == size_) return choose_orders();
     if (!reads(reader)) return choose_sources(reader + 1);
@@ -136,11 +149,16 @@ class Enumerator {
     const Relation coherence = (modified | read_by | overwritten_by).closed();
     if ((happens * coherence).has_loop()) return false;
 
-    // [atomics.order]: the four ways in which coherence constrains the single total order.
-    const Relation total = only([&](int e) { return order(e) == strongest; });
-    const Relation precedes =
-        (total | total * fence * happens) * coherence * (total | happens * fence * total);
-    return !(precedes | sequenced_ | read_by).closed().has_loop();
+    if ((sequenced_ | read_by).closed().has_loop()) return false;
+
+    // RC11's scb, and then its psc.
+    const Relation elsewhere = by_location(sequenced_, false);
+    const Relation steps =
+        sequenced_ | elsewhere * happens * elsewhere | by_location(happens, true) | modified | overwritten_by;
+    const Relation total = only([&](int e) { return order(e) == strongest; }), full_fence = total * fence;
+    const Relation precedes = (total | full_fence * happens) * steps * (total | happens * full_fence) |
+                              full_fence * (happens | happens * coherence * happens) * full_fence;
+    return !precedes.closed().has_loop();
   }
 
   std::vector<Instruction> events_;

@@ -39,7 +39,7 @@ class Server {
 
   Hello hello() {
     Hello hello{.engine = runner_.engine(), .build = build_fingerprint(), .options = {}};
-    hello.is_guided = hello.engine == Engine::sim;
+    hello.is_guided = hello.has_parts = hello.engine == Engine::sim;
     for (const Option& option : all_options()) hello.options.push_back(option.key);
     for (const Registration& registration : registrations()) {
       if (registration.test_case) {

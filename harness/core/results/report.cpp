@@ -57,6 +57,7 @@ void Result::add(SearchSummary summary) {
   covered.concurrent_runs += summary.concurrent_runs;
   covered.checked_histories += summary.checked_histories;
   covered.seconds += summary.seconds;
+  covered.runs_left += summary.runs_left;
   covered.scenarios.merge(summary.scenarios);
   covered.histories.merge(summary.histories);
   covered.behaviours.merge(summary.behaviours);

@@ -53,6 +53,7 @@ struct Result {
   bool exhaustive = false;
   bool replayed = false;   ///< One execution or one scenario: no wider coverage is asked of it.
   bool unshared = false;   ///< None of its blocks belongs to this shard.
+  bool is_part = false;    ///< Of an exhaustive search, whose other parts are other shards'.
   std::string regression;  ///< The name of the saved repro that this checks.
   std::shared_ptr<const Explanation> execution;  ///< A replayed execution that did not fail.
   std::shared_ptr<const std::vector<CorpusEntry>>

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include "harness/core/results/wording.hpp"
 #include "harness/core/text.hpp"
 
 namespace snag::campaign {
@@ -68,7 +69,11 @@ std::optional<Judgement> judge_coverage(const Result& result, const Report& repo
   const SearchSummary& covered = result.covered;
   if (result.replayed) return std::nullopt;
   if (covered.complete.empty()) {
-    if (result.exhaustive) return undecided("the exhaustive search ran out of budget before it was complete");
+    if (result.exhaustive) {
+      const std::string left = work_left_of(result);
+      return undecided("the exhaustive search ran out of budget before it was complete" +
+                       (left.empty() ? "" : "; " + left));
+    }
     if (covered.concurrent_runs == 0)
       return undecided("no two threads ever competed, and nothing was chosen");
   }
@@ -98,7 +103,8 @@ Judgement judge_unfailed(const Result& result, const Report& report) {
             report.all_engines || result.target.is_case ? Standing::excused : Standing::undecided,
             result.target.skipped};
   }
-  if (result.unshared) return absent(undecided("it has no executions"), report);
+  if (result.unshared || (result.is_part && result.covered.runs == 0 && !result.covered.complete.empty()))
+    return absent(undecided("it has no executions"), report);
   if (!result.covered.unknown.empty()) return undecided(result.covered.unknown);
   if (!result.finished) return undecided("the run stopped before this target was finished");
   if (result.covered.runs == 0 && result.covered.unfinished_steps > 0)
@@ -107,6 +113,7 @@ Judgement judge_unfailed(const Result& result, const Report& report) {
   if (result.covered.runs == 0) return undecided("no execution ran within the budget");
   if (result.planted() && (!result.exhaustive || !result.covered.complete.empty()))
     return judge_missed(result, report);
+  if (result.exhaustive && !report.missing_shards.empty()) return undecided("shards are missing");
   if (auto lacking = judge_coverage(result, report)) return *lacking;
   if (!report.missing_shards.empty()) return undecided("shards are missing");
   return {.reason = thinness_of(result)};

@@ -12,14 +12,17 @@
 namespace snag::campaign {
 namespace {
 
+std::uint64_t to_two_figures(std::uint64_t estimate) {
+  std::uint64_t unit = 1;
+  while (estimate / unit >= 100) unit *= 10;
+  return estimate / unit * unit;
+}
+
 std::string distinct(const DistinctCount& values, std::uint64_t runs, std::string_view one,
                      std::string_view many) {
   if (values.count() == 0) return "";
   if (values.exact()) return ", " + counted(values.count(), one, many);
-  const std::uint64_t estimate = std::min(values.count(), runs);
-  std::uint64_t unit = 1;
-  while (estimate / unit >= 100) unit *= 10;
-  return ", about " + counted(estimate / unit * unit, one, many);
+  return ", about " + counted(to_two_figures(std::min(values.count(), runs)), one, many);
 }
 
 std::string day_of(const std::string& utc) { return utc.substr(0, utc.find('T')); }
@@ -59,8 +62,20 @@ std::string coverage_of(const Result& result) {
                      distinct(covered.histories, covered.runs, "distinct history", "distinct histories");
   if (const std::optional<bool> is_finding = result.is_still_finding())
     text += *is_finding ? "; still finding new behaviour" : "; nothing new in the later half";
-  if (!covered.complete.empty()) text += "; complete: " + covered.complete;
+  if (!covered.complete.empty())
+    text += (result.is_part ? "; this shard's part is complete: " : "; complete: ") + covered.complete;
   return text;
+}
+
+std::string work_left_of(const Result& result) {
+  constexpr double beyond_counting = 1e15;
+  const SearchSummary& covered = result.covered;
+  if (covered.runs_left < 1 || covered.runs == 0) return "";
+  if (covered.runs_left >= beyond_counting) return "far too much is left to finish";
+  const double seconds = covered.runs_left * covered.seconds / static_cast<double>(covered.runs);
+  return fmt::format("at a guess, {} are left, or {} of one core",
+                     counted(to_two_figures(static_cast<std::uint64_t>(covered.runs_left) + 1), "execution"),
+                     duration_text(seconds));
 }
 
 std::string cause_of(const FailureGroup& group, const Result& result) {

@@ -15,6 +15,8 @@ std::size_t edit_distance(std::string_view from, std::string_view to);
 std::string title_of(const Result& result);
 /// "20,000 executions, 312 scenarios, about 4,100 distinct histories"
 std::string coverage_of(const Result& result);
+/// Of an exhaustive search that did not finish. Empty if there is no guess.
+std::string work_left_of(const Result& result);
 /// "data-race (ring.hpp:31), 12 times in 20,000 executions, new"
 std::string cause_of(const FailureGroup& group, const Result& result);
 /// "new", "known since 2024-03-01"

@@ -25,6 +25,8 @@ struct Entry {
   TargetSearch search;
   std::set<std::string> queued;
   int undiagnosed = 0;
+  /// Its other parts, which may run for long, are no longer wanted.
+  std::unique_ptr<std::atomic<bool>> is_settled = std::make_unique<std::atomic<bool>>();
 };
 
 struct Inquiry {
@@ -99,9 +101,10 @@ class Campaign {
   void work() {
     std::exception_ptr error;
     try {
-      WorkerPool workers(plan_, [this] { return cancelled(); });
+      const Entry* searched = nullptr;
+      WorkerPool workers(plan_, [&] { return cancelled() || (searched && *searched->is_settled); });
       Lock lock(mutex_);
-      while (!cancelled() && step(workers, lock)) {
+      while (!cancelled() && step(workers, lock, searched)) {
       }
     } catch (const Interrupted&) {
     } catch (...) {
@@ -114,7 +117,7 @@ class Campaign {
   }
 
   // Does one piece of work, or waits for some. False when there will be no more.
-  bool step(WorkerPool& workers, Lock& lock) {
+  bool step(WorkerPool& workers, Lock& lock, const Entry*& searched) {
     if (now() >= deadline_) close_idle_searches();
     Entry* entry = inquiries_.empty() ? most_deserving() : inquiries_.front().entry;
     if (entry == nullptr && free_cores_ == plan_.jobs) return false;
@@ -125,7 +128,9 @@ class Campaign {
     }
     free_cores_ -= cores;
     if (inquiries_.empty()) {
+      searched = entry;
       search(workers, lock, *entry);
+      searched = nullptr;
     } else {
       inquire(workers, lock);
     }
@@ -160,8 +165,8 @@ class Campaign {
     if (plan_.time == 0) return 0;
     const double left = std::max(deadline_ - now(), 0.001);
     if (!entry.search.result().exhaustive) return plan_.runs > 0 ? left : std::min(left, share_ / 2);
-    const auto waiting =
-        std::ranges::count_if(entries_, [](const Entry& other) { return other.search.has_work(); });
+    std::uint64_t waiting = 0;
+    for (const Entry& other : entries_) waiting += other.search.parts_waiting();
     return left / std::ceil(static_cast<double>(waiting) / plan_.jobs);
   }
 
@@ -183,10 +188,16 @@ class Campaign {
     request.most_seconds = execution_limit(entry);
     lock.unlock();
     const double start = now();
-    SearchSummary summary = workers.search(result.engine, result.target.name, request);
+    SearchSummary summary;
+    try {
+      summary = workers.search(result.engine, result.target.name, request);
+    } catch (const Interrupted&) {
+      if (cancelled()) throw;
+    }
     const double taken = now() - start;
     lock.lock();
     entry.search.accept(request, std::move(summary), taken);
+    *entry.is_settled = result.exhaustive && entry.search.closed();
     queue_inquiries(entry);
   }
 

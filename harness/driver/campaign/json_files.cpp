@@ -146,6 +146,8 @@ json merge_state_json(const Result& result) {
           {"exhaustive", result.exhaustive},
           {"replayed", result.replayed},
           {"unshared", result.unshared},
+          {"is_part", result.is_part},
+          {"complete_part", result.is_part ? covered.complete : ""},
           {"concurrent_runs", covered.concurrent_runs},
           {"checked_histories", covered.checked_histories},
           {"successes", covered.successes},
@@ -172,7 +174,8 @@ json result_json(const Result& result, const Report& report) {
   }
   put_if_any(object, "reason", judgement.reason);
   put_if_any(object, "unknown_seed", covered.unknown_seed);
-  put_if_any(object, "complete", covered.complete);
+  if (!result.is_part) put_if_any(object, "complete", covered.complete);
+  if (covered.runs_left > 0 && result.groups.empty()) object["runs_left"] = std::ceil(covered.runs_left);
   put_if_any(object, "notes", covered.notes);
   put_if_any(object, "unseen", covered.unseen);
   put_if_any(object, "claim_tests", covered.claim_tests);
@@ -206,6 +209,7 @@ Result result_from(const json& object) {
   take(object, "seconds", covered.seconds);
   take(object, "unknown_seed", covered.unknown_seed);
   take(object, "complete", covered.complete);
+  take(object, "runs_left", covered.runs_left);
   take(object, "notes", covered.notes);
   take(object, "unseen", covered.unseen);
   take(object, "claim_tests", covered.claim_tests);
@@ -223,6 +227,8 @@ Result result_from(const json& object) {
   take(state, "exhaustive", result.exhaustive);
   take(state, "replayed", result.replayed);
   take(state, "unshared", result.unshared);
+  take(state, "is_part", result.is_part);
+  if (result.is_part) take(state, "complete_part", covered.complete);
   take(state, "concurrent_runs", covered.concurrent_runs);
   take(state, "checked_histories", covered.checked_histories);
   take(state, "successes", covered.successes);

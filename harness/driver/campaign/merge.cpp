@@ -107,7 +107,10 @@ void join(Report& whole, Result part) {
   same->finished &= part.finished;
   same->unshared &= part.unshared;
   part.covered.skipped = part.target.skipped;
+  const bool lacks_a_part =
+      same->is_part && (same->covered.complete.empty() || part.covered.complete.empty());
   same->add(std::move(part.covered));
+  if (lacks_a_part) same->covered.complete.clear();
   for (FailureGroup& group : part.groups) same->add(std::move(group));
 }
 
@@ -166,6 +169,8 @@ Report merge_shards(const std::vector<Path>& folders, const Output& output, bool
   std::ranges::stable_sort(whole.results, {}, [](const Result& result) { return result.regression.empty(); });
 
   for (Result& result : whole.results) {
+    if (std::exchange(result.is_part, false) && !whole.missing_shards.empty())
+      result.covered.complete.clear();
     if (!whole.keep_going) drop_later_failures(result);
     for (FailureGroup& group : result.groups) {
       make_folder(output.failures_folder());

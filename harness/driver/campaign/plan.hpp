@@ -24,6 +24,10 @@ struct Plan {
     return engines.contains(engine) && engines.at(engine).is_guided &&
            (options.strategy == StrategyKind::portfolio || options.strategy == StrategyKind::guided);
   }
+  [[nodiscard]] bool has_parts(Engine engine) const {
+    return engines.contains(engine) && engines.at(engine).has_parts &&
+           options.strategy == StrategyKind::exhaustive;
+  }
   /// How long a worker may be silent over a request that should take `seconds`.
   [[nodiscard]] double longest_silence(double seconds) const {
     return 2 * seconds + watchdog_seconds + 4 * options.hang_seconds;

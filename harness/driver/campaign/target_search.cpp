@@ -19,7 +19,8 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
       keep_going_(plan.keep_going),
       first_corpus_(result_.corpus),
       awaits_outcomes_(result_.planted() && !result_.target.expected_outcomes.empty()),
-      stride_(plan.shard.count) {
+      stride_(plan.shard.count),
+      has_parts_(plan.has_parts(result_.engine)) {
   // Shards start at different blocks of different targets, so small budgets are spread evenly.
   first_block_ = (plan.shard.index + stride_ - hash_text(result_.target.name) % stride_) % stride_;
   pattern_ = {.options = plan.options,
@@ -29,7 +30,8 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
   pattern_.has_long_blocks = plan.is_guided(result_.engine);
   result_.exhaustive = plan.options.strategy == StrategyKind::exhaustive;
   if (budget.runs > 0) limit_runs(budget.runs);
-  if (result_.exhaustive) end_turn_ = first_block_ == 0 ? 1 : 0;
+  if (result_.exhaustive) end_turn_ = has_parts_ ? plan.jobs : first_block_ == 0 ? 1 : 0;
+  result_.is_part = has_parts_ && stride_ > 1;
   result_.unshared = end_turn_ == 0;
   if (result_.unshared || !result_.target.skipped.empty() || !result_.covered.unknown.empty()) close(true);
 }
@@ -42,13 +44,37 @@ void TargetSearch::limit_runs(std::uint64_t runs) {
 
 bool TargetSearch::has_work() const {
   if (closed_) return false;
+  if (has_parts_) return next_turn_ < end_turn_;
   // The first answer says how big to make the rest. A time budget is spent by one worker at a time.
   if (!idle() && (runs_taken_ == 0 || budget_.seconds > 0)) return false;
   if (budget_.seconds > 0 && seconds_taken_ >= budget_.seconds) return false;
   return (given_back_.empty() ? next_turn_ : given_back_.begin()->first) < end_turn_;
 }
 
+SearchRequest TargetSearch::next_part(double limit) {
+  SearchRequest request = pattern_;
+  // Whatever its number of jobs, a shard's parts add up to the same share.
+  const SearchPart part = request.part = {first_block_ + next_turn_++ * stride_, end_turn_ * stride_};
+  if (budget_.runs > 0)
+    request.end_run = budget_.runs / part.count + (part.index < budget_.runs % part.count);
+  request.seconds = budget_.seconds > 0 ? budget_.seconds : limit;
+  ++outstanding_;
+  return request;
+}
+
+void TargetSearch::accept_part(SearchSummary summary) {
+  are_parts_complete_ &= !summary.complete.empty();
+  // The longer words say where the proof is weaker.
+  std::string complete = std::exchange(summary.complete, "");
+  if (complete.size() > bounds_.size()) bounds_ = std::move(complete);
+  result_.add(std::move(summary));
+  const bool is_last = ++joined_turns_ == end_turn_;
+  if (is_last && are_parts_complete_) result_.covered.complete = bounds_;
+  if (is_last || satisfied()) close(true);
+}
+
 SearchRequest TargetSearch::next(double slice, double limit) {
+  if (has_parts_) return next_part(limit);
   SearchRequest request = pattern_;
   const std::uint64_t turn = given_back_.empty() ? next_turn_ : given_back_.begin()->first;
   const std::uint64_t most_turns = given_back_.empty() ? end_turn_ - turn : given_back_.begin()->second;
@@ -96,6 +122,7 @@ bool TargetSearch::satisfied() const {
 void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, double seconds_taken) {
   --outstanding_;
   if (closed_) return;
+  if (has_parts_) return seconds_taken_ += seconds_taken, accept_part(std::move(summary));
   // A block cannot be resumed, so one that a crash or the clock cut short counts as done.
   const std::uint64_t turn = (request.first_block - first_block_) / stride_;
   if (summary.runs == 0 && summary.unfinished_steps > 0 && budget_.runs > 0) {

@@ -11,6 +11,7 @@ void for_each_kept(Self& settings, Visit visit) {
   visit("tight_calls", settings.tight_calls, 0, 1);
   visit("merged_starts", settings.merged_starts, 0, 1);
   visit("stale_reads", settings.stale_reads, 0, 1);
+  visit("reorders_seq_cst", settings.reorders_seq_cst, 0, 1);
   visit("join_views", settings.join_views, 0, 1);
   visit("freezes", settings.freezes, 0, 1);
   visit("quiet_set_up", settings.quiet_set_up, 0, 1);

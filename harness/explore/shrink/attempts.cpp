@@ -73,6 +73,7 @@ void Attempts::draw(Plan& plan) {
   settings.freezes = original.freezes;
   settings.looping = original.looping;
   settings.join_views = original.join_views;
+  settings.reorders_seq_cst = original.reorders_seq_cst;
   settings.any_timeout = original.any_timeout;
   settings.ends_long_waits = original.ends_long_waits;
   settings.stale_reads &= original.stale_reads;

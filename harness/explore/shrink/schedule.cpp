@@ -1,5 +1,5 @@
 // Fewer stale reads, spurious events and preemptions, in a scenario that stays as it is.
-#include "harness/explore/graph_hash.hpp"
+#include "harness/explore/exhaustive/graph_hash.hpp"
 #include "harness/explore/shrink/attempts.hpp"
 
 namespace snag::sim {
@@ -133,7 +133,7 @@ class ScheduleShrinker {
   bool search_bounded(Plan& plan, int bound) {
     constexpr std::uint64_t most_executions = 20'000;
     GraphHash graph(attempts_.simulation().machine().execution);
-    Exhaustive strategy(&graph, bound, false);
+    StateSearch strategy(&graph, bound, false);
     const auto start = [&]() -> Strategy& {
       graph.start(true);
       strategy.start();

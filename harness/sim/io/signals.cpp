@@ -34,6 +34,7 @@ bool is_ignored(ProcessState& process, int signal) {
 void report(Thread& thread, const std::string& words) {
   Execution& execution = *thread.execution;
   execution.report_hidden(thread, address_of(channels.data()), 0, true);
+  execution.report_hidden(thread, anything_shared, 0, false);
   execution.report(thread, [&] {
     return trace::Event{.kind = trace::Kind::sync, .name = execution.machine.lasting_text(words)};
   });
@@ -101,7 +102,7 @@ Thread* choose_receiver(Execution& execution, Thread& sender, int signal) {
   }
   if (willing.size() < 2) return willing.empty() ? nullptr : willing[0];
   const std::uint32_t chosen = execution.scheduler.choose(Choice::waiter, willing.size());
-  execution.report_hidden(sender, 0, chosen, false);
+  execution.report_hidden(sender, anything_shared, chosen, false);
   return willing[chosen];
 }
 

@@ -66,7 +66,7 @@ void Limits::step_for_plain_accesses(Thread& thread) {
   const bool skips = std::exchange(thread.skips_next_step, !settings_.looping && !settings_.freezes);
   scheduler_.step(thread);
   thread.skips_next_step = skips;
-  execution_.report_hidden(thread, 0, 0, false);
+  execution_.report_hidden(thread, nothing_shared, 0, false);
 }
 
 bool Limits::is_in_plain_run(const Thread& thread) const {

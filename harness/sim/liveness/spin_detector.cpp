@@ -79,7 +79,10 @@ void SpinDetector::watch_callers(bool watches) {
 
 void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t arguments) {
   const Address top = std::exchange(caller_.stack_pointer, 0);
-  if (!thread.stack.contains(top)) return;
+  if (!thread.stack.contains(top)) {
+    thread.idle_path = hash_pair(execution_.machine.executions, scheduler_.steps());  // Like no other.
+    return;
+  }
   if (watches_callers_) execution_.limits.drift()->on_poll(thread, caller_, top);
   VisitedState& state = thread.states[&visit - thread.visits.data()];
   const std::uint64_t registers = hash_of_registers(caller_);
@@ -87,12 +90,18 @@ void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t argu
   // point, so that the other threads need not be held back by luck. Its first turn may be a peeled copy.
   const bool counts_turns = std::exchange(state.registers, registers) != registers && visit.repeats > 1;
   thread.skips_next_step |= counts_turns && settings_.spins_before_parking > usual_spins &&
-                            visit.repeats < settings_.spins_before_parking && !settings_.looping;
+                            visit.repeats < settings_.spins_before_parking && !settings_.looping &&
+                            !settings_.proves_spins;
   if (!seeks_proofs_) return;
-  const std::uint64_t effects = hash_pair(thread.effects + thread.own_changes, thread.epoch);
+  const std::uint64_t effects =
+      hash_pair(thread.effects + thread.own_changes - thread.lock_changes, thread.epoch);
   const std::uint64_t frames = hash_of_stack(thread, top, registers);
-  const VisitedState now{hash_pair(frames, hash_pair(arguments, effects)),
-                         hash_pair(changes_, thread.spurious_events), registers, frames};
+  const std::uint64_t own = hash_pair(frames, arguments + thread.locks_held);
+  const VisitedState now{hash_pair(own, effects),
+                         hash_pair(changes_ - thread.lock_changes, thread.spurious_events), registers,
+                         frames};
+  if (std::exchange(thread.idle_since, effects) != effects) thread.idle_path = thread.id;
+  thread.idle_path = hash_pair(thread.idle_path, own);
   const VisitedState before = std::exchange(state, now);
   if (before.own != now.own) return;
   const bool is_stuck = before.world == now.world;
@@ -104,6 +113,10 @@ void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t argu
   thread.should_park |= is_stuck;
   // While a timer is pending, an idle turn is what lets time pass.
   if (!execution_.time.has_timers()) scheduler_.on_spin(thread, Spin::proven);
+}
+
+void SpinDetector::note_refusal() {
+  for (Thread& thread : scheduler_.threads()) thread.effects += thread.locks_held != 0;
 }
 
 void SpinDetector::unpark_all() {

@@ -62,6 +62,16 @@ class SpinDetector {
     if (!scheduler_.queue.parked().empty()) [[unlikely]]
       unpark_all();
   }
+  /// After the change that took or left a lock. A turn of a loop that leaves the same locks held has changed
+  /// nothing by that, so one that polls under a lock can be proven to spin.
+  void note_locking(Thread& thread, Address lock, bool takes) {
+    if (!settings_.proves_spins) [[likely]]
+      return;
+    ++thread.lock_changes;
+    thread.locks_held += takes ? spread(lock) : -spread(lock);
+  }
+  /// Under Settings::proves_spins: a lock was found taken, so holding one has had an effect after all.
+  void note_refusal();
   [[nodiscard]] bool may_read_stale(const Visit& visit) const {
     return !visit.wants_fresh && scheduler_.steps() >= fresh_until_;
   }

@@ -168,6 +168,7 @@ void touch_attachments(Thread& thread, Cell& cell, Range range, bool writes, Sit
     }
     if (overlaps && writes) {
       if (!atomic.history->merged) execution.model.forget(*atomic.history);
+      if (!execution.scheduler.is_alone()) execution.report_hidden(thread, atomic.address, 0, true);
       atomic.size |= Atomic::dead_bit;
     }
     if (!atomic.is_dead()) {

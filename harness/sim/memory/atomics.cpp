@@ -96,6 +96,7 @@ void check_wide_access(Thread& thread, Address address, std::size_t size, bool w
 }
 
 void restart_history(Execution& execution, StoreHistory& history, Word value, Range bytes) {
+  if (execution.seq_cst_order && !history.merged) execution.seq_cst_order->forget(history);
   execution.model.restart(history, value, bytes.begin);
   if (execution.initialised && !history.merged)
     history.newest->is_unwritten = execution.initialised->is_untouched(execution.heap, bytes);
@@ -123,13 +124,24 @@ void release_hidden_lock(Thread& thread, Address address) {
   thread.execution->scheduler.wake(address);
 }
 
+SeqCstOrder* open_seq_cst_order(Execution& execution) {
+  if (!execution.seq_cst_order) return nullptr;
+  if (execution.scheduler.is_alone()) return execution.seq_cst_order->clear(), nullptr;
+  if (execution.seq_cst_order->is_full()) execution.stop_reordering();
+  return execution.seq_cst_order.get();
+}
+
 void fence(Thread& thread, Order order, Site site) {
   Execution& execution = *thread.execution;
   if (execution.sequential) return;
   // Only a seq_cst fence does anything that depends on when it runs.
   if (order == Order::seq_cst)
     execution.scheduler.step(thread, {Step::Kind::fence, order, 0, site, address_of(&execution.model)});
-  execution.model.fence(thread.memory, order);
+  SeqCstOrder* seq_cst_order = order == Order::seq_cst ? open_seq_cst_order(execution) : nullptr;
+  execution.model.fence(thread.memory, seq_cst_order ? Order::acq_rel : order);
+  if (seq_cst_order) seq_cst_order->add_fence(thread.memory);
+  if (order == Order::seq_cst && !execution.scheduler.is_alone())
+    execution.orders_used |= Execution::order_bit(order);
   execution.report(thread, [&] { return trace::Event{.kind = trace::Kind::fence, .order = order}; });
 }
 
@@ -142,6 +154,11 @@ static void announced_access(Thread& thread, Address address, std::size_t size, 
   Atomic& atomic = find_atomic(thread, live_cell(execution, thread, address, size, writes), address, size);
   StoreHistory& history = *atomic.history;
   execution.model.merge(history, history);
+  if (SeqCstOrder* seq_cst_order = open_seq_cst_order(execution)) {
+    seq_cst_order->add(thread.memory, {history, *history.newest, Order::seq_cst, reads, writes});
+    if (writes) seq_cst_order->name_store(*history.newest);
+  }
+  execution.orders_used |= Execution::order_bit(Order::seq_cst);
   if (writes) {
     execution.model.write(thread.memory, history, *history.newest, 0, Order::seq_cst, reads, false);
   } else {

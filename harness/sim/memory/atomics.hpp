@@ -1,10 +1,12 @@
 // Atomic operations: a scheduling point, the race check, the choice of a store, and the memory model.
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <cstring>
 #include <type_traits>
 
 #include "harness/sim/memory/accesses.hpp"
+#include "harness/sim/memory/options.hpp"
 
 namespace snag::sim {
 
@@ -58,6 +60,8 @@ void restart_history(Execution& execution, StoreHistory& history, Word value, Ra
 inline bool takes_hidden_lock(Address address, std::size_t size) { return address % 16 + size > 16; }
 void take_hidden_lock(Thread& thread, Address address, Site site);
 void release_hidden_lock(Thread& thread, Address address);
+/// Null unless seq_cst operations may be reordered, and there is room for one more.
+SeqCstOrder* open_seq_cst_order(Execution& execution);
 void fence(Thread& thread, Order order, Site site);
 /// Under --volatile atomic. The hook comes before the real access, so it orders but cannot be stale.
 void volatile_access(Thread& thread, Address address, std::size_t size, bool writes, Site site);
@@ -115,14 +119,16 @@ class AtomicStep {
     history_ = atomic_->history;
     if (!history_->newest || value_of(*history_->newest) != actual)
       restart_history(execution, *history_, actual, {memory.address, memory.address + memory.size});
+    if (Reports && execution.seq_cst_order) seq_cst_order_ = open_seq_cst_order(execution);
   }
 
   [[gnu::always_inline]] Value load(Order given) {
     // On x86 it is the store that pays for seq_cst.
     const bool is_plain_move = Reports && execution_.is_x86 && given == Order::seq_cst;
     const Order order = effective(is_plain_move ? Order::acquire : given);
-    Store& store = choose_store(
-        order, Choice::read, [](const Store&) { return true; }, true);
+    const auto any = [](const Store&) { return true; };
+    Store& store = reorders() ? choose_option(Choice::read, {order, true, false})
+                              : choose_store(order, Choice::read, any, true);
     finish_read(store, order, [&] { return trace::Event{.kind = trace::Kind::load, .order = given}; });
     return value_of(store);
   }
@@ -146,7 +152,7 @@ class AtomicStep {
 
   [[gnu::always_inline]] void store(Value value, Order given) {
     const Order order = effective(given);
-    Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
+    Store& older = choose_place(order, false);
     finish_write(older, value, order, false,
                  [&] { return trace::Event{.kind = trace::Kind::store, .order = given, .value = value}; });
   }
@@ -155,7 +161,7 @@ class AtomicStep {
   template <class Change>
   [[gnu::always_inline]] Value update(const char* name, Order given, Change change) {
     const Order order = effective(given);
-    Store& older = choose_store(order, Choice::placement, MemoryModel::can_follow);
+    Store& older = choose_place(order, true);
     const Value old = value_of(older), value = change(old);
     finish_write(older, value, order, true, [&] {
       return trace::Event{
@@ -170,16 +176,20 @@ class AtomicStep {
     const Order success = effective(given_success), failure = effective(given_failure);
     const Value hoped = expected;
     // Whichever order is seq_cst limits only its own outcome.
-    Store& store = choose_store(
-        success == Order::seq_cst ? failure : success,
-        Choice::read, [&](const Store& candidate) __attribute__((always_inline)) {
-          const bool matches = value_of(candidate) == hoped;
-          return (!matches || MemoryModel::can_follow(candidate)) &&
-                 is_readable(candidate, matches ? success : failure, success != failure);
-        });
+    const auto allowed = [&](const Store& candidate) __attribute__((always_inline)) {
+      const bool matches = value_of(candidate) == hoped;
+      return (!matches || MemoryModel::can_follow(candidate)) &&
+             is_readable(candidate, matches ? success : failure, success != failure);
+    };
+    const Comparison comparison{hoped, failure};
+    Store& store = reorders()
+                       ? choose_option(Choice::read, {success, true, true, &comparison})
+                       : choose_store(success == Order::seq_cst ? failure : success, Choice::read, allowed);
     const Value seen = value_of(store);
-    const bool spurious = seen == hoped && weak && !follows_x86() &&
-                          execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
+    const bool spurious =
+        seen == hoped && weak && !follows_x86() &&
+        (!reorders() || seq_cst_order_->allows(thread_.memory, {*history_, store, failure, true, false})) &&
+        execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
     const bool succeeds = seen == hoped && !spurious;
     const auto event = [&] {
       return trace::Event{.kind = trace::Kind::compare_exchange,
@@ -207,6 +217,11 @@ class AtomicStep {
     return true;
   }
   [[nodiscard]] bool follows_x86() const { return Reports && (execution_.is_x86 || history_->follows_x86); }
+  [[nodiscard]] bool reorders() const { return Reports && seq_cst_order_; }
+  /// What is left of an order for the model, once a SeqCstOrder has done its part.
+  [[nodiscard]] Order modelled(Order order) const {
+    return reorders() ? std::min(order, Order::acq_rel) : order;
+  }
   [[nodiscard]] Order effective(Order order) const {
     if (execution_.sequential) return Order::seq_cst;
     const bool is_move = Reports && (history_->follows_x86 || execution_.settings.keeps_program_order);
@@ -239,8 +254,24 @@ class AtomicStep {
     return *store;
   }
 
-  [[gnu::always_inline]] void check_races(bool writes) {
+  [[gnu::always_inline]] Store& choose_place(Order order, bool is_update) {
+    return reorders() ? choose_option(Choice::placement, {order, is_update, true})
+                      : choose_store(order, Choice::placement, MemoryModel::can_follow);
+  }
+
+  Store& choose_option(Choice kind, const Intent& intent) {
+    if (!execution_.spins.may_read_stale(visit_)) return *history_->newest;
+    boost::container::small_vector<Store*, 16> options;
+    for_each_option(execution_.model, seq_cst_order_, thread_.memory, *history_, intent,
+                    [&](Store& store) { options.push_back(&store); });
+    const std::uint32_t index = options.size() > 1 ? execution_.scheduler.choose(kind, options.size()) : 0;
+    thread_.spurious_events += index != 0;
+    return *options[index];
+  }
+
+  [[gnu::always_inline]] void check_races(bool writes, Order order) {
     if (execution_.scheduler.is_alone()) return;
+    execution_.orders_used |= Execution::order_bit(order);
     const ThreadMemory& own = thread_.memory;
     if (memory_.address % 8 + memory_.size > 8) [[unlikely]] {
       check_wide_access(thread_, memory_.address, memory_.size, writes, site_);
@@ -259,7 +290,8 @@ class AtomicStep {
   [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
     const Store& newest = *history_->newest;
     if (follows_x86()) execution_.model.catch_up(thread_.memory, *history_, store);
-    execution_.model.read(thread_.memory, store, order);
+    if (reorders()) seq_cst_order_->add(thread_.memory, {*history_, store, order, true, false});
+    execution_.model.read(thread_.memory, store, modelled(order));
     const bool repeat =
         execution_.spins.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
     if constexpr (Reports)
@@ -271,9 +303,9 @@ class AtomicStep {
                           event.missed_value = newest.value;
                           return event;
                         },
-                        {store.tag, 0, newest.tag});
+                        {store.tag, 0, newest.tag, nullptr, history_->merged});
     if (Reports && store.is_unwritten) on_uninitialised_read(thread_, memory_.address);
-    check_races(false);
+    check_races(false, order);
   }
 
   template <class Build>
@@ -283,8 +315,12 @@ class AtomicStep {
     const bool is_newest = !older.newer, reads_nothing = Reports && is_update && older.is_unwritten;
     StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
     const bool keeps = execution_.keeps_stores && !execution_.scheduler.is_alone();
-    Store& written = execution_.model.write(thread_.memory, *history_, older, value, order, is_update, keeps);
+    if (reorders()) seq_cst_order_->add(thread_.memory, {*history_, older, order, is_update, true});
+    Store& written =
+        execution_.model.write(thread_.memory, *history_, older, value, modelled(order), is_update, keeps);
+    if (reorders()) seq_cst_order_->name_store(written);
     tags.written = &written.tag;
+    tags.is_merged = history_->merged;
     if (follows_x86()) execution_.model.stamp(thread_.memory, written);
     if (Reports && (is_update || order == Order::seq_cst)) execution_.model.drain(thread_.memory);
     if (is_newest && !(Reports && is_announced_)) memory_.set(value);
@@ -306,7 +342,7 @@ class AtomicStep {
           },
           tags);
     if (reads_nothing) on_uninitialised_read(thread_, memory_.address);
-    check_races(true);
+    check_races(true, order);
   }
 
   [[nodiscard]] trace::Event describe(trace::Event event, bool repeat) const {
@@ -324,6 +360,7 @@ class AtomicStep {
   Cell* cell_;
   Atomic* atomic_;
   StoreHistory* history_;
+  SeqCstOrder* seq_cst_order_ = nullptr;
   bool is_announced_ = false;
 };
 

@@ -24,6 +24,8 @@ class Heap {
   };
 
   static constexpr std::size_t size_classes = 128;
+  /// A freed block is handed out again only within its class.
+  static std::size_t size_class(std::size_t size);
   /// All but the blocks' contents.
   struct Layout {
     std::vector<Block> blocks{1};  ///< Index 0 stands for none.
@@ -91,7 +93,6 @@ class Heap {
   static constexpr std::size_t large_size = std::size_t{1} << 20;
   static constexpr std::size_t exact_classes = 64;
 
-  static std::size_t size_class(std::size_t size);
   Block* large_block_at(Address address);
   void note_change(std::uint32_t index) {
     if (index < adopted_blocks_ && changed_.size() < adopted_blocks_) [[unlikely]]

@@ -37,6 +37,7 @@ void adopt(Thread& thread, Unit unit, StoreHistory& history) {
     execution.end(Ending::unprepared);
   }
   history.follows_x86 = execution.has_x86_locations = true;
+  execution.stop_reordering();
   execution.model.start_draining();
   for_each_cell_of({unit.address, unit.address + unit.size}, [&](Range part) {
     Cell& cell = live_cell(execution, thread, part.begin, part.size(), false);

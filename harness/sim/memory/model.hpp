@@ -1,5 +1,6 @@
-// The C++20 memory model, run forwards: RC11 (Lahav et al.) with C++20's release sequences and seq_cst
-// rules, where the seq_cst order is the order of execution and nothing reads from the future.
+// The C++ memory model, run forwards: RC11 (Lahav et al.) with C++20's release sequences. Nothing reads from
+// the future. Here the seq_cst order is the order of execution, which is quick, and loses nothing unless
+// weaker operations are mixed in. SeqCstOrder gives the other orders.
 //
 // Each location keeps its stores in modification order. A thread may read any store, or insert a new one
 // after any store, that is no older than the newest one that its view has *seen*, that is, covers a read or
@@ -99,6 +100,10 @@ class MemoryModel {
                                                         const StoreHistory& history, Order order) const {
     return !history.newest->older || has_seen(thread, *history.newest, order);
   }
+  /// Null if the store releases nothing.
+  [[nodiscard]] const Tick* released_view(Store& store) const {
+    return store.releases ? clocks_.view(released(store)) : nullptr;
+  }
   static bool can_follow(const Store& store) { return !store.newer || !store.newer->glued; }
 
   [[gnu::always_inline]] void read(ThreadMemory& thread, Store& store, Order order) {
@@ -152,7 +157,12 @@ class MemoryModel {
     clocks_.join_vector(clocks_.view(thread.clock), clocks_.view(from.clock));
     tick(from);
   }
-  /// The same, from every operation that has returned to every later call.
+  /// Of only what `from` itself has done, and with no effect on it.
+  void catch_up_with(ThreadMemory& thread, const ThreadMemory& from) {
+    Tick& seen = clocks_.view(thread.clock)[from.lane];
+    seen = std::max(seen, from.now() - 1);
+  }
+  /// As inherit_view, from every operation that has returned to every later call.
   void publish_view(ThreadMemory& thread) {
     drain(thread);
     clocks_.join_vector(returned_view_, clocks_.view(thread.clock));

@@ -91,7 +91,7 @@ Address Scheduler::spare_handle(const Thread& heir) {
   }
   int spare = 0;
   while (held[spare]) ++spare;
-  execution_.report_hidden(*hooks_.current, 0, spare, false);
+  execution_.report_hidden(*hooks_.current, nothing_shared, spare, false);
   return threads_[spare].thread_pointer;
 }
 
@@ -139,6 +139,10 @@ void Scheduler::complete_join(Thread& thread, Thread& other) {
 }
 
 void Scheduler::join(Thread& thread, Thread& other) {
+  // What follows must be a step of its own whether it waits or not, for a search to tell what depends on
+  // what.
+  if (settings_.proves_spins && other.state == Thread::State::finished) step(thread);
+  thread.next = {};
   while (other.state != Thread::State::finished) {
     block(thread, {"join", address_of(&other), no_deadline, &other.id});
     if (thread.interruption == Interruption::cancellation) return;
@@ -148,6 +152,7 @@ void Scheduler::join(Thread& thread, Thread& other) {
 }
 
 void Scheduler::join_all(Thread& thread, std::span<Thread* const> others) {
+  thread.next = {};
   for (Thread* other : others) other->awaited = true;
   awaited_count_ = static_cast<int>(others.size());
   while (awaited_count_ > 0) block(thread, {"join", address_of(&awaited_count_)});
@@ -237,6 +242,8 @@ bool Scheduler::block(Thread& thread, const Wait& wait) {
   }
   // A thread that finds a lock taken blocks with no step first.
   if (settings_.freezes) offer_to_run_alone(thread);
+  // A wait that ends has used up a wake-up, unless it was for a lock.
+  thread.effects += settings_.proves_spins && !wait.holder;
   thread.wait = wait;
   thread.timed_out = thread.skips_next_step = thread.should_park = false;
   ++thread.step;
@@ -247,7 +254,7 @@ bool Scheduler::block(Thread& thread, const Wait& wait) {
   if (wait.deadline != no_deadline) {
     execution_.time.add_timer(thread);
     next_check_ = 0;
-    execution_.report_hidden(thread, 0, wait.deadline, false);
+    execution_.report_hidden(thread, anything_shared, wait.deadline, false);
   }
   const Address shown = is_runtime_data(wait.address) ? 0 : wait.address;
   execution_.report(thread, [&] {
@@ -292,7 +299,8 @@ int Scheduler::wake(Address address, int most, std::uint64_t bits, Thread* views
     Thread& thread = *waiters[i];
     if (thread.wait.deadline != no_deadline) execution_.time.remove_timer(thread);
     if (views_from) execution_.model.inherit_view(thread.memory, views_from->memory);
-    if (woken < count) execution_.report_hidden(*hooks_.current, 0, thread.id, false);
+    if (woken < count) execution_.report_hidden(*hooks_.current, nothing_shared, thread.id, false);
+    if (execution_.observer) execution_.observer->on_wake_up(thread);
     thread.woken_by = address;
     unblock(thread);
   }

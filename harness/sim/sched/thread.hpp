@@ -2,12 +2,14 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include <algorithm>
 #include <span>
 #include "harness/platform/fibers.hpp"
+#include "harness/sim/memory/options.hpp"
 #include "harness/sim/memory/shadow.hpp"
 #include "harness/sim/sched/strategy.hpp"
 
@@ -98,6 +100,11 @@ struct ThreadState : Task {
   std::uint64_t effects = 0;          ///< Whatever it did that its registers and stack do not show.
   std::uint64_t spurious_events = 0;  ///< Stale reads too. They must not last for ever.
   std::uint64_t stuck_at = 0;         ///< The count of changes at which it was proven to spin, plus one.
+  /// Under Settings::proves_spins: those of its changes that only took or left a lock, and a hash of the
+  /// locks held.
+  std::uint64_t lock_changes = 0, locks_held = 0;
+  /// A hash of its states at each Visit since its last effect, and one of the effects until then.
+  std::uint64_t idle_path = 0, idle_since = 0;
   std::uint64_t waiting_since = 0;
   std::uint32_t step_at_timeout = 0;  ///< Its `step` when time last passed.
   std::uint32_t overtaken = 0;
@@ -135,6 +142,7 @@ struct alignas(64) Thread : ThreadState, Fiber {
 
   std::array<Visit, visit_slots> visits{};
   std::array<VisitedState, visit_slots> states{};
+  std::optional<Comparison> comparison;  ///< Of its next step, if that is an update and is being observed.
 };
 
 /// What the simulator shares with the hooks that call it.

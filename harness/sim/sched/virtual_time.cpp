@@ -44,7 +44,7 @@ Nanoseconds VirtualTime::read_clock(Thread& thread) {
     has_hurried_ |= clock_reads_ >= first_reads && !is_unbounded_;
     advance_to(now_ + (first_reads_take << std::min(clock_reads_ / first_reads, most_doublings)));
   }
-  execution_.report_hidden(thread, 0, now_, false);
+  execution_.report_hidden(thread, anything_shared, now_, false);
   return now_;
 }
 

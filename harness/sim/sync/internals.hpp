@@ -62,6 +62,7 @@ inline void wake_waiters(const Use& use, const Primitive& primitive) {
   execution.model.release_to(use.thread.memory, lock.clock);
   wake_waiters(use, lock);
   report_sync(use, "unlock", true, note_attempt(use, Effect::stores));
+  execution.spins.note_locking(use.thread, use.address, false);
 }
 bool wakes_spuriously(const Use& use);
 
@@ -70,6 +71,8 @@ template <class Ready>
 [[gnu::always_inline]] inline Primitive* await(const Use& use, const char* name, const char* try_name,
                                                Nanoseconds deadline, bool has_turn, Ready ready) {
   Execution& execution = use.execution();
+  if (execution.settings.proves_spins && !has_turn) [[unlikely]]
+    execution.spins.visit(use.thread, use.site, use.address, 0);
   // A thread that must wait anyway needs no turn to find that out.
   if (!has_turn && (ready(primitive_at(use.thread, use.address)) || deadline != no_deadline))
     execution.scheduler.step(use.thread, Step::on_primitive(use.address, use.site));
@@ -82,6 +85,7 @@ template <class Ready>
     --primitive->waiters;
     primitive = &primitive_at(use.thread, use.address);
     if (!woken && !ready(*primitive)) {
+      if (execution.settings.proves_spins) execution.spins.note_refusal();
       report_sync(use, try_name, false, note_attempt(use, Effect::none));
       return nullptr;
     }

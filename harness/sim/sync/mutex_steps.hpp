@@ -26,6 +26,7 @@ namespace snag::sim {
   if (!mutex) return refusal(deadline);
   if (mutex->consistency == posix::Consistency::lost) [[unlikely]]
     return ENOTRECOVERABLE;
+  execution.spins.note_locking(thread, use.address, true);
   mutex->owner = thread.id;
   mutex->count = 1;
   ++execution.held_locks;

@@ -15,7 +15,7 @@ void fence_every_thread(Thread& thread, Site site) {
     if (other.joined) continue;
     model.join_until(all, other.memory, other.memory.now() - (&other == &thread ? 0 : 1));
     model.fence(other.memory, Order::seq_cst);
-    execution.report_hidden(thread, 0, other.step, false);
+    execution.report_hidden(thread, anything_shared, other.step, false);
   }
   for (Thread& other : execution.scheduler.threads()) {
     if (other.state == Thread::State::finished) continue;

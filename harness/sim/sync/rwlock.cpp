@@ -34,6 +34,7 @@ int lock_rwlock(const Use& use, bool shared, Nanoseconds deadline, bool prefers_
     std::fill_n(lock->holds, width, 0);
   }
   ++execution.held_locks;
+  execution.spins.note_locking(thread, use.address, true);
   execution.model.acquire_from(thread.memory, lock->clock);
   if (shared) {
     ++lock->count;
@@ -61,6 +62,7 @@ void unlock_rwlock(const Use& use) {
   execution.model.release_to(use.thread.memory, lock.other_clock);
   if (--lock.count == 0) wake_waiters(use, lock);
   report_sync(use, "unlock_shared", true, note_attempt(use, Effect::stores));
+  execution.spins.note_locking(use.thread, use.address, false);
 }
 
 }  // namespace snag::sim

@@ -82,6 +82,7 @@ template <class Memory, class T>
   using Value = typename Memory::Value;
   const auto apply = [=](Value old) -> Value { return changed<T>(change, static_cast<T>(old), operand); };
   if (current) {
+    if (execution.observer) current->comparison.reset();
     return static_cast<T>(with_step(memory, site, Step::Kind::update, order, operand,
                                     [=](auto&& step)
                                         SNAG_INLINE { return step.update(name, order_of(order), apply); }));
@@ -102,6 +103,7 @@ template <class Memory, class Value = typename Memory::Value>
                                                     typename Memory::Value desired, int success, int failure,
                                                     bool weak, Site site) {
   if (current) {
+    if (execution.observer) current->comparison = {expected, order_of(failure)};
     return with_step(memory, site, Step::Kind::update, success, expected * 31 + desired,
                      [=](auto&& step) SNAG_INLINE {
                        Value seen = expected;

@@ -74,6 +74,7 @@ int __wrap_pthread_cancel(pthread_t handle) {
   execution.scheduler.step(*current, Step::on_primitive(address_of(thread), SNAG_SITE));
   release_through(*current, address_of(&thread->is_cancelled));
   execution.spins.note_change(*current);
+  execution.report_hidden(*current, anything_shared, 0, false);
   execution.report(*current, [&] {
     return trace::Event{.kind = trace::Kind::sync,
                         .name = machine.lasting_text("cancel " + thread_name(thread->id))};

@@ -42,6 +42,12 @@ inline long with_errno(long result) {
   return result >= 0 || result < lowest_error ? result : (errno = static_cast<int>(-result), -1);
 }
 
+/// The running thread, for a hook that lets it tell itself from the others.
+inline Thread& identified() {
+  execution.tells_threads_apart |= current->id != 0;
+  return *current;
+}
+
 /// Null once it has been joined, or has ended detached, and no new thread has taken its pthread_t.
 inline Thread* thread_with(Address handle) {
   const std::span<Thread> threads = execution.scheduler.threads();

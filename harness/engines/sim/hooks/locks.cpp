@@ -83,14 +83,16 @@ void end_guard(void* guard, bool succeeded, Site site) {
 
 extern "C" {
 
-int pthread_mutex_lock(pthread_mutex_t* mutex) noexcept {
+int snag_mutex_lock(pthread_mutex_t* mutex) {
   if (current && posix::is_plain(mutex)) [[likely]]
     return take_mutex(SNAG_USE(mutex), posix::plain_mutex, no_deadline, false);
   return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), no_deadline) : 0;
 }
-int pthread_mutex_trylock(pthread_mutex_t* mutex) noexcept {
+SNAG_ENTRY_WITH_CALLER_STATE(pthread_mutex_lock, snag_mutex_lock)
+int snag_mutex_trylock(pthread_mutex_t* mutex) {
   return current ? lock_mutex(SNAG_USE(mutex), kind_of(mutex), no_waiting) : 0;
 }
+SNAG_ENTRY_WITH_CALLER_STATE(pthread_mutex_trylock, snag_mutex_trylock)
 int pthread_mutex_clocklock(pthread_mutex_t* mutex, clockid_t clock, const timespec* time) noexcept {
   return current ? lock_by(SNAG_USE(mutex), kind_of(mutex), clock, time) : 0;
 }
@@ -120,12 +122,14 @@ int pthread_spin_init(pthread_spinlock_t* lock, int) noexcept {
 int pthread_spin_destroy(pthread_spinlock_t* lock) noexcept {
   return current ? destroy(SNAG_USE(lock), "spin lock") : 0;
 }
-int pthread_spin_lock(pthread_spinlock_t* lock) noexcept {
+int snag_spin_lock(pthread_spinlock_t* lock) {
   return current ? lock_mutex(SNAG_USE(lock), posix::plain_mutex, no_deadline) : 0;
 }
-int pthread_spin_trylock(pthread_spinlock_t* lock) noexcept {
+SNAG_ENTRY_WITH_CALLER_STATE(pthread_spin_lock, snag_spin_lock)
+int snag_spin_trylock(pthread_spinlock_t* lock) {
   return current ? lock_mutex(SNAG_USE(lock), posix::plain_mutex, no_waiting) : 0;
 }
+SNAG_ENTRY_WITH_CALLER_STATE(pthread_spin_trylock, snag_spin_trylock)
 int pthread_spin_unlock(pthread_spinlock_t* lock) noexcept {
   return current ? unlock_mutex(SNAG_USE(lock), posix::plain_mutex) : 0;
 }
@@ -160,12 +164,14 @@ int pthread_cond_destroy(pthread_cond_t* condition) noexcept {
 }
 
 #define SNAG_RWLOCK_HOOKS(side, shared)                                                                 \
-  int pthread_rwlock_##side##lock(pthread_rwlock_t* lock) noexcept {                                    \
+  int snag_##side##lock(pthread_rwlock_t* lock) {                                                       \
     return current ? lock_rwlock_by(SNAG_USE(lock), shared, CLOCK_REALTIME, nullptr) : 0;               \
   }                                                                                                     \
-  int pthread_rwlock_try##side##lock(pthread_rwlock_t* lock) noexcept {                                 \
+  SNAG_ENTRY_WITH_CALLER_STATE(pthread_rwlock_##side##lock, snag_##side##lock)                          \
+  int snag_try##side##lock(pthread_rwlock_t* lock) {                                                    \
     return current ? lock_rwlock(SNAG_USE(lock), shared, no_waiting, posix::prefers_writers(lock)) : 0; \
   }                                                                                                     \
+  SNAG_ENTRY_WITH_CALLER_STATE(pthread_rwlock_try##side##lock, snag_try##side##lock)                    \
   int pthread_rwlock_clock##side##lock(pthread_rwlock_t* lock, clockid_t clock,                         \
                                        const timespec* time) noexcept {                                 \
     return current ? lock_rwlock_by(SNAG_USE(lock), shared, clock, time) : 0;                           \

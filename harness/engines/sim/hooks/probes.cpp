@@ -24,12 +24,12 @@ int choose(int count) {
   return static_cast<int>(chosen);
 }
 
-int thread_index() { return current ? current->index : 0; }
+int thread_index() { return current ? sim::identified().index : 0; }
 
 void step() {
   if (!current) return;
   execution.scheduler.step(*current);
-  execution.report_hidden(*current, 0, 0, false);
+  execution.report_hidden(*current, sim::nothing_shared, 0, false);
 }
 
 void fail(Failure kind, std::string_view message, const char* file, int line) {

@@ -118,7 +118,7 @@ unsigned snag_entropy() {
   if (!execution.entropy) execution.entropy.emplace(execution.scheduler.choose(Choice::user, streams));
   const auto value = static_cast<unsigned>(execution.entropy->next());
   ++current->effects;
-  execution.report_hidden(*current, 0, value, false);
+  execution.report_hidden(*current, address_of(&execution.entropy), value, true);
   return value;
 }
 

@@ -34,7 +34,7 @@ int join_until(pthread_t handle, void** result, Nanoseconds deadline) {
     while (other.state != Thread::State::finished && current->interruption != Interruption::cancellation &&
            execution.scheduler.block(*current, {"join", address_of(&other), deadline, &other.id})) {
     }
-    execution.report_hidden(*current, 0, other.state == Thread::State::finished, false);
+    execution.report_hidden(*current, anything_shared, other.state == Thread::State::finished, false);
     if (other.state != Thread::State::finished) return ETIMEDOUT;
   }
   execution.scheduler.join(*current, other);
@@ -95,16 +95,16 @@ int pthread_detach(pthread_t handle) noexcept {
   return 0;
 }
 
-pthread_t pthread_self() noexcept { return current ? current->handle : cpu::thread_pointer(); }
+pthread_t pthread_self() noexcept { return current ? identified().handle : cpu::thread_pointer(); }
 pid_t gettid() noexcept {
   if (!current) return getpid();
   if (current->id == 0 && !execution.shows_process_id) {
     const Unwatched unwatched(snag_hook_state);
     execution.shows_process_id = posix::can_ask_for_process_id();
   }
-  return posix::thread_id(current->id, execution.shows_process_id.value_or(false));
+  return posix::thread_id(identified().id, execution.shows_process_id.value_or(false));
 }
-int sched_getcpu() noexcept { return current ? current->id % processors : 0; }
+int sched_getcpu() noexcept { return current ? identified().id % processors : 0; }
 int get_nprocs() noexcept { return processors; }
 int sched_getaffinity(pid_t process, std::size_t size, cpu_set_t* allowed) noexcept {
   if (!current) return SNAG_REAL(sched_getaffinity)(process, size, allowed);

@@ -21,17 +21,19 @@ class StateName {
   virtual void on_answer(Choice kind, std::uint32_t value, const Task& by) = 0;
 };
 
-class Exhaustive final : public Strategy {
+class StateSearch final : public Strategy {
  public:
   /// Without `state` there is no reduction. A negative bound is none. Unless the executions prove their
   /// spins, parking on suspicion leaves some out, and the search is only a good one.
-  Exhaustive(StateName* state, int most_preemptions, bool proves_spins)
+  StateSearch(StateName* state, int most_preemptions, bool proves_spins)
       : state_(state), most_preemptions_(most_preemptions), proves_spins_(proves_spins) {}
 
   /// Begins the current path, again if need be.
   void start();
   /// Moves to the next path; false if there is none.
   bool advance();
+  /// A guess, from 0 to 1.
+  [[nodiscard]] double progress() const;
   /// Why some executions were left out; null if none were.
   [[nodiscard]] const char* gap() const { return gap_; }
 

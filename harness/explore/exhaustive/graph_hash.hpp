@@ -18,7 +18,7 @@
 #include <utility>
 #include <vector>
 
-#include "harness/explore/exhaustive.hpp"
+#include "harness/explore/exhaustive/state_search.hpp"
 #include "harness/sim/machine.hpp"
 
 namespace snag::sim {

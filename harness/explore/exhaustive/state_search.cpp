@@ -1,9 +1,10 @@
-#include "harness/explore/exhaustive.hpp"
+#include "harness/explore/exhaustive/state_search.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "harness/core/random.hpp"
+#include "harness/explore/exhaustive/gaps.hpp"
 
 namespace snag::sim {
 namespace {
@@ -16,33 +17,38 @@ constexpr std::uint64_t count_bits = 15;
 
 }  // namespace
 
-void Exhaustive::start() {
+void StateSearch::start() {
   depth_ = 0;
   preemptions_ = 0;
   coasting_ = false;
 }
 
-bool Exhaustive::advance() {
-  if (depth_ < path_.size())
-    gap_ = "the target is not deterministic: the same choices led to different executions";
+bool StateSearch::advance() {
+  if (depth_ < path_.size()) gap_ = gaps::nondeterminism;
   while (!path_.empty() && ++path_.back().taken == path_.back().count) path_.pop_back();
   return !path_.empty();
 }
 
-std::uint32_t Exhaustive::branch(std::uint32_t count) {
+double StateSearch::progress() const {
+  double done = 0, share = 1;
+  for (const Branch& branch : path_) done += (share /= branch.count) * branch.taken;
+  return done;
+}
+
+std::uint32_t StateSearch::branch(std::uint32_t count) {
   if (is_past_known_path() && depth_ == longest_path) {
-    gap_ = "an execution made more than 100,000 choices";
+    gap_ = gaps::too_many_choices;
     coasting_ = true;
   }
   if (coasting_) return 0;
   if (is_past_known_path()) path_.push_back({count});
   const Branch& branch = path_[depth_++];
   if (branch.count == count) return branch.taken;
-  gap_ = "the target is not deterministic: the same choices led to different executions";
+  gap_ = gaps::nondeterminism;
   return 0;
 }
 
-Task* Exhaustive::pick(const SchedulingPoint& at) {
+Task* StateSearch::pick(const SchedulingPoint& at) {
   Task* usual = at.by_default();
   const bool is_bounded = most_preemptions_ >= 0;
   if (coasting_ || (is_bounded && at.current.runnable && preemptions_ == most_preemptions_)) return usual;
@@ -56,13 +62,13 @@ Task* Exhaustive::pick(const SchedulingPoint& at) {
   return *std::ranges::find_if(at.runnable, [&](const Task* task) { return task != usual && --index == 0; });
 }
 
-std::uint32_t Exhaustive::choose(Choice kind, std::uint32_t count, const Task& by) {
+std::uint32_t StateSearch::choose(Choice kind, std::uint32_t count, const Task& by) {
   const std::uint32_t value = branch(count);
   if (state_) state_->on_answer(kind, value, by);
   return value;
 }
 
-void Exhaustive::on_spin(const Task&, Spin spin) {
+void StateSearch::on_spin(const Task&, Spin spin) {
   if (!is_past_known_path() || coasting_) return;
   // A turn of a loop that changed nothing adds no behaviour, and the execution without it is searched anyway.
   // This one still runs to its end, in case the loop never does. Under a bound, giving way here is free, so
@@ -70,13 +76,12 @@ void Exhaustive::on_spin(const Task&, Spin spin) {
   if (spin == Spin::proven) {
     coasting_ = most_preemptions_ < 0;
   } else if (proves_spins_) {
-    gap_ =
-        "a loop changes something on each turn, or runs very long, so some ways of running it were left out";
+    gap_ = gaps::busy_loop;
     coasting_ = true;
   }
 }
 
-bool Exhaustive::is_first_visit(std::uint64_t state, int preemptions) {
+bool StateSearch::is_first_visit(std::uint64_t state, int preemptions) {
   const std::uint64_t name = (state | (count_bits + 1)) & ~count_bits;
   const std::size_t mask = visited_.size() - 1;
   std::size_t slot = name >> 32 & mask;
@@ -91,7 +96,7 @@ bool Exhaustive::is_first_visit(std::uint64_t state, int preemptions) {
   return true;
 }
 
-void Exhaustive::grow() {
+void StateSearch::grow() {
   const std::vector<std::uint64_t> old =
       std::exchange(visited_, std::vector<std::uint64_t>(2 * visited_.size()));
   const std::size_t mask = visited_.size() - 1;

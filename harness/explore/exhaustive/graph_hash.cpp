@@ -1,4 +1,4 @@
-#include "harness/explore/graph_hash.hpp"
+#include "harness/explore/exhaustive/graph_hash.hpp"
 
 #include <algorithm>
 
@@ -10,7 +10,7 @@ namespace {
 using trace::Kind;
 
 // Stand-ins for things that have an order but no address.
-constexpr Address fences = 1, free_lists = 2;
+constexpr Address fences = 2, free_lists = 3;
 
 }  // namespace
 
@@ -79,7 +79,7 @@ void GraphHash::on_event(trace::Event& event, const StoreTags& tags) {
 void GraphHash::on_hidden_access(const Thread& thread, std::uintptr_t address, std::uint64_t value,
                                  bool writes) {
   add(thread.id, value);
-  if (address != 0) touch(thread.id, address, writes);
+  if (address != anything_shared && address != nothing_shared) touch(thread.id, address, writes);
 }
 
 void GraphHash::on_answer(Choice kind, std::uint32_t value, const Task& by) {
