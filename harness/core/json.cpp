@@ -58,9 +58,15 @@ void require_object(const json& value) {
   void from_json(const json& name, Enum& value) { value = take_name<Enum>(name); }
 // NOLINTEND(bugprone-macro-parentheses)
 
+namespace trace {
+SNAG_JSON_NAME(Order)
+}
 SNAG_JSON_NAME(Failure)
 SNAG_JSON_NAME(Engine)
 SNAG_JSON_NAME(StrategyKind)
+SNAG_JSON(Orders, order, failure)
+SNAG_JSON(OrderSite, file, line, column, operation, written)
+SNAG_JSON(OrderChange, site, orders)
 SNAG_JSON(DistinctCount, smallest)
 SNAG_JSON(Behaviours, first_runs, end_run)
 SNAG_JSON(CorpusEntry, settings, moves)
@@ -72,7 +78,7 @@ SNAG_JSON(HistoryVerdict::Window, operation, low, high)
 SNAG_JSON(HistoryVerdict, spec, core, why, longest_order, states, windows)
 SNAG_JSON(Explanation, target, engine, seed, kind, sentence, place, unknown, scenario, threads, operations,
           preemptions, stale_reads, history, verdict, steps, calls, stacks, waits, debugger_stops, notes,
-          fails_under_sc, fails_on_x86, output, sources)
+          fails_under_sc, fails_on_x86, repair, output, sources)
 SNAG_JSON(TargetInfo, name, file, line, error, expected, expected_outcomes, skipped, runs, slow, is_lock,
           is_case, only_when_named)
 SNAG_JSON(Hello, protocol, engine, build, targets, options, is_guided, has_parts)
@@ -89,11 +95,11 @@ void from_json(const json& object, SearchOptions& options) {
 
 SNAG_JSON(SearchPart, index, count)
 SNAG_JSON(SearchRequest, options, seed, first_block, blocks, stride, end_run, seconds, keep_going, announce,
-          most_seconds, most_steps, has_long_blocks, corpus, part)
+          most_seconds, most_steps, has_long_blocks, corpus, part, leads)
 SNAG_JSON(Finding, kind, place, message, seed, first_run, count, doubt, explanation)
 SNAG_JSON(SearchSummary, runs, whole_blocks, steps, concurrent_runs, checked_histories, seconds, scenarios,
           histories, outcomes, successes, findings, unknown, unknown_seed, notes, complete, skipped,
-          unfinished_steps, unseen, claim_tests, behaviours, corpus, runs_left)
+          unfinished_steps, unseen, claim_tests, behaviours, corpus, sites, runs_left)
 SNAG_JSON(StoredExecution, build, scenario, settings, tolerated, racy_sites, choices, texts)
 SNAG_JSON(ReplayRequest, seed, stored, options, shrink_seconds, shrink_effort, trap)
 SNAG_JSON(ReplayReply, other_build, scenario, options, explanation, stored)

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "harness/core/trace.hpp"
 #include "snag/detail/settings.hpp"
 
 namespace snag {
@@ -27,6 +28,9 @@ constexpr auto names_of(Failure) {
 }
 constexpr auto names_of(Engine) {
   return std::to_array<std::string_view>({"sim", "tsan", "relacy", "native"});
+}
+constexpr auto names_of(trace::Order) {
+  return std::to_array<std::string_view>({"relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"});
 }
 constexpr auto names_of(StrategyKind) {
   return std::to_array<std::string_view>({"auto",

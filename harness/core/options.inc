@@ -49,5 +49,8 @@ SNAG_OPTION(bool, unreduced, false, search, "", no_value(),
             "Exhaustive search with no reduction: the oracle for the one with")
 SNAG_OPTION(bool, ignores_symmetry, false, search, "", no_value(),
             "Exhaustive search that tells identical threads apart: the oracle for the one that does not")
+SNAG_OPTION(bool, keeps_states, false, search, "", no_value(),
+            "Exhaustive search by states even where it could be by graphs: the oracle for larger programs")
 SNAG_OPTION(bool, x86_memory, false, execution, "", no_value(), "What --memory x86 sets")
+SNAG_OPTION(Words, orders, {}, execution, "", texts("ORDERS"), "In place of the source's: see orders.hpp")
 // clang-format on

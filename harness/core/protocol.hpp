@@ -89,6 +89,8 @@ struct SearchRequest {
   /// Each guided block begins with some of these. If it is set, the summary has those worth keeping.
   std::optional<std::vector<CorpusEntry>> corpus;
   SearchPart part;
+  /// The seeds of failures under other `orders`. The search begins near each.
+  std::vector<std::string> leads;
 };
 
 inline bool is_guided(const SearchRequest& request, Block block) {
@@ -136,7 +138,8 @@ struct SearchSummary {
   std::set<std::string> unseen;        ///< What it met of the things that can hide a bug: see docs/model.md.
   /// For each progress claim: how many executions could have refuted it.
   std::map<std::string, std::uint64_t> claim_tests;
-  double runs_left = 0;  ///< A guess, if an exhaustive search did not finish.
+  std::set<OrderSite> sites;  ///< Under `orders`: those that ran.
+  double runs_left = 0;       ///< A guess, if an exhaustive search did not finish.
 };
 
 /// Adds a failure to a summary, or counts it with an earlier one of its kind and place.

@@ -54,10 +54,7 @@ std::string access_text(const Event& event, int index, bool failed, bool at_faul
 
 }  // namespace
 
-std::string order_of(const Event& event) {
-  constexpr std::array words = {"relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"};
-  return words.at(static_cast<std::size_t>(event.order));
-}
+std::string order_of(const Event& event) { return std::string(name_of(event.order)); }
 
 std::string noun_of(const Event& event) {
   switch (event.kind) {

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
-#include "harness/explore/shrink/shrinker.hpp"
+#include "harness/explore/shrink/repair.hpp"
 #include "harness/explore/tracer.hpp"
+#include "harness/platform/clock.hpp"
 #include "harness/platform/fingerprint.hpp"
 #include "harness/platform/output.hpp"
 #include "harness/platform/symbols/symbols.hpp"
@@ -90,12 +91,15 @@ void explain_run(Simulation& simulation, const Recorded& run, bool traps, Explai
   if (traps) stop_debugger(simulation, plan, std::move(stops));
 }
 
+/// With no stale read the execution is itself a sequentially consistent one, but for its happens-before.
+bool may_need_weakness(const Recorded& run) {
+  return run.schedule.is_weak || run.verdict.kind == Failure::data_race;
+}
+
 std::optional<bool> judge_memory_order(Simulation& simulation, const Recorded& run) {
   constexpr double seconds = 2;
   if (!run.verdict.kind) return std::nullopt;
-  // With no stale read the execution is itself a sequentially consistent one, but for its happens-before.
-  const bool needs_weakness = run.schedule.is_weak || run.verdict.kind == Failure::data_race;
-  return run.plan.settings.options.sequential_memory || !needs_weakness ||
+  return run.plan.settings.options.sequential_memory || !may_need_weakness(run) ||
          fails_under_sc(simulation, run, seconds);
 }
 
@@ -135,15 +139,28 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
         "file or the environment");
     if (!run.verdict.kind) run.verdict.unknown = explanation.notes.back();
   }
+  const double shrinking_ends = now() + request.shrink_seconds;
   if (run.verdict.kind && request.shrink_seconds > 0) {
-    run = shrink(simulation, std::move(run), request.shrink_seconds, request.shrink_effort);
+    constexpr double share_kept_for_a_repair = 0.25;
+    const bool may_need_repair = may_need_weakness(run);
+    run = shrink(simulation, std::move(run),
+                 request.shrink_seconds * (1 - may_need_repair * share_kept_for_a_repair),
+                 request.shrink_effort);
     // A seed that spells out thousands of choices is no use on a command line.
     constexpr std::size_t longest_seed = 2000;
     if (std::string seed = seed_of(target, run.plan); seed.size() <= longest_seed)
       explanation.seed = std::move(seed);
   }
+  const double time_for_repair = shrinking_ends - now();
   if (!request.trap) explanation.fails_under_sc = judge_memory_order(simulation, run);
   if (explanation.fails_under_sc == false) explanation.fails_on_x86 = judge_hardware(simulation, run);
+  const bool has_own_orders = are_as_written(run.plan.settings.options.orders);
+  if (explanation.fails_under_sc == false && time_for_repair > 0 && has_own_orders)
+    explanation.repair = find_repair(simulation, run, time_for_repair);
+  if (!has_own_orders)
+    explanation.notes.emplace_back(
+        "`snag orders` ran this with other memory orders than the source's. Each step shows the one that it "
+        "had.");
 
   explanation.target = target.name;
   explanation.kind = run.verdict.kind;

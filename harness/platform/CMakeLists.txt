@@ -15,7 +15,8 @@ set_source_files_properties(dirty_pages.cpp system_call_trap.cpp PROPERTIES UNIT
 set_source_files_properties(files.cpp process.cpp resources.cpp PROPERTIES UNITY_GROUP host)
 set_source_files_properties(symbols/debug_info.cpp symbols/symbols.cpp symbols/types.cpp PROPERTIES UNITY_GROUP symbols)
 set_source_files_properties(translation/code_cache.cpp translation/decoder.cpp translation/entry.cpp
-                            translation/translator.cpp PROPERTIES UNITY_GROUP translation)
+                            translation/liveness.cpp translation/translator.cpp PROPERTIES UNITY_GROUP translation)
 
-snag_add_tests(translation_test SOURCES translation/translator_test.cpp LIBRARIES snag_platform "${SNAG_ZYDIS}")
+snag_add_tests(translation_test SOURCES translation/liveness_test.cpp translation/translator_test.cpp
+               LIBRARIES snag_platform "${SNAG_ZYDIS}")
 target_link_options(translation_test PRIVATE -no-pie)

@@ -28,6 +28,7 @@ Execution::Execution(Machine& machine, const Settings& settings, Strategy& strat
       keeps_stores(settings.stale_reads && !sequential && !settings.looping),
       is_x86(settings.options.x86_memory && !sequential),
       has_rare_rules(is_x86 || settings.options.uninitialised || machine.needs_rare_rules),
+      has_chosen_orders(!settings.options.orders.empty()),
       observer(observer),
       settings(settings),
       machine(machine),

@@ -90,6 +90,7 @@ class Execution {
   bool is_x86;        ///< Every atomic follows x86's rules.
   /// x86's rules, --uninitialised or a SeqCstOrder may apply, which the atomics' fast path knows nothing of.
   bool has_rare_rules;
+  bool has_chosen_orders;
   bool has_x86_locations = false;
   std::uint8_t orders_used = 0;
   Observer* observer;

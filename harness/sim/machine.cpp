@@ -178,6 +178,7 @@ void Machine::run(Program& program, const Settings& settings, Strategy& strategy
 
 const Outcome& Machine::execute(Program& program, const Settings& settings, Strategy& strategy,
                                 Observer* observer) {
+  if (!settings.options.orders.empty()) chosen_orders.use(settings.options.orders);
   const bool sequential_memory = settings.options.sequential_memory;
   const bool is_kept = settings.quiet_set_up && kept_ && kept_->program == &program &&
                        kept_->sequential_memory == sequential_memory;

@@ -9,8 +9,10 @@
 
 #include "harness/platform/clock.hpp"
 #include "harness/platform/dirty_pages.hpp"
+#include "harness/platform/translation/liveness.hpp"
 #include "harness/sim/blind_spot.hpp"
 #include "harness/sim/execution.hpp"
+#include "harness/sim/memory/chosen_orders.hpp"
 #include "harness/sim/memory/named_sites.hpp"
 #include "harness/sim/set_up.hpp"
 
@@ -79,6 +81,7 @@ class Machine {
   PoolMemory pool_memory;
   ShadowMemory shadow_memory;
   NamedSites tolerated_sites;
+  ChosenOrders chosen_orders;
   std::array<Thread, max_threads> threads;
   std::uint32_t last_epoch = 0;  ///< See Visit.
   int clock_width = Clocks::narrowest;
@@ -102,6 +105,8 @@ class Machine {
   double hang_seconds = 0;         ///< See Watchdog.
   void (*on_hang_seconds_changed)() = nullptr;
   double deadline = 0;  ///< See Deadline.
+  /// Null if every register and byte of a caller's frame is to be taken as live.
+  const translation::Liveness& (*liveness_at)(Address pc, const translation::FramePointers&) = nullptr;
   std::string scratch;  ///< An empty folder for private files.
 
  private:

@@ -32,7 +32,8 @@ foreach(variant IN ITEMS "gcc_O0;${CMAKE_CXX_COMPILER};-O0" "clang;${SNAG_CLANG}
 endforeach()
 add_custom_target(sim_fixture_variants ALL DEPENDS ${variants})
 
-set(sources axioms.cpp detectors_test.cpp model_test.cpp replay_test.cpp search_test.cpp shrink_test.cpp)
+set(sources axioms.cpp detectors_test.cpp model_test.cpp reduction_test.cpp replay_test.cpp search_test.cpp
+    shrink_test.cpp)
 if(SNAG_BUILD_CATALOGUE)
   list(APPEND sources catalogue_test.cpp)
 endif()

@@ -58,7 +58,7 @@ class Enumerator {
     }
   }
 
-  std::set<std::string> outcomes() {
+  std::map<std::string, std::uint64_t> outcomes() {
     choose_sources(2);
     return outcomes_;
   }
@@ -120,7 +120,7 @@ class Enumerator {
           outcome += static_cast<char>('0' + (reads(e) ? events_[source_[e]].value : 0));
         for (const std::vector<int>& chain : stores)
           outcome += static_cast<char>('0' + events_[chain.back()].value);
-        if (!outcomes_.contains(outcome) && is_consistent(stores)) outcomes_.insert(outcome);
+        if (is_consistent(stores)) ++outcomes_[outcome];
       } while (std::next_permutation(stores[0].begin() + 1, stores[0].end()));
     } while (std::next_permutation(stores[1].begin() + 1, stores[1].end()));
   }
@@ -165,11 +165,19 @@ class Enumerator {
   int size_ = 0;
   std::vector<int> source_;
   Relation sequenced_;
-  std::set<std::string> outcomes_;
+  std::map<std::string, std::uint64_t> outcomes_;
 };
 
 }  // namespace
 
-std::set<std::string> allowed_outcomes(std::string_view program) { return Enumerator(program).outcomes(); }
+std::map<std::string, std::uint64_t> graphs_by_outcome(std::string_view program) {
+  return Enumerator(program).outcomes();
+}
+
+std::set<std::string> allowed_outcomes(std::string_view program) {
+  std::set<std::string> outcomes;
+  for (const auto& [outcome, graphs] : graphs_by_outcome(program)) outcomes.insert(outcome);
+  return outcomes;
+}
 
 }  // namespace snag::litmus

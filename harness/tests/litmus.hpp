@@ -7,7 +7,9 @@ namespace snag::litmus {
 
 /// Four characters: kind, location, order, value. Threads are separated by '|'.
 struct Instruction {
-  char kind;  ///< W store, R load, X exchange, C compare-exchange from 0, F fence, L add one under a mutex.
+  /// W store, R load, X exchange, C compare-exchange from 0, F fence. Those that only the fixture knows are
+  /// listed there.
+  char kind;
   int location;  ///< 0 or 1.
   int order;     ///< A std::memory_order.
   int value;

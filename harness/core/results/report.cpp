@@ -20,6 +20,8 @@ void FailureGroup::set_diagnosis(Diagnosis found) {
   preemptions = explanation.preemptions;
   fails_under_sc = explanation.fails_under_sc;
   fails_on_x86 = explanation.fails_on_x86;
+  strengthen.clear();
+  for (const OrderChange& change : explanation.repair) strengthen.push_back(words_of(change));
   diagnosis = std::make_shared<const Diagnosis>(std::move(found));
 }
 
@@ -68,6 +70,7 @@ void Result::add(SearchSummary summary) {
   for (const auto& [operation, count] : summary.successes) covered.successes[operation] += count;
   for (const auto& [claim, count] : summary.claim_tests) covered.claim_tests[claim] += count;
   covered.unseen.merge(summary.unseen);
+  covered.sites.merge(summary.sites);
   if (covered.unknown.empty()) {
     covered.unknown = summary.unknown;
     covered.unknown_seed = summary.unknown_seed;

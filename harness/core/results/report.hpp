@@ -32,7 +32,8 @@ struct FailureGroup {
   int operations = 0;
   int preemptions = 0;
   std::optional<bool> fails_under_sc, fails_on_x86;
-  std::string sim_seed;  ///< For a failure on real threads that sim reproduced.
+  std::vector<std::string> strengthen;  ///< Each change of a repair, in words.
+  std::string sim_seed;                 ///< For a failure on real threads that sim reproduced.
   /// A hash of the function and source text at its place, which outlasts edits elsewhere. Empty if unknown.
   std::string identity;
   std::optional<bool> known;  ///< Whether the baseline has it.

@@ -105,6 +105,7 @@ json group_json(const FailureGroup& group) {
   put_if_any(object, "observed_page", group.observed_page);
   put_if_any(object, "identity", group.identity);
   put_if_any(object, "first_seen", group.first_seen);
+  put_if_any(object, "strengthen", group.strengthen);
   if (group.known) object["known"] = *group.known;
   if (group.fails_under_sc) object["fails_under_sc"] = *group.fails_under_sc;
   if (group.fails_on_x86) object["fails_on_x86"] = *group.fails_on_x86;
@@ -130,6 +131,7 @@ FailureGroup group_from(const json& object) {
   take(object, "page", group.page);
   take(object, "observed_history", group.observed_history);
   take(object, "observed_page", group.observed_page);
+  take(object, "strengthen", group.strengthen);
   take(object, "known", group.known);
   take(object, "identity", group.identity);
   take(object, "first_seen", group.first_seen);

@@ -19,6 +19,7 @@ struct Plan {
   double shrink_seconds = 5;
   std::uint64_t shrink_effort = 1;
   double watchdog_seconds = 60;
+  std::map<std::string, std::vector<std::string>> leads;  ///< By target: see SearchRequest.
 
   [[nodiscard]] bool is_guided(Engine engine) const {
     return engines.contains(engine) && engines.at(engine).is_guided &&

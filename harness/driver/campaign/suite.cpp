@@ -122,7 +122,9 @@ void require_options(const Suite& suite, const Hello& hello, const SearchOptions
     if (option.is_default_in(options) || std::ranges::count(hello.options, option.key) > 0) continue;
     throw std::runtime_error(fmt::format("{} was built by an older snag, which had no {}: build it again",
                                          suite.file(hello.engine).string(),
-                                         option.flag.empty() ? "--memory x86" : option.flag));
+                                         option.key == "orders" ? "`snag orders`"
+                                         : option.flag.empty()  ? "--memory x86"
+                                                                : option.flag));
   }
 }
 

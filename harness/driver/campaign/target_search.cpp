@@ -27,6 +27,8 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
               .seed = plan.seed,
               .stride = stride_,
               .keep_going = keep_going_ || awaits_outcomes_};
+  if (const auto leads = plan.leads.find(result_.target.name); leads != plan.leads.end())
+    pattern_.leads = leads->second;
   pattern_.has_long_blocks = plan.is_guided(result_.engine);
   result_.exhaustive = plan.options.strategy == StrategyKind::exhaustive;
   if (budget.runs > 0) limit_runs(budget.runs);
@@ -53,6 +55,7 @@ bool TargetSearch::has_work() const {
 
 SearchRequest TargetSearch::next_part(double limit) {
   SearchRequest request = pattern_;
+  pattern_.leads.clear();  // The first request follows them.
   // Whatever its number of jobs, a shard's parts add up to the same share.
   const SearchPart part = request.part = {first_block_ + next_turn_++ * stride_, end_turn_ * stride_};
   if (budget_.runs > 0)
@@ -76,6 +79,7 @@ void TargetSearch::accept_part(SearchSummary summary) {
 SearchRequest TargetSearch::next(double slice, double limit) {
   if (has_parts_) return next_part(limit);
   SearchRequest request = pattern_;
+  pattern_.leads.clear();  // The first request follows them.
   const std::uint64_t turn = given_back_.empty() ? next_turn_ : given_back_.begin()->first;
   const std::uint64_t most_turns = given_back_.empty() ? end_turn_ - turn : given_back_.begin()->second;
   // Only the runner knows when the outcomes are all in, so it must see each block alone.

@@ -1,7 +1,7 @@
 find_package(CLI11 2.1 REQUIRED)
 find_package(ZLIB REQUIRED)
 
-snag_add_library(snag_cli EXCEPT main.cpp USES snag_bench)
+snag_add_library(snag_cli EXCEPT main.cpp USES snag_bench snag_orders)
 target_link_libraries(snag_cli PRIVATE ZLIB::ZLIB ${CMAKE_DL_LIBS})
 snag_embed(snag_cli value_header "${PROJECT_SOURCE_DIR}/histories/include/snag/value.hpp")
 snag_embed(snag_cli history_header "${PROJECT_SOURCE_DIR}/histories/include/snag/history.hpp")

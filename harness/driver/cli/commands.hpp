@@ -50,6 +50,7 @@ struct RunOptions {
   std::uint64_t max_memory = 0;
 };
 int run(CommonOptions common, RunOptions options);
+int find_orders(CommonOptions common, RunOptions options);
 
 struct ReplayOptions {
   std::string subject;  ///< A repro file, or with `seed` a target.

@@ -82,10 +82,7 @@ void warn(std::string_view message) {
 }
 
 Console::Console(const CommonOptions& common)
-    : common_(common),
-      colour_(is_terminal(STDOUT_FILENO) && colour_allowed()),
-      shows_progress_(is_terminal(STDERR_FILENO)),
-      start_(now()) {}
+    : common_(common), colour_(is_terminal(STDOUT_FILENO) && colour_allowed()), start_(now()) {}
 
 std::string Console::painted(std::string_view label, std::size_t width) const {
   const std::string padding(width - std::min(width, label.size()), ' ');
@@ -229,7 +226,7 @@ void Console::announce_failures(const Result& result) {
     if (result.planted() || result.finished || !result.decisive(group.finding) ||
         !announced_.insert(group.repro).second)
       continue;
-    clear_progress();
+    status_.clear();
     warn(fmt::format("{} fails under {} ({}): {}", result.target.name, name_of(result.engine),
                      name_of(group.finding.kind), group.replay));
   }
@@ -242,17 +239,17 @@ void Console::update(const Report& report) {
     if (report.all_engines && result.planted() && !report.finished &&
         judge(result, report).standing == Standing::unexpected)
       break;
-    clear_progress();
+    status_.clear();
     print_result(result, report);
   }
   if (report.time > 0 && now() - start_ > 5) {
     for (const Result& result : report.results) announce_failures(result);
   }
-  if (shows_progress_ && !report.finished) draw_progress(report);
+  if (status_.is_shown() && !report.finished) draw_progress(report);
 }
 
 void Console::end(const Report& report) {
-  clear_progress();
+  status_.clear();
   if (common_.json) return print(report_json(report));
   for (; printed_ < report.results.size(); ++printed_) print_result(report.results[printed_], report);
   if (report.all_engines) print_engine_table(report);
@@ -292,16 +289,23 @@ void Console::draw_progress(const Report& report) {
   if (report.time > 0) line += " of " + campaign::duration_text(report.time);
   line += fmt::format(", {}/{} done, {}", finished, report.results.size(), counted(runs, "execution"));
   if (failing > 0) line += fmt::format(", {} failing", failing);
-  if (current != nullptr && report.time == 0) line += ": " + printable(current->target.name);
-  winsize size{};
-  if (::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 && line.size() >= size.ws_col)
-    line.resize(size.ws_col - 1);
-  std::fprintf(stderr, "\r%s\033[K", line.c_str());
-  progress_drawn_ = true;
+  if (current != nullptr && report.time == 0) line += ": " + current->target.name;
+  status_.show(line);
 }
 
-void Console::clear_progress() {
-  if (std::exchange(progress_drawn_, false)) std::fputs("\r\033[K", stderr);
+StatusLine::StatusLine() : is_shown_(is_terminal(STDERR_FILENO)) {}
+
+void StatusLine::show(const std::string& text) {
+  if (!is_shown_) return;
+  winsize size{};
+  const bool is_bounded = ::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+  std::fprintf(stderr, "\r%s\033[K",
+               clipped(printable(text), is_bounded ? size.ws_col - 1 : SIZE_MAX).c_str());
+  is_drawn_ = true;
+}
+
+void StatusLine::clear() {
+  if (std::exchange(is_drawn_, false)) std::fputs("\r\033[K", stderr);
 }
 
 }  // namespace snag::cli

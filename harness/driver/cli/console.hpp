@@ -9,13 +9,27 @@ namespace snag::cli {
 /// "snag: message" on standard error.
 void warn(std::string_view message);
 
+/// One line on standard error, if that is a terminal: redrawn, and at last wiped.
+class StatusLine {
+ public:
+  StatusLine();
+  StatusLine(const StatusLine&) = delete;
+  StatusLine& operator=(const StatusLine&) = delete;
+  ~StatusLine() { clear(); }
+
+  [[nodiscard]] bool is_shown() const { return is_shown_; }
+  void show(const std::string& text);
+  void clear();
+
+ private:
+  bool is_shown_;
+  bool is_drawn_ = false;
+};
+
 /// What a command prints. With --json that is the report alone, and a progress line on a terminal's stderr.
 class Console {
  public:
   explicit Console(const CommonOptions& common);
-  Console(const Console&) = delete;
-  Console& operator=(const Console&) = delete;
-  ~Console() { clear_progress(); }
 
   void begin(const campaign::Report& report) const;
   /// Prints the results that have finished since last time, and redraws the progress line.
@@ -33,7 +47,6 @@ class Console {
   void print_failures(const campaign::Report& report) const;
   void announce_failures(const campaign::Result& result);
   void draw_progress(const campaign::Report& report);
-  void clear_progress();
   [[nodiscard]] std::string painted(std::string_view label, std::size_t width) const;
   [[nodiscard]] std::string report_of(Explanation explanation, const campaign::Result& result,
                                       const std::string& command) const;
@@ -42,8 +55,7 @@ class Console {
 
   const CommonOptions& common_;
   bool colour_;
-  bool shows_progress_;
-  bool progress_drawn_ = false;
+  StatusLine status_;
   double start_;
   std::size_t printed_ = 0;
   std::set<std::string> announced_;

@@ -17,6 +17,7 @@ namespace {
 constexpr const char* overview = R"(Examples:
   snag run my_queue_test.cpp          build a test and stress it
   snag run 'lock/*' --time 1m         stress the bundled locks
+  snag orders my_queue_test.cpp       say which memory orders are too weak or too strong
   snag replay snag-out/failures/NAME.repro.json --gdb
   snag check history.jsonl --spec queue
 
@@ -34,7 +35,8 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     add_build();
     add_list();
-    add_run();
+    add_search("run", "Stress targets", run);
+    add_search("orders", "Find the weakest memory orders with which the targets pass", find_orders);
     add_replay("replay", "Repeat one execution and explain it");
     add_replay("shrink", "Make a failure smaller than `run` did");
     add_check();
@@ -132,9 +134,9 @@ class CommandLine {
     }
   }
 
-  void add_run() {
+  void add_search(const char* name, const char* help, int (*command)(CommonOptions, RunOptions)) {
     campaign::Plan& plan = common_.plan;
-    Flags flags(app_, "run", "Stress targets");
+    Flags flags(app_, name, help);
     flags.words("PATTERN|SOURCE", run_.words,
                 "Globs such as 'lock/*' (default: all), and source files to build first");
     add_suite(flags);
@@ -169,9 +171,9 @@ class CommandLine {
     add_trace(flags);
     add_json(flags);
     flags->footer("Of a list of choices, the first is the default. Flags after -- go to the compiler.");
-    flags->callback([this] {
+    flags->callback([this, command] {
       run_.flags = compiler_flags_;
-      status_ = run(common_, run_);
+      status_ = command(common_, run_);
     });
   }
 
@@ -269,7 +271,7 @@ int dispatch(const std::string& program, Words words) {
   }
   Words compiler_flags;
   if (const auto dashes = std::ranges::find(words, "--");
-      dashes != words.end() && (command == "build" || command == "run")) {
+      dashes != words.end() && (command == "build" || command == "run" || command == "orders")) {
     compiler_flags.assign(dashes + 1, words.end());
     words.erase(dashes, words.end());
   }

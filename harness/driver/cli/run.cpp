@@ -2,24 +2,19 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
 
-#include <unistd.h>
 #include "harness/core/results/verdict.hpp"
 #include "harness/core/results/wording.hpp"
 #include "harness/core/text.hpp"
 #include "harness/driver/campaign/campaign.hpp"
 #include "harness/driver/campaign/corpus.hpp"
 #include "harness/driver/campaign/formats.hpp"
-#include "harness/driver/campaign/memory_limit.hpp"
 #include "harness/driver/campaign/merge.hpp"
 #include "harness/driver/campaign/replay.hpp"
-#include "harness/driver/campaign/worker.hpp"
 #include "harness/driver/cli/cluster.hpp"
+#include "harness/driver/cli/preparation.hpp"
 #include "harness/driver/cli/publisher.hpp"
 #include "harness/platform/process.hpp"
-#include "harness/platform/resources.hpp"
-#include "harness/toolchain/arguments.hpp"
 
 namespace snag::cli {
 namespace {
@@ -37,79 +32,7 @@ void choose_shard_and_seed(CommonOptions& common, RunOptions& options) {
   if (options.shard && !options.seed) options.seed = seed_from_environment();
   if (common.plan.shard.count > 1 && !options.seed)
     warn("shards can be merged only if all are given the same --seed");
-  common.plan.seed = options.seed ? *options.seed : std::random_device()();
-}
-
-// Leaves the patterns in options.words. The suite is kept, because the replay commands name it.
-void build_sources(CommonOptions& common, RunOptions& options, const Output& output) {
-  BuildOptions building{
-      .engine = common.engine, .flags = options.flags, .jobs = common.plan.jobs, .warns_of_leftovers = false};
-  std::ranges::copy_if(options.words, std::back_inserter(building.sources), toolchain::is_source);
-  std::erase_if(options.words, toolchain::is_source);
-  if (building.sources.empty()) {
-    if (!options.flags.empty())
-      throw std::runtime_error("flags after -- are for the compiler, but no source file was given");
-    return;
-  }
-  if (!common.plan.suite.path().empty()) throw std::runtime_error("give source files or --suite, not both");
-  building.suite = output.suite_folder() / Path(building.sources.front()).stem();
-  build(building);
-  common.plan.suite = Suite(building.suite);
-}
-
-std::vector<Engine> choose_engines(const CommonOptions& common) {
-  if (common.engine != "all") return {common.one_engine()};
-  std::vector<Engine> engines;
-  for (const Engine engine : all_engines) {
-    if (engine == common.plan.suite.first_engine() || common.plan.suite.has(engine)) {
-      engines.push_back(engine);
-    } else {
-      warn(fmt::format("the suite was not built for {}, which is left out", name_of(engine)));
-    }
-  }
-  return engines;
-}
-
-Suite keep_copy(const Suite& suite, const Output& output) {
-  make_folder(output.suite_folder());
-  const Path copy(output.suite_folder() / suite.executable(suite.first_engine()).filename());
-  for (const Engine engine : all_engines) {
-    if (suite.has(engine))
-      copy_atomically(suite.file(engine), output.suite_folder() / suite.file(engine).filename());
-  }
-  return Suite(copy);
-}
-
-std::vector<Result> choose_targets(const Plan& plan, const std::vector<Engine>& engines,
-                                   const std::vector<std::string>& patterns) {
-  std::vector<Result> chosen;
-  std::string slow;
-  for (const Engine engine : engines) {
-    for (TargetInfo& target : select_targets(plan.engines.at(engine), patterns)) {
-      if (!target.error.empty())
-        throw std::runtime_error(
-            fmt::format("{}:{}: {}: {}", target.file, target.line, target.name, target.error));
-      if (target.slow && plan.time == 0 && std::ranges::count(patterns, target.name) == 0) {
-        if (engine == engines.front()) slow += ' ' + target.name;
-      } else {
-        chosen.push_back({.target = std::move(target), .engine = engine});
-      }
-    }
-  }
-  if (slow.empty()) return chosen;
-  const std::string message = "slow targets run only with --time, or when named in full:" + slow;
-  if (chosen.empty()) throw std::runtime_error(message);
-  warn(message);
-  return chosen;
-}
-
-std::string checked_input(const Path& file) {
-  if (::access(file.c_str(), R_OK) != 0)
-    throw std::system_error(errno, std::generic_category(), "--stdin: cannot read " + file.string());
-  if (!is_regular_file(file))
-    throw std::runtime_error("--stdin: " + file.string() +
-                             " is not a regular file, so it cannot be read again");
-  return canonical(file);
+  common.plan.seed = seed_or_fresh(options);
 }
 
 struct Regression {
@@ -147,19 +70,6 @@ Result check_regression(Plan plan, const Regression& regression) {
   return result;
 }
 
-/// An engine that cannot start costs only its own results, which are then those of the suite's first engine.
-void describe_engine(Plan& plan, Engine engine, std::map<Engine, std::string>& troubles) {
-  const Engine first = plan.suite.first_engine();
-  try {
-    plan.engines[engine] = plan.suite.describe(engine, plan.options);
-  } catch (const DidNotStart& error) {
-    if (engine == first) throw;
-    plan.engines[engine] = plan.suite.describe(first, plan.options);
-    plan.engines[engine].is_guided = false;
-    troubles[engine] = error.what();
-  }
-}
-
 /// Whatever goes wrong in `work`, an earlier run's report does not stand as this one's.
 int publish(const CommonOptions& common, Output& output, const Triage& triage,
             const std::function<int(Publisher&)>& work) {
@@ -176,19 +86,8 @@ int publish(const CommonOptions& common, Output& output, const Triage& triage,
 
 int search(CommonOptions& common, RunOptions& options, Output& output, Publisher& publisher) {
   Plan& plan = common.plan;
-  if (!plan.options.input.empty()) plan.options.input = checked_input(plan.options.input);
-  limit_workers_memory(options.max_memory > 0 ? options.max_memory : available_memory() / 10 * 9);
-  build_sources(common, options, output);
-  const std::vector<Engine> engines = choose_engines(common);
-  std::map<Engine, std::string> troubles;
-  for (const Engine engine : engines) describe_engine(plan, engine, troubles);
-  if (!plan.engines.contains(Engine::sim) && plan.suite.has(Engine::sim))
-    plan.engines[Engine::sim] = plan.suite.describe(Engine::sim, plan.options);
-  for (const Engine engine : engines) require_options(plan.suite, plan.engines.at(engine), plan.options);
-  std::vector<Result> targets = choose_targets(plan, engines, options.words);
-  for (Result& target : targets) {
-    if (troubles.contains(target.engine)) target.covered.unknown = troubles[target.engine];
-  }
+  Prepared prepared = prepare_targets(common, options, output);
+  std::vector<Result>& targets = prepared.targets;
   if (!options.corpus.empty()) load_corpus(options.corpus, plan, targets, warn);
   const std::vector<Regression> regressions = choose_regressions(plan, options, targets);
   if (options.keep_suite) plan.suite = keep_copy(plan.suite, output);
@@ -202,7 +101,7 @@ int search(CommonOptions& common, RunOptions& options, Output& output, Publisher
                 .keep_going = plan.keep_going,
                 .all_engines = common.engine == "all",
                 .results = targets};
-  for (const Engine engine : engines) report.builds[engine] = plan.engines.at(engine).build;
+  for (const Engine engine : prepared.engines) report.builds[engine] = plan.engines.at(engine).build;
   publisher.begin(report);
 
   const double start = now();

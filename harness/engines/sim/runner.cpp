@@ -5,6 +5,7 @@
 #include "harness/engines/sim/blind_spots.hpp"
 #include "harness/engines/sim/engine.hpp"
 #include "harness/engines/sim/library_calls.hpp"
+#include "harness/engines/sim/live_state.hpp"
 #include "harness/engines/sim/loader.hpp"
 #include "harness/engines/sim/raw_atomics.hpp"
 #include "harness/engines/sim/signals.hpp"
@@ -12,6 +13,7 @@
 #include "harness/explain/explain.hpp"
 #include "harness/explore/replay.hpp"
 #include "harness/explore/searches.hpp"
+#include "harness/explore/shrink/repair.hpp"
 #include "harness/platform/output.hpp"
 #include "harness/worker/frameworks/framework.hpp"
 #include "harness/worker/start.hpp"
@@ -56,7 +58,14 @@ class SimRunner final : public Runner {
     simulation(target).prepare(request.options);
     const Deadline deadline(machine, request.most_seconds);
     take_unseen();
-    SearchSummary summary = method(simulation(target), request, announce);
+    machine.chosen_orders.take_sites();
+    SearchSummary summary;
+    if (std::optional<Finding> found = follow_leads(simulation(target), request)) {
+      summary = {.runs = 1, .concurrent_runs = 1, .findings = {std::move(*found)}};
+    } else {
+      summary = method(simulation(target), request, announce);
+    }
+    summary.sites = machine.chosen_orders.take_sites();
     summary.unseen = take_unseen();
     for (const std::string& note : blind_spots()) add_note(summary, note);
     return summary;
@@ -101,6 +110,7 @@ void take_over() {
   translate_machine_code();
   std::construct_at(&machine, snag_hook_state, static_storage());
   if (const char* scratch = std::getenv("SNAG_WORKER_SCRATCH")) machine.scratch = scratch;
+  machine.liveness_at = liveness_after_hook;
   // Or libstdc++ would count references with plain arithmetic.
   __libc_single_threaded = 0;
   silence_target();

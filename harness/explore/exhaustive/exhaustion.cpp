@@ -91,8 +91,8 @@ class ExhaustiveSearch {
     Portfolio(target_, StrategyKind::portfolio).draw_for_profile(first_look, 0);
     if (announce_) announce_({tally_.summary.runs, seed_of(target_, first_look)});
     plan_.settings.reorders_seq_cst = simulation_.run_for_profile(first_look, true).mixes_orders;
-    needs_states_ =
-        options.preemptions >= 0 || options.unreduced || (options.x86_memory && !options.sequential_memory);
+    needs_states_ = options.preemptions >= 0 || options.unreduced || options.keeps_states ||
+                    (options.x86_memory && !options.sequential_memory);
     find_twins();
 
     // Histories are judged with the views joined; without that, more stale reads can race or fail an
@@ -122,7 +122,7 @@ class ExhaustiveSearch {
     plan_.settings.join_views = joins_views;
     orders_calls_ = orders_calls;
     contended_.reset();
-    // Reuse shows nothing new unless a block can go from one thread to another.
+    // Reuse shows nothing new unless a freed block can be handed out again while there are threads.
     for (bool reuses = false;;) {
       const Stop stop = needs_states_ ? search_states() : search_graphs(reuses ? contended_ : SizeClasses{});
       if (stop == Stop::learnt) continue;

@@ -164,6 +164,9 @@ void Path::analyse(const StepEffects& effects, std::span<const Word> failing) {
     const bool is_first = &touch == effects.touches.data();
     const int older = std::exchange(heads_[bucket_of(touch.address)], static_cast<int>(records_.size()));
     records_.push_back({touch, step, older, is_first ? effects.overwritten : std::nullopt});
+    if (touch.mode == Touch::Mode::allocate &&
+        std::find(effects.touches.data(), &touch, Touch{touch.address, 1, Touch::Mode::free}) != &touch)
+      contended.set(touch.address - first_size_class);
     if (touch.is_on_heap()) continue;
     wake_sleepers(step, touch);
     if (std::ranges::find(node.footprint, touch) == node.footprint.end()) node.footprint.push_back(touch);

@@ -71,7 +71,7 @@ class Path {
   void probe(int thread, int enabler, const Touch& touch, std::span<const Word> failing);
 
   bool is_common = true;  ///< Every part of the search runs this execution.
-  SizeClasses contended;  ///< One thread may be given a block that another has freed.
+  SizeClasses contended;  ///< A block that is freed beside other threads may be handed out again.
 
  private:
   struct Record {

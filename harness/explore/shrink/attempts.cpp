@@ -48,6 +48,7 @@ Attempts::Attempts(Simulation& simulation, Recorded failure, double seconds, std
       needs_same_place_(best_.verdict.kind != Failure::hang) {}
 
 bool Attempts::is_the_failure(const Verdict& verdict) const {
+  if (!needs_same_kind_) return verdict.kind.has_value();
   return needs_same_place_ ? verdict.is_same_failure(best_.verdict) : verdict.kind == best_.verdict.kind;
 }
 

@@ -29,6 +29,7 @@ class Attempts {
   Random& random() { return random_; }
   /// From now on, any failure of the same kind will do.
   void ignore_place() { needs_same_place_ = false; }
+  void accept_any_failure() { needs_same_place_ = needs_same_kind_ = false; }
   void set_scenario(const Scenario& scenario) { simulation_.set_scenario(scenario); }
 
   /// Runs the plan's scenario, already set, and records the execution if it is the failure.
@@ -74,6 +75,7 @@ class Attempts {
   Random random_;
   std::uint64_t last_length_;
   bool needs_same_place_;
+  bool needs_same_kind_ = true;
 };
 
 // The stages. Each goes on until it has nothing more to try.

@@ -58,7 +58,7 @@ void find_line(Die unit, std::uintptr_t address, Frame& frame) {
     if (row == nullptr) return;
     const std::string file = tidy_path(dwarf_linesrc(row, nullptr, nullptr));
     if (back == 0) frame.file = file;
-    if (file == frame.file) dwarf_lineno(row, &frame.line);
+    if (file == frame.file) dwarf_lineno(row, &frame.line), dwarf_linecol(row, &frame.column);
   }
 }
 
@@ -80,6 +80,7 @@ std::vector<Frame> look_up(std::uintptr_t pc) {
     frames.push_back(frame);
     frame.file = calling_file(*code.unit, *scope);
     frame.line = static_cast<int>(number_in(*scope, DW_AT_call_line).value_or(0));
+    frame.column = static_cast<int>(number_in(*scope, DW_AT_call_column).value_or(0));
   }
   if (frames.empty()) frames.push_back(frame);
   if (frames.back().function.empty()) {
@@ -105,6 +106,15 @@ bool is_users(const Frame& frame) {
     return false;
   if (has("/include/c++/") || has("-linux-gnu/c++/") || has("-linux-gnu/bits/")) return false;
   return !has("/libstdc++-v3/");
+}
+
+bool is_in_std_atomic(const Frame& frame) {
+  return !is_users(frame) && (frame.file.ends_with("/atomic") || frame.file.ends_with("/atomic_base.h"));
+}
+
+bool is_guard_of_a_static(std::uintptr_t address) {
+  const auto symbol = symbol_at(address);
+  return symbol && symbol->name.starts_with("guard variable");
 }
 
 bool is_inside_framework(const trace::Stack& stack) {

@@ -18,6 +18,12 @@ const std::vector<Frame>& frames_at(std::uintptr_t pc);
 /// line table.
 bool is_users(const Frame& frame);
 
+/// Whether it is in one of the standard library's thin wrappers of an atomic operation.
+bool is_in_std_atomic(const Frame& frame);
+
+/// Whether this is the flag that the compiler tests before it initialises a function's static.
+bool is_guard_of_a_static(std::uintptr_t address);
+
 /// Whether a test framework is doing this for itself.
 bool is_inside_framework(const trace::Stack& stack);
 

@@ -30,6 +30,24 @@ std::uint64_t hash_of_stack(const Thread& thread, Address top, std::uint64_t has
   return hash;
 }
 
+/// Leaves out what the caller will overwrite before it reads, such as the values of its last turn.
+std::uint64_t hash_of_live_state(const Thread& thread, const cpu::CallerState& caller, Address top) {
+  const Address returns_to = at<Address>(top), frame = top + sizeof(Address);
+  const auto liveness_at = thread.execution->machine.liveness_at;
+  // Inline assembly is no call.
+  if (!liveness_at || static_cast<Site>(returns_to) != thread.site)
+    return hash_of_stack(thread, top, hash_of_registers(caller));
+  const translation::Liveness& live =
+      liveness_at(returns_to, translation::frame_pointers(caller.registers, frame));
+  std::uint64_t hash = returns_to;
+  for (std::size_t i = 0; i < live.registers.size(); ++i)
+    hash = mix(hash, live.registers[i] ? caller.registers[i] : 0) + hash;
+  Address word = frame;
+  for (std::size_t i = 0; i < live.words_with_dead_bytes && word < thread.stack.end; ++i, word += 8)
+    hash += mix(at<std::uint64_t>(word) & live.frame[i], word);
+  return hash_of_stack(thread, word, hash);
+}
+
 }  // namespace
 
 SpinDetector::SpinDetector(Execution& execution)
@@ -95,7 +113,8 @@ void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t argu
   if (!seeks_proofs_) return;
   const std::uint64_t effects =
       hash_pair(thread.effects + thread.own_changes - thread.lock_changes, thread.epoch);
-  const std::uint64_t frames = hash_of_stack(thread, top, registers);
+  const std::uint64_t frames = settings_.proves_spins ? hash_of_live_state(thread, caller_, top)
+                                                      : hash_of_stack(thread, top, registers);
   const std::uint64_t own = hash_pair(frames, arguments + thread.locks_held);
   const VisitedState now{hash_pair(own, effects),
                          hash_pair(changes_ - thread.lock_changes, thread.spurious_events), registers,

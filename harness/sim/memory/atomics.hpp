@@ -119,7 +119,7 @@ class AtomicStep {
     history_ = atomic_->history;
     if (!history_->newest || value_of(*history_->newest) != actual)
       restart_history(execution, *history_, actual, {memory.address, memory.address + memory.size});
-    if (Reports && execution.seq_cst_order) seq_cst_order_ = open_seq_cst_order(execution);
+    if (Reports && execution.seq_cst_order) may_reorder_ = open_seq_cst_order(execution) != nullptr;
   }
 
   [[gnu::always_inline]] Value load(Order given) {
@@ -186,10 +186,10 @@ class AtomicStep {
                        ? choose_option(Choice::read, {success, true, true, &comparison})
                        : choose_store(success == Order::seq_cst ? failure : success, Choice::read, allowed);
     const Value seen = value_of(store);
-    const bool spurious =
-        seen == hoped && weak && !follows_x86() &&
-        (!reorders() || seq_cst_order_->allows(thread_.memory, {*history_, store, failure, true, false})) &&
-        execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
+    const bool spurious = seen == hoped && weak && !follows_x86() &&
+                          (!reorders() || execution_.seq_cst_order->allows(
+                                              thread_.memory, {*history_, store, failure, true, false})) &&
+                          execution_.scheduler.is_spurious(thread_, Choice::weak_cas);
     const bool succeeds = seen == hoped && !spurious;
     const auto event = [&] {
       return trace::Event{.kind = trace::Kind::compare_exchange,
@@ -217,7 +217,7 @@ class AtomicStep {
     return true;
   }
   [[nodiscard]] bool follows_x86() const { return Reports && (execution_.is_x86 || history_->follows_x86); }
-  [[nodiscard]] bool reorders() const { return Reports && seq_cst_order_; }
+  [[nodiscard]] bool reorders() const { return Reports && may_reorder_ && execution_.seq_cst_order; }
   /// What is left of an order for the model, once a SeqCstOrder has done its part.
   [[nodiscard]] Order modelled(Order order) const {
     return reorders() ? std::min(order, Order::acq_rel) : order;
@@ -262,7 +262,7 @@ class AtomicStep {
   Store& choose_option(Choice kind, const Intent& intent) {
     if (!execution_.spins.may_read_stale(visit_)) return *history_->newest;
     boost::container::small_vector<Store*, 16> options;
-    for_each_option(execution_.model, seq_cst_order_, thread_.memory, *history_, intent,
+    for_each_option(execution_.model, execution_.seq_cst_order.get(), thread_.memory, *history_, intent,
                     [&](Store& store) { options.push_back(&store); });
     const std::uint32_t index = options.size() > 1 ? execution_.scheduler.choose(kind, options.size()) : 0;
     thread_.spurious_events += index != 0;
@@ -290,7 +290,7 @@ class AtomicStep {
   [[gnu::always_inline]] void finish_read(Store& store, Order order, Build build) {
     const Store& newest = *history_->newest;
     if (follows_x86()) execution_.model.catch_up(thread_.memory, *history_, store);
-    if (reorders()) seq_cst_order_->add(thread_.memory, {*history_, store, order, true, false});
+    if (reorders()) execution_.seq_cst_order->add(thread_.memory, {*history_, store, order, true, false});
     execution_.model.read(thread_.memory, store, modelled(order));
     const bool repeat =
         execution_.spins.note(thread_, visit_, fold(value_of(store)), Effect::none, &store != &newest);
@@ -315,10 +315,10 @@ class AtomicStep {
     const bool is_newest = !older.newer, reads_nothing = Reports && is_update && older.is_unwritten;
     StoreTags tags{older.tag, is_newest ? 0 : older.newer->tag, history_->newest->tag};
     const bool keeps = execution_.keeps_stores && !execution_.scheduler.is_alone();
-    if (reorders()) seq_cst_order_->add(thread_.memory, {*history_, older, order, is_update, true});
+    if (reorders()) execution_.seq_cst_order->add(thread_.memory, {*history_, older, order, is_update, true});
     Store& written =
         execution_.model.write(thread_.memory, *history_, older, value, modelled(order), is_update, keeps);
-    if (reorders()) seq_cst_order_->name_store(written);
+    if (reorders()) execution_.seq_cst_order->name_store(written);
     tags.written = &written.tag;
     tags.is_merged = history_->merged;
     if (follows_x86()) execution_.model.stamp(thread_.memory, written);
@@ -360,7 +360,7 @@ class AtomicStep {
   Cell* cell_;
   Atomic* atomic_;
   StoreHistory* history_;
-  SeqCstOrder* seq_cst_order_ = nullptr;
+  bool may_reorder_ = false;
   bool is_announced_ = false;
 };
 

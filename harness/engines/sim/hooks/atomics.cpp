@@ -2,6 +2,7 @@
 #include "harness/sim/memory/atomics.hpp"
 
 #include <string>
+#include <tuple>
 
 #include "harness/engines/sim/hooks/hook.hpp"
 
@@ -12,6 +13,19 @@ namespace {
 // Above these bits are hints for lock elision.
 Order order_of(int given) {
   return static_cast<Order>(std::min(given & 0xff, static_cast<int>(Order::seq_cst)));
+}
+
+[[gnu::noinline]] std::pair<int, int> chosen_for(Site site, const char* operation, Address object, int order,
+                                                 int failure = 0) {
+  const Orders chosen = machine.chosen_orders.orders_for(*current, site, operation,
+                                                         {order_of(order), order_of(failure)}, object);
+  return {static_cast<int>(chosen.order), static_cast<int>(chosen.failure)};
+}
+
+[[gnu::always_inline]] inline void choose_order(int& order, Site site, const char* operation,
+                                                Address object) {
+  if (execution.has_chosen_orders) [[unlikely]]
+    order = chosen_for(site, operation, object, order).first;
 }
 
 // Only g++'s hooks for scalars say whether a compare-exchange is weak. For the rest, prelude.h does.
@@ -40,6 +54,7 @@ template <class Memory, class Act>
 template <class Memory>
 [[gnu::always_inline]] inline typename Memory::Value load(Memory memory, int order, Site site) {
   if (!current) return memory.get();
+  choose_order(order, site, "load", memory.address);
   if constexpr (sizeof(typename Memory::Value) <= 8) {
     if (execution.scheduler.is_alone() && !execution.observer && !execution.has_rare_rules)
       return load_alone(*current, memory, site, order_of(order));
@@ -51,6 +66,7 @@ template <class Memory>
 template <class Memory>
 [[gnu::always_inline]] inline void store(Memory memory, typename Memory::Value value, int order, Site site) {
   if (!current) return memory.set(value);
+  choose_order(order, site, "store", memory.address);
   with_step(memory, site, Step::Kind::store, order, value,
             [=](auto&& step) SNAG_INLINE { step.store(value, order_of(order)); });
 }
@@ -82,6 +98,7 @@ template <class Memory, class T>
   using Value = typename Memory::Value;
   const auto apply = [=](Value old) -> Value { return changed<T>(change, static_cast<T>(old), operand); };
   if (current) {
+    choose_order(order, site, name, memory.address);
     if (execution.observer) current->comparison.reset();
     return static_cast<T>(with_step(memory, site, Step::Kind::update, order, operand,
                                     [=](auto&& step)
@@ -103,6 +120,8 @@ template <class Memory, class Value = typename Memory::Value>
                                                     typename Memory::Value desired, int success, int failure,
                                                     bool weak, Site site) {
   if (current) {
+    if (execution.has_chosen_orders) [[unlikely]]
+      std::tie(success, failure) = chosen_for(site, "compare_exchange", memory.address, success, failure);
     if (execution.observer) current->comparison = {expected, order_of(failure)};
     return with_step(memory, site, Step::Kind::update, success, expected * 31 + desired,
                      [=](auto&& step) SNAG_INLINE {
@@ -257,7 +276,9 @@ SNAG_ENTRY_WITH_CALLER_STATE(__atomic_is_lock_free, snag_is_lock_free)
 void __atomic_feraiseexcept(int) {}
 
 void __tsan_atomic_thread_fence(int order) {
-  if (current) fence(*current, order_of(order), SNAG_SITE);
+  if (!current) return;
+  choose_order(order, SNAG_SITE, "fence", 0);
+  fence(*current, order_of(order), SNAG_SITE);
 }
 void __tsan_atomic_signal_fence(int) {}
 
