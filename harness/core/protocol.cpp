@@ -4,6 +4,13 @@
 
 namespace snag {
 
+bool join_walks(std::vector<std::uint64_t>& walks, const std::vector<std::uint64_t>& other) {
+  const auto [own, others] = std::ranges::mismatch(walks, other);
+  if (own != walks.end()) return others == other.end();
+  walks = other;
+  return true;
+}
+
 void add_finding(SearchSummary& summary, Finding finding) {
   for (Finding& earlier : summary.findings) {
     if (earlier.kind == finding.kind && earlier.place == finding.place) {

@@ -139,8 +139,13 @@ struct SearchSummary {
   /// For each progress claim: how many executions could have refuted it.
   std::map<std::string, std::uint64_t> claim_tests;
   std::set<OrderSite> sites;  ///< Under `orders`: those that ran.
-  double runs_left = 0;       ///< A guess, if an exhaustive search did not finish.
+  /// How a part divided each tree, for as long as it took only its share. The other parts must agree.
+  std::vector<std::uint64_t> walks;
+  double runs_left = 0;  ///< A guess, if an exhaustive search did not finish.
 };
+
+/// Keeps the longer. False if neither begins with the other.
+bool join_walks(std::vector<std::uint64_t>& walks, const std::vector<std::uint64_t>& other);
 
 /// Adds a failure to a summary, or counts it with an earlier one of its kind and place.
 void add_finding(SearchSummary& summary, Finding finding);

@@ -58,7 +58,7 @@ class Execution {
   [[gnu::always_inline]] void report(const Thread& thread, Build build, const StoreTags& tags = {}) {
     if (!observer) [[likely]]
       return;
-    [&]() __attribute__((noinline, cold)) {
+    [&]() __attribute__((noinline)) {
       trace::Event event = build();
       event.thread = thread.id;
       observer->on_event(event, tags);

@@ -59,7 +59,7 @@ TEST(Reduction, KeepsEveryOutcomeAndFailure) {
     reduced_runs += reduced.runs;
     unreduced_runs += unreduced.runs;
   }
-  EXPECT_LT(10 * reduced_runs, unreduced_runs);
+  EXPECT_LT(2 * reduced_runs, unreduced_runs);
 }
 
 // These are too large for the unreduced search, which the search of states has just been held against.

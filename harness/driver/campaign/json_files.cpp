@@ -149,6 +149,7 @@ json merge_state_json(const Result& result) {
           {"replayed", result.replayed},
           {"unshared", result.unshared},
           {"is_part", result.is_part},
+          {"walks", covered.walks},
           {"complete_part", result.is_part ? covered.complete : ""},
           {"concurrent_runs", covered.concurrent_runs},
           {"checked_histories", covered.checked_histories},
@@ -230,6 +231,7 @@ Result result_from(const json& object) {
   take(state, "replayed", result.replayed);
   take(state, "unshared", result.unshared);
   take(state, "is_part", result.is_part);
+  take(state, "walks", covered.walks);
   if (result.is_part) take(state, "complete_part", covered.complete);
   take(state, "concurrent_runs", covered.concurrent_runs);
   take(state, "checked_histories", covered.checked_histories);

@@ -107,10 +107,15 @@ void join(Report& whole, Result part) {
   same->finished &= part.finished;
   same->unshared &= part.unshared;
   part.covered.skipped = part.target.skipped;
+  const bool agrees = join_walks(same->covered.walks, part.covered.walks);
   const bool lacks_a_part =
       same->is_part && (same->covered.complete.empty() || part.covered.complete.empty());
   same->add(std::move(part.covered));
-  if (lacks_a_part) same->covered.complete.clear();
+  if (lacks_a_part || !agrees) same->covered.complete.clear();
+  if (!agrees && same->covered.unknown.empty())
+    same->covered.unknown =
+        "its shards divided the exhaustive search differently, so the target is not deterministic; run it "
+        "with no --shard";
   for (FailureGroup& group : part.groups) same->add(std::move(group));
 }
 

@@ -32,7 +32,9 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
   pattern_.has_long_blocks = plan.is_guided(result_.engine);
   result_.exhaustive = plan.options.strategy == StrategyKind::exhaustive;
   if (budget.runs > 0) limit_runs(budget.runs);
-  if (result_.exhaustive) end_turn_ = has_parts_ ? plan.jobs : first_block_ == 0 ? 1 : 0;
+  if (result_.exhaustive) end_turn_ = has_parts_ || first_block_ == 0 ? 1 : 0;
+  // A count of runs must give the same result with any number of jobs.
+  if (has_parts_ && budget.runs == 0) end_turn_ = plan.jobs;
   result_.is_part = has_parts_ && stride_ > 1;
   result_.unshared = end_turn_ == 0;
   if (result_.unshared || !result_.target.skipped.empty() || !result_.covered.unknown.empty()) close(true);
@@ -57,9 +59,7 @@ SearchRequest TargetSearch::next_part(double limit) {
   SearchRequest request = pattern_;
   pattern_.leads.clear();  // The first request follows them.
   // Whatever its number of jobs, a shard's parts add up to the same share.
-  const SearchPart part = request.part = {first_block_ + next_turn_++ * stride_, end_turn_ * stride_};
-  if (budget_.runs > 0)
-    request.end_run = budget_.runs / part.count + (part.index < budget_.runs % part.count);
+  request.part = {first_block_ + next_turn_++ * stride_, end_turn_ * stride_};
   request.seconds = budget_.seconds > 0 ? budget_.seconds : limit;
   ++outstanding_;
   return request;
@@ -67,13 +67,22 @@ SearchRequest TargetSearch::next_part(double limit) {
 
 void TargetSearch::accept_part(SearchSummary summary) {
   are_parts_complete_ &= !summary.complete.empty();
+  do_parts_agree_ &= join_walks(result_.covered.walks, summary.walks);
   // The longer words say where the proof is weaker.
   std::string complete = std::exchange(summary.complete, "");
   if (complete.size() > bounds_.size()) bounds_ = std::move(complete);
   result_.add(std::move(summary));
-  const bool is_last = ++joined_turns_ == end_turn_;
-  if (is_last && are_parts_complete_) result_.covered.complete = bounds_;
-  if (is_last || satisfied()) close(true);
+  if (satisfied()) return close(true);
+  if (++joined_turns_ < end_turn_) return;
+  if (are_parts_complete_ && !std::exchange(do_parts_agree_, true)) {
+    // One part has nobody to disagree with.
+    end_turn_ = 1;
+    next_turn_ = joined_turns_ = 0;
+    result_.covered.walks.clear();
+    return;
+  }
+  if (are_parts_complete_) result_.covered.complete = bounds_;
+  close(true);
 }
 
 SearchRequest TargetSearch::next(double slice, double limit) {

@@ -61,7 +61,7 @@ class TargetSearch {
       given_back_;  ///< First turn and count, of what a worker did not reach.
   std::map<std::uint64_t, Answer> early_answers_;
   bool has_parts_;  ///< Each turn is then one part of an exhaustive search.
-  bool are_parts_complete_ = true;
+  bool are_parts_complete_ = true, do_parts_agree_ = true;
   std::string bounds_;
   int outstanding_ = 0;
   bool closed_ = false;

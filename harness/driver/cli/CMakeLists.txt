@@ -21,8 +21,8 @@ target_compile_options(snag PRIVATE -Og)
 # The generator expression keeps a multi-configuration build from adding a folder.
 set_target_properties(snag PROPERTIES RUNTIME_OUTPUT_DIRECTORY "$<1:${PROJECT_BINARY_DIR}/bin>")
 
-snag_add_tests(cli_test SOURCES check_test.cpp nightly_test.cpp program_test.cpp real_suite_test.cpp
-               LIBRARIES snag_cli nlohmann_json::nlohmann_json)
+snag_add_tests(cli_test SOURCES check_test.cpp nightly_test.cpp program_test.cpp proofs_test.cpp
+               real_suite_test.cpp LIBRARIES snag_cli nlohmann_json::nlohmann_json)
 if(SNAG_BUILD_TESTS)
   target_compile_options(cli_test PRIVATE -O0)
   target_compile_definitions(cli_test PRIVATE SNAG_PROGRAM="$<TARGET_FILE:snag>" FAKE_SUITE="$<TARGET_FILE:fake_suite>")

@@ -113,7 +113,6 @@ std::vector<Result> Trials::exhaust(const OrderChoice& choice, const std::set<st
     plan.options.strategy = StrategyKind::exhaustive;
     plan.runs = std::clamp<std::uint64_t>(subject.runs, 1, most_runs);
     plan.time = seconds / static_cast<double>(names.size());
-    plan.jobs = 1;  // Each part would have its own share of the runs, and so the answer would depend on them.
     Result result = std::move(run(plan, choice, {{subject.target}}).front());
     subject.is_small = result.has_decisive() || has_passed(result);
     if (subject.is_small) results.push_back(std::move(result));

@@ -182,10 +182,15 @@ class ExhaustiveSearch {
       if (loses_symmetry) kinds_.clear();
       needs_states_ = graphs.is_out_of_depth();
       contended_ |= graphs.path().contended;
-      if (has_learnt || (contends && reused.any())) return Stop::learnt;
+      if (has_learnt || (contends && reused.any())) return note_walk(walk), Stop::learnt;
     } while (walk.advance());
+    note_walk(walk);
     if (!gap_) gap_ = graphs.gap();
     return Stop::complete;
+  }
+
+  void note_walk(const GraphWalk& walk) {
+    if (part_.count > 1) tally_.summary.walks.push_back(walk.hash());
   }
 
   Stop search_states() {

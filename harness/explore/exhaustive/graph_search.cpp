@@ -22,10 +22,7 @@ std::uint32_t first_from(const std::vector<bool>& excluded, std::uint32_t option
 
 void GraphSearch::start() {
   path_.truncate(planned_, replayed_);
-  if (failing_.size() > most_failing_states) {
-    std::erase_if(failing_, [](const auto& entry) { return entry.second.common == 0; });
-    if (failing_.size() > most_failing_states / 2 && path_.is_common) failing_.clear();
-  }
+  if (failing_.size() > most_failing_states) failing_.clear();
   start_execution();
   state_ = State::searching;
   next_node_ = 0;
@@ -64,10 +61,9 @@ void GraphSearch::note_nondeterminism() {
 }
 
 std::span<const Word> GraphSearch::failing_values(const Thread& thread) const {
-  const auto found = failing_.find(thread.idle_path);
-  if (found == failing_.end()) return {};
-  return std::span(found->second.values)
-      .first(path_.is_common ? found->second.common : found->second.values.size());
+  // Each part has learnt other values, and all must take the same way.
+  const auto found = path_.is_common ? failing_.end() : failing_.find(thread.idle_path);
+  return found == failing_.end() ? std::span<const Word>{} : found->second;
 }
 
 std::uint64_t GraphSearch::likeness_of(const Thread& thread) const {
@@ -164,10 +160,17 @@ Task* GraphSearch::new_step(const SchedulingPoint& at) {
   if (is_out_of_depth()) return state_ = State::abandoned, nullptr;
   if (rules_.kind_of) share_sleep();
   auto* chosen = static_cast<Thread*>(&at.current);
-  if (!try_to_step(*chosen)) {
-    const std::span<Thread> threads = scheduler.threads();
-    const auto found = std::ranges::find_if(threads, [&](Thread& thread) { return try_to_step(thread); });
-    chosen = found == threads.end() ? nullptr : &*found;
+  if (!try_to_step(*chosen)) chosen = nullptr;
+  // Any order would do. With sleepers last, fewer have to be postponed again. Main mostly waits to join the
+  // others.
+  const std::span<Thread> threads = scheduler.threads();
+  for (const bool has_slept : {false, true}) {
+    for (std::size_t i = 1; i <= threads.size() && !chosen; ++i) {
+      Thread& thread = threads[i < threads.size() ? i : 0];
+      if (thread.runnable && (path_.postponement_of(thread.id) != nullptr) == has_slept &&
+          try_to_step(thread))
+        chosen = &thread;
+    }
   }
   if (chosen) {
     next_node_ = path_.size() - 1;
@@ -231,12 +234,8 @@ void GraphSearch::learn_failing(const Poll& poll) {
   if (poll.is_spurious) return;
   PathNode& node = path_[poll.step];
   node.newest_fails |= node.answers.empty() || !node.answers[0].is_for_a_store || node.answers[0].taken == 0;
-  Failing& failing = failing_[idle_path_of_poll_];
-  auto known = std::ranges::find(failing.values, poll.value);
-  if (known == failing.values.end()) known = failing.values.insert(known, poll.value);
-  if (const auto place = failing.values.begin() + static_cast<std::ptrdiff_t>(failing.common);
-      path_.is_common && known >= place)
-    std::iter_swap(known, place), ++failing.common;
+  std::vector<Word>& failing = failing_[idle_path_of_poll_];
+  if (std::ranges::count(failing, poll.value) == 0) failing.push_back(poll.value);
 }
 
 void GraphSearch::on_spin(const Task& task, Spin spin) {
@@ -266,6 +265,7 @@ void GraphSearch::on_end() {
   if (next_node_ < planned_ && execution_.outcome.ending != Ending::out_of_time) note_nondeterminism();
   is_out_of_depth_ |= execution_.model.drains() || execution_.has_stopped_reordering;
   if (last == no_step) return;
+  if (has_failed && state_ == State::searching && last == path_.size() - 1) path_.race_with_all();
   const bool cuts_others_short =
       std::ranges::any_of(execution_.scheduler.threads(), [&](const Thread& thread) {
         return thread.runnable && thread.id != path_[last].thread && !ended_[thread.id];

@@ -68,10 +68,6 @@ class GraphSearch final : public Strategy, public StepReader {
     coasting,  ///< The rest of this execution is not branched on.
     abandoned,
   };
-  struct Failing {
-    std::vector<Word> values;
-    std::size_t common = 0;  ///< So many, at the front, are known to every part of the search.
-  };
 
   Task* next_thread(const SchedulingPoint& at);
   Task* new_step(const SchedulingPoint& at);
@@ -87,9 +83,9 @@ class GraphSearch final : public Strategy, public StepReader {
   Execution& execution_;
   Rules rules_;
   Path path_;
-  int planned_ = 0;                                     ///< How many nodes this execution began with,
-  int replayed_ = 0;                                    ///< and how many of those it only repeats.
-  std::unordered_map<std::uint64_t, Failing> failing_;  ///< By Thread::idle_path.
+  int planned_ = 0;   ///< How many nodes this execution began with,
+  int replayed_ = 0;  ///< and how many of those it only repeats.
+  std::unordered_map<std::uint64_t, std::vector<Word>> failing_;  ///< By Thread::idle_path.
   const char* gap_ = nullptr;
   bool is_out_of_depth_ = false;
 

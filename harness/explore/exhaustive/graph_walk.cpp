@@ -40,8 +40,13 @@ int GraphWalk::find_frontier() const {
 }
 
 bool GraphWalk::claim() {
-  if (part_.count == 1 || !path_.is_common) return true;
+  if (!path_.is_common) return true;
   frontier_ = find_frontier();
+  for (int index = 0; index < frontier_; ++index) {
+    const PathNode& node = path_[index];
+    hash_ = hash_pair(hash_, 2 * node.thread + node.is_postponement);
+    for (const PathNode::Answer& answer : node.answers) hash_ = hash_pair(hash_, answer.taken);
+  }
   if (turn_++ % part_.count == part_.index) return true;
   path_.truncate(frontier_, frontier_);
   return false;
@@ -58,7 +63,7 @@ bool GraphWalk::advance() {
       if (node.common_racers == 0 && !node.is_to_be_postponed()) frontier_ = std::min(frontier_, last);
       search_.postpone_last_step(ways.postponed / ways.all());
     }
-    path_.is_common = part_.count == 1 || last < frontier_;
+    path_.is_common = last < frontier_;
     departure_ = last + 1;
     return true;
   }

@@ -16,7 +16,9 @@ class GraphWalk {
  public:
   /// The first branch goes to the part `first_turn`.
   GraphWalk(GraphSearch& search, SearchPart part, std::uint64_t first_turn)
-      : search_(search), path_(search.path()), part_(part), turn_(first_turn) {}
+      : search_(search), path_(search.path()), part_(part), turn_(first_turn) {
+    path_.is_common = part.count > 1;
+  }
 
   /// After each execution: whether it is this part's to count.
   bool claim();
@@ -24,6 +26,8 @@ class GraphWalk {
   bool advance();
   /// A guess, from 0 to 1.
   [[nodiscard]] double progress() const;
+  /// Of the common executions so far. If two parts disagree on it, they may have left something out.
+  [[nodiscard]] std::uint64_t hash() const { return hash_; }
 
  private:
   [[nodiscard]] int find_frontier() const;
@@ -32,6 +36,7 @@ class GraphWalk {
   Path& path_;
   SearchPart part_;
   std::uint64_t turn_;
+  std::uint64_t hash_ = 0;
   int frontier_ = 0;   ///< The nodes before it are every part's.
   int departure_ = 0;  ///< The first node that this execution does not take from the last.
 };

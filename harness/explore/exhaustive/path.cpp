@@ -90,7 +90,6 @@ bool Path::could_run_without(int last_node, int step) const {
 void Path::find_races(int thread, int last_node, const Touch& touch, const Past& past,
                       std::span<const Word> failing) {
   using enum Touch::Mode;
-  const std::uint32_t bit = 1U << thread % 32;
   for_each_unordered(touch, [&](const Record& record) {
     const Touch& earlier = record.touch;
     if (touch.is_on_heap()) {
@@ -98,7 +97,7 @@ void Path::find_races(int thread, int last_node, const Touch& touch, const Past&
       return;
     }
     PathNode& node = nodes_[record.step];
-    if ((is_common ? node.common_racers : node.racers) & bit) return;
+    if ((is_common ? node.common_racers : node.racers) & bit_of(thread)) return;
     bool races = false;
     if (touch.depends_on(earlier)) {
       races = !touch.waits_for(earlier) &&
@@ -109,9 +108,7 @@ void Path::find_races(int thread, int last_node, const Touch& touch, const Past&
     } else {
       races = touch.offers_to(earlier) && !is_in(past, record.step);
     }
-    if (!races || !could_run_without(last_node, record.step)) return;
-    node.racers |= bit;
-    if (is_common) node.common_racers |= bit;
+    if (races && could_run_without(last_node, record.step)) add_racer(node, thread);
   });
 }
 
@@ -172,6 +169,14 @@ void Path::analyse(const StepEffects& effects, std::span<const Word> failing) {
     if (std::ranges::find(node.footprint, touch) == node.footprint.end()) node.footprint.push_back(touch);
   }
   if (effects.blocked) probe(node.thread, no_step, *effects.blocked, {});
+}
+
+void Path::race_with_all() {
+  const PathNode& failed = nodes_[size_ - 1];
+  for (const Record& record : records_) {
+    if (!record.touch.is_on_heap() && !is_in(failed.past, record.step))
+      add_racer(nodes_[record.step], failed.thread);
+  }
 }
 
 void Path::probe(int thread, int enabler, const Touch& touch, std::span<const Word> failing) {

@@ -70,8 +70,12 @@ class Path {
   /// Finds the races of a step that the thread cannot take.
   void probe(int thread, int enabler, const Touch& touch, std::span<const Word> failing);
 
-  bool is_common = true;  ///< Every part of the search runs this execution.
-  SizeClasses contended;  ///< A block that is freed beside other threads may be handed out again.
+  /// The last step failed, which hides whatever its thread would have raced with had the others gone
+  /// otherwise.
+  void race_with_all();
+
+  bool is_common = false;  ///< The search has several parts, and each runs this execution.
+  SizeClasses contended;   ///< A block that is freed beside other threads may be handed out again.
 
  private:
   struct Record {
@@ -87,6 +91,11 @@ class Path {
   [[nodiscard]] bool is_in(const Past& past, int step) const {
     const auto thread = static_cast<std::size_t>(nodes_[step].thread);
     return thread < past.size() && past[thread] > step;
+  }
+  static std::uint32_t bit_of(int thread) { return 1U << thread % 32; }
+  void add_racer(PathNode& node, int thread) const {
+    node.racers |= bit_of(thread);
+    if (is_common) node.common_racers |= bit_of(thread);
   }
   void add_past(Past& past, int step) const;
   template <class Visit>
