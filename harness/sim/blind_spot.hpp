@@ -13,6 +13,7 @@ enum class BlindSpot : std::uint8_t {
   mixed_sizes,
   load_buffering,
   mixed_orders,
+  library_notify,
 };
 
 inline constexpr const char* blind_spot_words[] = {
@@ -23,6 +24,7 @@ inline constexpr const char* blind_spot_words[] = {
     "stale reads where atomics of different sizes overlap",
     "load buffering, which its relaxed atomics may allow",
     "seq_cst operations that take effect out of order, late in a long execution or beside assembly",
+    "a waiter that libstdc++'s own notify misses after a store that is not seq_cst (try --memory x86)",
 };
 
 }  // namespace snag::sim

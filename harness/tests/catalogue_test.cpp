@@ -47,8 +47,13 @@ TEST_P(Shrinking, IsAsSmallAsExhaustiveSearchCanFind) {
   const ReplayReply shrunk = find_and_shrink(suite, target, 1);
   const Explanation& found = shrunk.explanation;
   const auto fails = [&](const std::string& scenario, int preemptions) {
+    // A failure that needs no stale read is shown with none, even if one would save a preemption.
     const SearchSummary summary =
-        suite.exhaust(target.name, {.preemptions = preemptions, .scenario = scenario}, true);
+        suite.exhaust(target.name,
+                      {.sequential_memory = found.fails_under_sc == true && found.kind != Failure::data_race,
+                       .preemptions = preemptions,
+                       .scenario = scenario},
+                      true);
     EXPECT_NE(summary.complete, "") << scenario << ": " << summary.unknown;
     return std::ranges::any_of(summary.findings, [&](const Finding& it) {
       return it.kind == found.kind && it.place == found.place;

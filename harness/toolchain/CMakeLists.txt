@@ -1,6 +1,5 @@
 snag_add_library(snag_toolchain EXCEPT wrapper.cpp USES snag_platform)
-# GoogleTest takes a member of std::string from whichever object has one, and that one may need libdw.
-snag_add_tests(toolchain_test SOURCES assembly_test.cpp LIBRARIES snag_toolchain "${SNAG_LIBDW}")
+snag_add_tests(toolchain_test SOURCES assembly_test.cpp LIBRARIES snag_toolchain)
 
 add_library(snag_wrapper_main OBJECT wrapper.cpp)
 target_link_libraries(snag_wrapper_main PUBLIC snag_toolchain)

@@ -109,6 +109,20 @@ TEST_F(Proofs, ThatShardsDivideDifferentlyAreNone) {
   EXPECT_THAT(out, HasSubstr("divided the"));
 }
 
+TEST_F(Proofs, DoNotBlameAUserForTheLibrarysNotify) {
+  write("notify.cpp", R"(#include <atomic>
+#include <thread>
+std::atomic<int> flag;
+int main() {
+  std::jthread waiter([] { flag.wait(0); });
+  flag.store(1, std::memory_order_release);
+  flag.notify_one();
+})");
+  EXPECT_EQ(shell("snag run notify.cpp --strategy exhaustive"), 0) << out << err;
+  EXPECT_THAT(saved().results.at(0).covered.unseen, testing::Contains(HasSubstr("notify")));
+  EXPECT_EQ(shell("snag run --suite snag-out/suite/notify --memory x86 --seed 1"), 1) << out << err;
+}
+
 TEST_F(Proofs, OfOrdersNameTheUsersOwnLines) {
   for (const std::string flags : {"CXX=g++ snag orders handoff.cpp --json -- -O2",
                                   "CXX=clang++ snag orders handoff.cpp --json -- -O0"}) {

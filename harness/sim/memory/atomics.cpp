@@ -1,4 +1,5 @@
 #include "harness/sim/memory/atomics.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 #include "harness/sim/machine.hpp"
 #include "harness/sim/sync/internals.hpp"
 
@@ -32,6 +33,8 @@ void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
     handle = entry.next;
   }
 }
+
+bool is_static(Address address) { return !heap_range.contains(address) && !stacks_range.contains(address); }
 
 /// libstdc++ reads both counts of a shared_ptr at once, which is none of its user's business. They follow the
 /// table pointer of their block.
@@ -98,6 +101,14 @@ void check_wide_access(Thread& thread, Address address, std::size_t size, bool w
 void restart_history(Execution& execution, StoreHistory& history, Word value, Range bytes) {
   if (execution.seq_cst_order && !history.merged) execution.seq_cst_order->forget(history);
   execution.model.restart(history, value, bytes.begin);
+  // libstdc++'s notify may miss a waiter, as it puts no fence after the user's store. Its users cannot mend
+  // that.
+  if (execution.seq_cst_order && is_static(bytes.begin)) {
+    const Unwatched unwatched(execution.hooks);
+    if (!symbols::is_waiter_pool(bytes.begin)) return;
+    execution.model.merge(history, history);
+    execution.machine.meet(BlindSpot::library_notify);
+  }
   if (execution.initialised && !history.merged)
     history.newest->is_unwritten = execution.initialised->is_untouched(execution.heap, bytes);
 }

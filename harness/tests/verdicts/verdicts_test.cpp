@@ -259,7 +259,9 @@ TEST_F(Verdict, APassSaysWhatItMetThatCouldHideABug) {
               Contains(HasSubstr("too old")));
   EXPECT_THAT(unseen("__atomic_store_n(&x, 1, RELAXED)", "__atomic_load_n((char*)&x, RELAXED)"),
               Contains(HasSubstr("different sizes")));
-  EXPECT_THAT(unseen("__atomic_store_n(&x, 1, RELAXED)", "__atomic_load_n(&x, __ATOMIC_SEQ_CST)"),
+  EXPECT_THAT(unseen("__atomic_store_n(&x, 1, RELAXED)", "__atomic_load_n(&x, __ATOMIC_SEQ_CST)"), IsEmpty());
+  EXPECT_THAT(unseen("__atomic_store_n(&x, 1, RELAXED)",
+                     "for (int i = 0; i < 300; ++i) __atomic_store_n(&y, i, __ATOMIC_SEQ_CST)"),
               Contains(HasSubstr("seq_cst")));
   EXPECT_THAT(unseen("__atomic_load_n(&y, RELAXED), __atomic_store_n(&x, 1, RELAXED)",
                      "__atomic_load_n(&x, RELAXED), __atomic_store_n(&y, 1, RELAXED)"),
