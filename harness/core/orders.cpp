@@ -46,7 +46,8 @@ Order on_failure(Order order) {
 }
 
 std::string OrderSite::words_for(Orders orders) const {
-  if (!compares() || orders.failure == on_failure(orders.order)) return std::string(name_of(orders.order));
+  const auto is_usual = [](Orders both) { return both.failure == on_failure(both.order); };
+  if (!compares() || (is_usual(orders) && is_usual(written))) return std::string(name_of(orders.order));
   return fmt::format("{} ({} on failure)", name_of(orders.order), name_of(orders.failure));
 }
 
@@ -109,13 +110,16 @@ void Weakening::weaken(const OrderSite& site, Orders floor, bool has_tried_relax
            !(has_tried_relaxed && orders == Orders{}) &&
            adopt({&site, 1}, [&](const OrderSite&) { return orders; });
   };
+  // Before C++17 a failure could be no stronger than a success, so that is kept unless the source does not.
+  const bool fails_more_strongly = site.as_run().failure > on_failure(site.as_run().order);
   // Of two that would do, the written one is the likelier to be meant.
   const bool releases = site.written.order == Order::release;
   for (const Order order : {Order::relaxed, releases ? Order::release : Order::acquire,
                             releases ? Order::acquire : Order::release, Order::acq_rel}) {
-    if (suits(site, order) && order != choice_.chosen.at(site).order &&
-        try_orders({order, std::min(on_failure(order), choice_.chosen.at(site).failure)}))
-      break;
+    const Orders present = choice_.chosen.at(site);
+    const Order failure =
+        fails_more_strongly ? present.failure : std::min(on_failure(order), present.failure);
+    if (suits(site, order) && order != present.order && try_orders({order, failure})) break;
   }
   for (const Order failure : {Order::relaxed, Order::acquire}) {
     if (try_orders({choice_.chosen.at(site).order, failure})) break;

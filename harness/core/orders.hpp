@@ -28,8 +28,8 @@ struct OrderSite {
 
   auto operator<=>(const OrderSite&) const = default;  // NOLINT(modernize-use-nullptr): a misreading
   [[nodiscard]] bool compares() const { return operation == "compare_exchange"; }
-  /// "acquire", or "acq_rel (relaxed on failure)" for a compare-exchange whose failure has not the usual
-  /// order.
+  /// "acquire", or "acq_rel (relaxed on failure)" for a compare-exchange that has, or had, an unusual
+  /// failure.
   [[nodiscard]] std::string words_for(Orders orders) const;
   /// As written, but with `consume` as the `acquire` that it is run as.
   [[nodiscard]] Orders as_run() const;

@@ -23,8 +23,8 @@ Random drawing(std::uint64_t seed) {
 /// Two that poll under a lock keep waking each other, so their livelock takes millions of steps to show.
 std::string program_of(Random& random, int family, int instructions, int threads) {
   for (;;) {
-    const std::string program = random_program(random, families[family % families.size()], instructions,
-                                               random.one_of({0, 0, 50, 100}), threads);
+    std::string program = random_program(random, families[family % families.size()], instructions,
+                                         random.one_of({0, 0, 50, 100}), threads);
     if (std::ranges::count(program, 'P') < 2) return program;
   }
 }
@@ -186,6 +186,7 @@ TEST(Exhaustive, IsCompleteOnlyWhenItIs) {
   const SearchSummary endless = suite.exhaust("pass/counted-spin");
   EXPECT_EQ(endless.complete, "");
   EXPECT_THAT(endless.unknown, testing::HasSubstr("not complete"));
+  EXPECT_THAT(endless.unknown, testing::HasSubstr(".cpp:"));
   EXPECT_EQ(suite.search("pass/lock-order", {.options = {.strategy = StrategyKind::exhaustive}, .end_run = 1})
                 .complete,
             "");

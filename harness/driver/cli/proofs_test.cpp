@@ -145,6 +145,38 @@ TEST_F(Proofs, OfOrdersNameTheUsersOwnLines) {
   EXPECT_THAT(first_failure().strengthen, ElementsAre("acquire for the load at handoff.cpp:18"));
 }
 
+TEST_F(Proofs, EndALoopThatSleeps) {
+  write("sleeps.c", R"(#include <pthread.h>
+#include <unistd.h>
+_Atomic int done;
+static void* finish(void* unused) { done = 1; return unused; }
+int main(void) {
+  pthread_t thread;
+  pthread_create(&thread, 0, finish, 0);
+  while (!done) usleep(1000);
+  return pthread_join(thread, 0);
+})");
+  EXPECT_EQ(shell("snag run sleeps.c --strategy exhaustive"), 0) << out << err;
+}
+
+TEST_F(Proofs, OfOrdersTakeAWaitAndIgnoreACaseWithOneThread) {
+  write("cases.cpp", R"(#include <gtest/gtest.h>
+#include <atomic>
+#include <thread>
+std::atomic<int> ready;
+int parcel;
+void send() { parcel = 7, ready.store(1), ready.notify_one(); }
+TEST(Parcel, IsSent) { send(); }
+TEST(Parcel, Arrives) {
+  std::jthread sender(send);
+  ready.wait(0, std::memory_order_relaxed);
+  EXPECT_EQ(parcel, 7);
+})");
+  ASSERT_EQ(shell("snag orders cases.cpp --json --seed 1 --runs 5000 -- -lgtest -lgtest_main"), 1) << err;
+  EXPECT_THAT(sites(), ElementsAre(testing::StartsWith("6 store seq_cst release"),
+                                   testing::StartsWith("10 load relaxed acquire")));
+}
+
 TEST_F(Proofs, OfOrdersSayWhenNoneCanHelp) {
   ASSERT_EQ(shell("snag orders handoff.cpp --seed 1 -- -DWANTED=8"), 1) << err;
   EXPECT_THAT(out, HasSubstr("Stronger orders cannot help main"));

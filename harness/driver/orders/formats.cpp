@@ -85,9 +85,19 @@ class AdviceText {
                  : counted(ran, "target") + (ran == 1 ? " passes" : " pass") + " as written.");
   }
 
+  /// With its column, if another site has the same line.
+  [[nodiscard]] std::string place_of(const OrderSite& site) const {
+    const auto shares_line = [&](const auto& other) {
+      return other.first.line == site.line && other.first.column != site.column &&
+             other.first.file == site.file;
+    };
+    return short_place(site.file, site.line) +
+           (std::ranges::any_of(advice_.sites, shares_line) ? ":" + std::to_string(site.column) : "");
+  }
+
   void add_site(const OrderSite& site, std::string_view margin) {
     const SiteAdvice& advice = advice_.sites.at(site);
-    add_line(fmt::format("{}{}: {}", margin, short_place(site.file, site.line),
+    add_line(fmt::format("{}{}: {}", margin, place_of(site),
                          verdict_on(site, advice.least.value_or(site.written))));
     for (const Counterexample& it : advice.counterexamples) {
       add_line(fmt::format("{}  {} gives {}{}", margin, site.words_for(it.orders), outcome_of(it.result),

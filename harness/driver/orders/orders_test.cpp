@@ -23,8 +23,8 @@ TEST(Rewrite, RespellsAnOrderThatIsNamed) {
             "a.load(std::memory_order_acquire);");
   EXPECT_EQ(rewritten("a.store(f(1, 2), memory_order::seq_cst );\r\nb;", "store", {seq_cst}, {release}),
             "a.store(f(1, 2), memory_order::release );");
-  EXPECT_EQ(rewritten("__atomic_fetch_add(&a, 1, __ATOMIC_ACQ_REL);", "fetch_add", {acq_rel}, {relaxed}),
-            "__atomic_fetch_add(&a, 1, __ATOMIC_RELAXED);");
+  EXPECT_EQ(rewritten("__atomic_add_fetch(&a, 1, __ATOMIC_ACQ_REL);", "fetch_add", {acq_rel}, {relaxed}),
+            "__atomic_add_fetch(&a, 1, __ATOMIC_RELAXED);");
   EXPECT_EQ(rewritten("flag.test_and_set(relaxed)", "exchange", {relaxed}, {acquire}),
             "flag.test_and_set(acquire)");
   EXPECT_EQ(rewritten("a.compare_exchange_weak(b, c, acq_rel,\n    acquire);\nd;", "compare_exchange",
@@ -36,6 +36,7 @@ TEST(Rewrite, RespellsAnOrderThatIsNamed) {
 }
 
 TEST(Rewrite, AddsOneThatWasLeftOut) {
+  EXPECT_EQ(rewritten("a.wait(0);", "load", {seq_cst}, {acquire}), "a.wait(0, std::memory_order_acquire);");
   EXPECT_EQ(rewritten("a.load() + b.load()", "load", {seq_cst}, {acquire}, 18),
             "a.load() + b.load(std::memory_order_acquire)");
   EXPECT_EQ(rewritten("a.store(b.load());", "store", {seq_cst}, {relaxed}),
@@ -46,9 +47,11 @@ TEST(Rewrite, AddsOneThatWasLeftOut) {
 }
 
 TEST(Rewrite, GuessesAtNothing) {
-  EXPECT_EQ(rewritten("++count;", "fetch_add", {seq_cst}, {relaxed}), "++count;  // fetch_add: relaxed");
-  EXPECT_EQ(rewritten("a.load(order);", "load", {seq_cst}, {relaxed}), "a.load(order);  // load: relaxed");
-  EXPECT_EQ(rewritten("a.load(", "load", {seq_cst}, {relaxed}), "a.load(  // load: relaxed");
+  EXPECT_EQ(rewritten("++count;", "fetch_add", {seq_cst}, {relaxed}),
+            "++count;  // TODO: make this fetch_add relaxed");
+  EXPECT_EQ(rewritten("a.load(order);", "load", {seq_cst}, {relaxed}),
+            "a.load(order);  // TODO: make this load relaxed");
+  EXPECT_EQ(rewritten("a.load(", "load", {seq_cst}, {relaxed}), "a.load(  // TODO: make this load relaxed");
   EXPECT_EQ(rewritten("", "load", {seq_cst}, {relaxed}), "");
 }
 
@@ -101,6 +104,20 @@ TEST(Weakening, EndsWhereNoSiteCanBeWeakerAlone) {
       }
     }
   }
+}
+
+TEST(Weakening, LeavesAFailureStrongerThanASuccessOnlyWhereTheSourceDoes) {
+  const auto least = [](Orders written) {
+    const OrderSite site{"x", 1, 0, "compare_exchange", written};
+    Weakening weakening({false, {{site, written}}},
+                        [&](const OrderChoice& choice, std::span<const OrderSite>) {
+                          return choice.chosen.at(site).failure != relaxed;
+                        });
+    weakening.relax();
+    return weakening.choice().chosen.at(site);
+  };
+  EXPECT_EQ(least({release, acquire}), (Orders{relaxed, acquire}));
+  EXPECT_EQ(least({seq_cst, seq_cst}), (Orders{acquire, acquire}));
 }
 
 TEST(Orders, ThatAreMalformedAreRefused) {

@@ -50,6 +50,15 @@ std::optional<Call> call_named_at(std::string_view text, std::size_t at) {
   return std::nullopt;
 }
 
+std::string other_name_of(const std::string& operation) {
+  constexpr std::string_view fetch = "fetch_";
+  if (operation.starts_with(fetch)) return operation.substr(fetch.size()) + "_fetch";
+  return operation == "exchange" ? "test_and_set"
+         : operation == "store"  ? "clear"
+         : operation == "load"   ? "wait"
+                                 : operation;
+}
+
 /// Compilers give the column of the name, of the parenthesis or of the object, so the nearest is taken.
 std::optional<Call> call_of(std::string_view text, std::size_t line_begin, const OrderSite& site) {
   const std::size_t line_end = end_of_line(text, line_begin),
@@ -58,11 +67,8 @@ std::optional<Call> call_of(std::string_view text, std::size_t line_begin, const
     return wanted < call.name_begin ? call.name_begin - wanted
                                     : wanted - std::min(wanted, call.marks.front());
   };
-  const std::string_view flag = site.operation == "exchange" ? "test_and_set"
-                                : site.operation == "store"  ? "clear"
-                                                             : site.operation;
   std::optional<Call> nearest;
-  for (const std::string_view name : {std::string_view(site.operation), flag}) {
+  for (const std::string& name : {site.operation, other_name_of(site.operation)}) {
     for (std::size_t at = line_begin; (at = text.substr(0, line_end).find(name, at)) != nowhere; ++at) {
       const std::optional<Call> call = call_named_at(text, at);
       if (call && (!nearest || distance(*call) < distance(*nearest))) nearest = call;
@@ -105,11 +111,9 @@ std::vector<Edit> edits_of_call(std::string_view text, const Call& call, const O
   const bool is_function = name.starts_with("atomic_");
   const std::size_t close = call.marks.back();
   const bool is_empty = text.find_first_not_of(' ', call.marks.front() + 1) == close;
-  const std::size_t values = site.operation == "load" || site.operation == "fence" ||
-                                     name.ends_with("test_and_set") || name.ends_with("clear")
-                                 ? 0
-                             : site.compares() ? 2
-                                               : 1;
+  const bool has_no_value = (site.operation == "load" && !name.ends_with("wait")) ||
+                            name.ends_with("test_and_set") || name.ends_with("clear");
+  const std::size_t values = has_no_value ? 0 : site.compares() ? 2 : 1;
   if (site.written != site.strongest() || name.starts_with("__") || name.ends_with("fence") ||
       (is_empty ? 0 : call.marks.size() - 1) != values + is_function)
     return {};
@@ -158,8 +162,8 @@ std::vector<Hunk> rewrite(std::string_view text, std::span<const OrderChange> ch
       return std::ranges::count(stretch.edits, edit.begin, &Edit::begin) > 0;
     };
     if (edits.empty() || std::ranges::any_of(edits, is_taken))
-      edits = {
-          {line_end, line_end, fmt::format("  // {}: {}", site.operation, site.words_for(change.orders))}};
+      edits = {{line_end, line_end,
+                fmt::format("  // TODO: make this {} {}", site.operation, site.words_for(change.orders))}};
     stretch.end = std::max(stretch.end, end_of_line(text, edits.back().end));
     stretch.edits.insert(stretch.edits.end(), edits.begin(), edits.end());
     stretch.hunk.sites.push_back(site);

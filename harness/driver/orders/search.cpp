@@ -50,6 +50,7 @@ class OrderSearch {
 
  private:
   void note_sites(const Result& result) {
+    if (!result.target.skipped.empty()) return;  // One thread says nothing of what an order is for.
     for (const OrderSite& site : result.covered.sites) advice_.sites[site].targets.insert(result.target.name);
   }
 

@@ -29,8 +29,9 @@ translation::Callee describe_call(Address pc, Address next_pc, Address target) {
   const auto begin_of = [](const ElfSymbol& symbol) { return symbol.range.begin; };
   const auto after = std::ranges::upper_bound(functions, pc, {}, begin_of);
   translation::Callee callee{.returns = after == functions.begin() || after[-1].range.end != next_pc};
-  for (const ElfSymbol& symbol : std::ranges::equal_range(functions, target, {}, begin_of)) {
-    const std::string_view name = symbol.name, atomic = "__tsan_atomic";
+  for (auto symbol = std::ranges::lower_bound(functions, target, {}, begin_of);
+       symbol != functions.end() && symbol->range.begin == target; ++symbol) {
+    const std::string_view name = symbol->name, atomic = "__tsan_atomic";
     if (!name.starts_with("__tsan_") && !name.starts_with("pthread_mutex_") && name != "sched_yield")
       continue;
     callee.reads_frame =

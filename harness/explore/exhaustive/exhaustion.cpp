@@ -7,6 +7,7 @@
 #include "harness/explore/exhaustive/graph_walk.hpp"
 #include "harness/explore/portfolio.hpp"
 #include "harness/explore/searches.hpp"
+#include "harness/platform/symbols/symbols.hpp"
 
 namespace snag::sim {
 namespace {
@@ -52,8 +53,8 @@ class ExhaustiveSearch {
       if (!search_scenario(scenarios[scenario_])) break;
     }
     if (scenario_ == scenarios.size()) {
-      (gap_ ? tally_.summary.unknown : tally_.summary.complete) =
-          gap_ ? fmt::format("the search is not complete: {}", gap_) : describe(bounds, scenarios.size());
+      (gap_.empty() ? tally_.summary.complete : tally_.summary.unknown) =
+          gap_.empty() ? describe(bounds, scenarios.size()) : "the search is not complete: " + gap_;
     } else if (const double done =
                    (static_cast<double>(scenario_) + progress_) / static_cast<double>(scenarios.size());
                done > 0) {
@@ -185,8 +186,14 @@ class ExhaustiveSearch {
       if (has_learnt || (contends && reused.any())) return note_walk(walk), Stop::learnt;
     } while (walk.advance());
     note_walk(walk);
-    if (!gap_) gap_ = graphs.gap();
+    note_gap(graphs.gap(), {});
     return Stop::complete;
+  }
+
+  void note_gap(const char* gap, const trace::Stack& loop) {
+    if (!gap || !gap_.empty()) return;
+    gap_ = gap;
+    if (!loop.empty()) gap_ += " (" + symbols::place_of(loop) + ")";
   }
 
   void note_walk(const GraphWalk& walk) {
@@ -214,7 +221,7 @@ class ExhaustiveSearch {
         return Stop::learnt;
       }
     } while (states.advance());
-    if (!gap_) gap_ = states.gap();
+    note_gap(states.gap(), states.loop());
     return Stop::complete;
   }
 
@@ -259,7 +266,7 @@ class ExhaustiveSearch {
   SearchPart part_;  ///< Of each scenario.
   std::size_t scenario_ = 0;
   double progress_ = 0;  ///< Within it, when the search stopped.
-  const char* gap_ = nullptr;
+  std::string gap_;
   bool has_stopped_reordering_ = false;
 
   bool needs_states_ = false;

@@ -241,9 +241,8 @@ void GraphSearch::learn_failing(const Poll& poll) {
 void GraphSearch::on_spin(const Task& task, Spin spin) {
   if (state_ != State::searching) return;
   if (spin == Spin::suspected) {
-    gap_ = gaps::busy_loop;
-    close_step();
-    state_ = State::coasting;
+    // No search can be complete now, but one of states goes further.
+    is_out_of_depth_ = true;
   } else if (const std::optional<Poll> last = poll(); last && last->step >= replayed_) {
     learn_failing(*last);
   } else if (!execution_.scheduler.is_alone()) {

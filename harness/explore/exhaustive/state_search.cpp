@@ -5,6 +5,7 @@
 
 #include "harness/core/random.hpp"
 #include "harness/explore/exhaustive/gaps.hpp"
+#include "harness/sim/execution.hpp"
 
 namespace snag::sim {
 namespace {
@@ -68,7 +69,7 @@ std::uint32_t StateSearch::choose(Choice kind, std::uint32_t count, const Task& 
   return value;
 }
 
-void StateSearch::on_spin(const Task&, Spin spin) {
+void StateSearch::on_spin(const Task& task, Spin spin) {
   if (!is_past_known_path() || coasting_) return;
   // A turn of a loop that changed nothing adds no behaviour, and the execution without it is searched anyway.
   // This one still runs to its end, in case the loop never does. Under a bound, giving way here is free, so
@@ -77,6 +78,7 @@ void StateSearch::on_spin(const Task&, Spin spin) {
     coasting_ = most_preemptions_ < 0;
   } else if (proves_spins_) {
     gap_ = gaps::busy_loop;
+    if (loop_.empty()) loop_ = static_cast<const Thread&>(task).execution->capture_stack();
     coasting_ = true;
   }
 }

@@ -36,6 +36,8 @@ class StateSearch final : public Strategy {
   [[nodiscard]] double progress() const;
   /// Why some executions were left out; null if none were.
   [[nodiscard]] const char* gap() const { return gap_; }
+  /// Where the loop is, if that is why.
+  [[nodiscard]] const trace::Stack& loop() const { return loop_; }
 
   Task* pick(const SchedulingPoint& at) override;
   std::uint32_t choose(Choice kind, std::uint32_t count, const Task& by) override;
@@ -60,6 +62,7 @@ class StateSearch final : public Strategy {
   int preemptions_ = 0;
   bool coasting_ = false;  ///< The rest of this execution is not branched on.
   const char* gap_ = nullptr;
+  trace::Stack loop_;
   std::vector<std::uint64_t> visited_ = std::vector<std::uint64_t>(1024);
   std::size_t visited_count_ = 0;
 };

@@ -108,8 +108,13 @@ bool is_users(const Frame& frame) {
   return !has("/libstdc++-v3/");
 }
 
+bool is_in_atomic_wait(const Frame& frame) {
+  return !is_users(frame) && frame.file.ends_with("/atomic_wait.h");
+}
+
 bool is_in_std_atomic(const Frame& frame) {
-  return !is_users(frame) && (frame.file.ends_with("/atomic") || frame.file.ends_with("/atomic_base.h"));
+  return is_in_atomic_wait(frame) ||
+         (!is_users(frame) && (frame.file.ends_with("/atomic") || frame.file.ends_with("/atomic_base.h")));
 }
 
 bool is_guard_of_a_static(std::uintptr_t address) {

@@ -18,8 +18,10 @@ const std::vector<Frame>& frames_at(std::uintptr_t pc);
 /// line table.
 bool is_users(const Frame& frame);
 
-/// Whether it is in one of the standard library's thin wrappers of an atomic operation.
+/// Whether it is in the standard library's code for a member of std::atomic.
 bool is_in_std_atomic(const Frame& frame);
+/// The part of that which waits and wakes. It has atomics of its own, and calls back to load the user's.
+bool is_in_atomic_wait(const Frame& frame);
 
 /// Whether this is the flag that the compiler tests before it initialises a function's static.
 bool is_guard_of_a_static(std::uintptr_t address);

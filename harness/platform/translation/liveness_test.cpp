@@ -5,10 +5,11 @@
 #include <string>
 
 // Each begins just after a call, in a frame of 16 bytes above which %rbx is saved.
-// NOLINTNEXTLINE(bugprone-macro-parentheses): strings are joined.
+// NOLINTBEGIN(bugprone-macro-parentheses): a name, and strings that are joined.
 #define SNIPPET(name, code)     \
   extern "C" const char name[]; \
   asm(".text\n" #name ":\n" code "\nadd $16, %rsp\npop %rbx\nret\n")
+// NOLINTEND(bugprone-macro-parentheses)
 
 asm(".text\nplain_hook: ret\ncomparing_hook: ret\nother_function: ret\nfatal_function: ret\n");
 extern "C" const char plain_hook[], comparing_hook[], fatal_function[];

@@ -24,6 +24,7 @@ ChosenOrders::Link& ChosenOrders::unwind(Thread& thread, Site site, Address fram
   const Unwatched unwatched(thread.execution->hooks);
   Link* link = &sites_[site];
   if (stack.empty() || stack[0].pc != call_at(site) || symbols::is_guard_of_a_static(object)) return *link;
+  if (symbols::is_in_atomic_wait(symbols::frames_at(stack[0].pc).front())) return *link;
   for (std::size_t depth = 0;; ++depth) {
     const std::vector<Frame>& frames = symbols::frames_at(stack[depth].pc);
     const auto caller = std::ranges::find_if_not(frames, symbols::is_in_std_atomic);

@@ -1,7 +1,7 @@
 #include "harness/sim/memory/seq_cst_order.hpp"
 
 #include <algorithm>
-#include <ranges>
+#include <utility>
 
 namespace snag::sim {
 

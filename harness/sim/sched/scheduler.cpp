@@ -242,8 +242,8 @@ bool Scheduler::block(Thread& thread, const Wait& wait) {
   }
   // A thread that finds a lock taken blocks with no step first.
   if (settings_.freezes) offer_to_run_alone(thread);
-  // A wait that ends has used up a wake-up, unless it was for a lock.
-  thread.effects += settings_.proves_spins && !wait.holder;
+  // A wait that ends has used up a wake-up, unless it was for a lock or only a sleep.
+  thread.effects += settings_.proves_spins && !wait.holder && wait.address != 0;
   thread.wait = wait;
   thread.timed_out = thread.skips_next_step = thread.should_park = false;
   ++thread.step;
