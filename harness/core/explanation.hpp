@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "harness/core/orders.hpp"
+#include "harness/core/names.hpp"
 
 namespace snag {
 
@@ -15,13 +15,6 @@ inline std::string thread_name(int thread) { return thread == 0 ? "main" : "T" +
 /// "queue.hpp:31", without the folder.
 inline std::string short_place(const std::string& file, int line) {
   return file.substr(file.rfind('/') + 1) + ":" + std::to_string(line);
-}
-
-/// "acquire for the load at ring.hpp:14"
-inline std::string words_of(const OrderChange& change) {
-  const OrderSite& site = change.site;
-  return site.words_for(change.orders) + " for the " + site.operation + " at " +
-         short_place(site.file, site.line);
 }
 
 struct Frame {
@@ -98,8 +91,9 @@ struct Explanation {
   std::size_t debugger_stops = 1;
   std::optional<bool> fails_under_sc;
   std::optional<bool> fails_on_x86;  ///< Known only if it does not fail under sc.
-  std::vector<OrderChange> repair;   ///< Likewise: orders with which its scenario was not seen to fail.
-  std::string output;                ///< What the target printed.
+  std::vector<std::string>
+      repair;          ///< Likewise: changes of order with which its scenario was not seen to fail.
+  std::string output;  ///< What the target printed.
   std::map<std::string, std::string> sources;  ///< Path to text, for the files that the steps name.
 
   /// Without its indentation; empty if it is not in `sources`.

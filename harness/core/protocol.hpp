@@ -17,7 +17,7 @@
 #include "harness/core/blocks.hpp"
 #include "harness/core/distinct_count.hpp"
 #include "harness/core/explanation.hpp"
-#include "harness/core/options.hpp"
+#include "harness/core/orders.hpp"
 
 namespace snag {
 

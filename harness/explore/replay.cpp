@@ -12,6 +12,8 @@
 namespace snag::sim {
 namespace {
 
+constexpr const char* repair_key = "repair";
+
 const Outcome& run_watched(Simulation& simulation, const Plan& plan, Observer& observer) {
   return simulation.execute_once(plan.settings, simulation.start(plan), &observer);
 }
@@ -157,6 +159,9 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
   const bool has_own_orders = are_as_written(run.plan.settings.options.orders);
   if (explanation.fails_under_sc == false && time_for_repair > 0 && has_own_orders)
     explanation.repair = find_repair(simulation, run, time_for_repair);
+  // A repro file keeps it, so that a replay says the same with no search.
+  if (request.stored && request.shrink_seconds == 0 && request.stored->texts.contains(repair_key))
+    explanation.repair = request.stored->texts.at(repair_key);
   if (!has_own_orders)
     explanation.notes.emplace_back(
         "`snag orders` ran this with other memory orders than the source's. Each step shows the one that it "
@@ -179,6 +184,7 @@ ReplayReply replay(Simulation& simulation, const ReplayRequest& request, Explain
   if (run.verdict.kind && run.verdict.used_real_files) explanation.notes.emplace_back(real_files_note);
   reply.options = run.plan.settings.options;
   reply.stored = store(target, run.plan);
+  if (!explanation.repair.empty()) reply.stored.texts[repair_key] = explanation.repair;
   return reply;
 }
 

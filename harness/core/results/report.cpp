@@ -20,8 +20,7 @@ void FailureGroup::set_diagnosis(Diagnosis found) {
   preemptions = explanation.preemptions;
   fails_under_sc = explanation.fails_under_sc;
   fails_on_x86 = explanation.fails_on_x86;
-  strengthen.clear();
-  for (const OrderChange& change : explanation.repair) strengthen.push_back(words_of(change));
+  strengthen = explanation.repair;
   diagnosis = std::make_shared<const Diagnosis>(std::move(found));
 }
 

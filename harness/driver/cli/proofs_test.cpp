@@ -143,6 +143,8 @@ TEST_F(Proofs, OfOrdersNameTheUsersOwnLines) {
   EXPECT_THAT(out, HasSubstr("only as good as the tests"));
   EXPECT_EQ(shell("snag run --suite snag-out/suite/handoff --seed 1"), 1) << err;
   EXPECT_THAT(first_failure().strengthen, ElementsAre("acquire for the load at handoff.cpp:18"));
+  EXPECT_EQ(shell("snag replay " + first_failure().repro), 1) << err;
+  EXPECT_THAT(out, HasSubstr("nor with acquire for the load at handoff.cpp:18."));
 }
 
 TEST_F(Proofs, EndALoopThatSleeps) {

@@ -20,7 +20,7 @@ std::optional<Recorded> fails_with(Simulation& simulation, const Recorded& failu
 
 }  // namespace
 
-std::vector<OrderChange> find_repair(Simulation& simulation, const Recorded& failure, double seconds) {
+Words find_repair(Simulation& simulation, const Recorded& failure, double seconds) {
   const double end = now() + seconds;
   const Deadline deadline(simulation.machine(), seconds);
   ChosenOrders& chosen = simulation.machine().chosen_orders;
@@ -42,9 +42,11 @@ std::vector<OrderChange> find_repair(Simulation& simulation, const Recorded& fai
   strongest.others_are_seq_cst = false;
   Weakening weakening(std::move(strongest), passes);
   weakening.repair(true);
-  std::vector<OrderChange> changes;
+  Words changes;
   for (const auto& [site, orders] : weakening.choice().chosen) {
-    if (orders != site.as_run() && now() < end) changes.push_back({site, orders});
+    if (orders != site.as_run() && now() < end)
+      changes.push_back(site.words_for(orders) + " for the " + site.operation + " at " +
+                        short_place(site.file, site.line));
   }
   return changes;
 }

@@ -83,11 +83,8 @@ std::vector<std::string> remarks_on(const Explanation& explanation) {
     remarks.emplace_back("It also fails under --memory sc, so stronger memory orders alone will not fix it.");
   } else if (explanation.kind && !explanation.repair.empty()) {
     std::string changes;
-    for (const OrderChange& change : explanation.repair)
-      changes += (changes.empty()                         ? ""
-                  : &change == &explanation.repair.back() ? " and "
-                                                          : ", ") +
-                 words_of(change);
+    for (const std::string& change : explanation.repair)
+      changes += (changes.empty() ? "" : &change == &explanation.repair.back() ? " and " : ", ") + change;
     remarks.push_back("It was not found under --memory sc, nor with " + changes + ".");
   } else if (explanation.kind && explanation.fails_under_sc == false) {
     remarks.emplace_back("It was not found under --memory sc, so look for a memory order that is too weak.");

@@ -10,6 +10,7 @@
 #include <unordered_map>
 
 #include "harness/core/explanation.hpp"
+#include "harness/core/orders.hpp"
 #include "harness/sim/sched/thread.hpp"
 
 namespace snag::sim {

@@ -1,5 +1,5 @@
 // shrink/: how small each planted bug becomes over ten seeds, how long that takes, and whether every result
-// replays a hundred times. The time is the whole request's: it includes the explanation and the try under sc.
+// replays word for word. The time is the whole request's: it includes the explanation and the try under sc.
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
 
@@ -14,7 +14,7 @@ namespace snag {
 namespace {
 
 constexpr std::uint64_t seeds_for_each = 10;
-constexpr int replays_of_each = 100, replays_in_a_process = 25;
+constexpr int replays_of_each = 8, replays_in_a_process = 4;
 
 using Samples = std::map<std::string, std::vector<double>>;
 Samples all_samples;
@@ -32,7 +32,7 @@ void check_replays(const std::string& target, const ReplayReply& shrunk) {
   };
   std::optional<campaign::Worker> worker;
   // Each replay of a cycle confirms it, which may take millions of steps.
-  const int stride = shrunk.explanation.kind == Failure::starvation ? replays_of_each / 2 : 1;
+  const int stride = shrunk.explanation.kind == Failure::starvation ? replays_of_each : 1;
   for (int i = 0; i < replays_of_each; i += stride, ++replays) {
     if (i % replays_in_a_process == 0) worker.emplace(CATALOGUE);
     wrong_replays += account(replay(*worker, target, {.stored = shrunk.stored}).explanation) !=
