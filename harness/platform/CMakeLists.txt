@@ -19,4 +19,6 @@ set_source_files_properties(translation/code_cache.cpp translation/decoder.cpp t
 
 snag_add_tests(translation_test SOURCES translation/liveness_test.cpp translation/translator_test.cpp
                LIBRARIES snag_platform "${SNAG_ZYDIS}")
-target_link_options(translation_test PRIVATE -no-pie)
+if(SNAG_BUILD_TESTS)
+  target_link_options(translation_test PRIVATE -no-pie)
+endif()

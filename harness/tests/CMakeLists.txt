@@ -49,6 +49,9 @@ add_dependencies(suite_test search_fixtures sim_fixtures sim_c_program)
 snag_add_tests(bench_figures_test SOURCES bench_figures_test.cpp LIBRARIES snag_bench snag_measure)
 
 add_test(NAME layers COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/layers_test.sh")
+# As `ci/demo`, a package and FetchContent do.
+add_test(NAME configures_without_tests COMMAND "${CMAKE_COMMAND}" --fresh -S "${PROJECT_SOURCE_DIR}" -G "${CMAKE_GENERATOR}"
+         -B "${CMAKE_CURRENT_BINARY_DIR}/without-tests" -DSNAG_BUILD_TESTS=OFF)
 add_subdirectory(released)
 
 add_test(NAME docs_examples COMMAND "${PROJECT_SOURCE_DIR}/docs/examples/examples_test.sh" "$<TARGET_FILE:snag>")
