@@ -1,6 +1,6 @@
 add_library(snag_histories STATIC
-  decimal.cpp edn_parser.cpp history.cpp iso_stamp.cpp jepsen.cpp jepsen_events.cpp json_lines.cpp json_parser.cpp
-  jepsen_drains.cpp memory.cpp operation_records.cpp read.cpp recorder.cpp renaming.cpp scanner.cpp source.cpp
+  control_groups.cpp decimal.cpp edn_parser.cpp history.cpp iso_stamp.cpp jepsen.cpp jepsen_events.cpp json_lines.cpp
+  json_parser.cpp jepsen_drains.cpp memory.cpp operation_records.cpp read.cpp recorder.cpp renaming.cpp scanner.cpp source.cpp
   stray_fields.cpp table.cpp table_cells.cpp text.cpp value.cpp)
 add_library(snag::histories ALIAS snag_histories)
 set_target_properties(snag_histories PROPERTIES POSITION_INDEPENDENT_CODE ON EXPORT_NAME histories)

@@ -8,6 +8,8 @@
 #include <fstream>
 #include <string>
 
+#include "histories/control_groups.hpp"
+
 namespace snag::histories {
 
 std::size_t resident_bytes() {
@@ -23,16 +25,13 @@ void prefer_huge_pages(void* start, std::size_t bytes) {
   madvise(static_cast<char*>(start) + to_boundary, (bytes - to_boundary) / page * page, MADV_HUGEPAGE);
 }
 
-std::size_t default_memory_limit() {
-  std::size_t free = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+std::size_t default_memory_limit(const char* root) {
+  std::size_t free = SIZE_MAX;
   std::ifstream meminfo("/proc/meminfo");
   for (std::string word; meminfo >> word;) {
     if (std::size_t kibibytes = 0; word == "MemAvailable:" && meminfo >> kibibytes) free = kibibytes * 1024;
   }
-  for (const char* path : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    if (std::size_t limit = 0; std::ifstream(path) >> limit) free = std::min(free, limit);
-  }
-  return std::max<std::size_t>(free / 2, 1);
+  return std::max<std::size_t>(std::min(free, available_memory(root)) / 2, 1);
 }
 
 }  // namespace snag::histories

@@ -7,8 +7,8 @@ namespace snag::histories {
 
 std::size_t resident_bytes();
 
-// Half of what the machine, or the container, has free.
-std::size_t default_memory_limit();
+// Half of what the machine, or the container, has free. See control_groups() for `root`.
+std::size_t default_memory_limit(const char* root = "/");
 
 void prefer_huge_pages(void* start, std::size_t bytes);
 

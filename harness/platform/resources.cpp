@@ -6,34 +6,13 @@
 #include <algorithm>
 #include <fstream>
 #include <string>
-#include <vector>
 
 namespace snag {
-namespace {
-
-/// The folders of this process's group and its ancestors, in version 2 and in that controller of version 1.
-std::vector<Path> control_groups(const Path& root, const std::string& controller) {
-  std::vector<Path> folders;
-  std::ifstream list(root / "proc/self/cgroup");
-  for (std::string line; std::getline(list, line);) {
-    const std::size_t first = line.find(':'), second = line.find(':', first + 1);
-    if (second == std::string::npos) continue;
-    const std::string controllers = line.substr(first + 1, second - first - 1);
-    if (!controllers.empty() && ("," + controllers + ",").find("," + controller + ",") == std::string::npos)
-      continue;
-    folders.push_back(root / "sys/fs/cgroup" / (controllers.empty() ? "" : controller));
-    for (const Path& part : Path(line.substr(second + 1)).relative_path())
-      folders.push_back(folders.back() / part);
-  }
-  return folders;
-}
-
-}  // namespace
 
 int available_cores(const Path& root) {
   cpu_set_t allowed;
   long cores = ::sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-  for (const Path& group : control_groups(root, "cpu")) {
+  for (const Path& group : histories::control_groups(root, "cpu")) {
     long quota = 0, period = 0;
     if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
       std::ifstream(group / "cpu.cfs_quota_us") >> quota;
@@ -42,16 +21,6 @@ int available_cores(const Path& root) {
     if (quota > 0 && period > 0) cores = std::min(cores, (quota + period - 1) / period);
   }
   return static_cast<int>(cores);
-}
-
-std::uint64_t available_memory(const Path& root) {
-  std::uint64_t bytes = ::sysconf(_SC_PHYS_PAGES) * ::sysconf(_SC_PAGESIZE);
-  for (const Path& group : control_groups(root, "memory")) {
-    for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
-      if (std::uint64_t limit = 0; std::ifstream(group / name) >> limit) bytes = std::min(bytes, limit);
-    }
-  }
-  return bytes;
 }
 
 std::uint64_t anonymous_memory_of(pid_t process) {

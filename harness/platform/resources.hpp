@@ -6,12 +6,13 @@
 #include <cstdint>
 
 #include "harness/core/path.hpp"
+#include "histories/control_groups.hpp"
 
 namespace snag {
 
 /// `root` is where /proc and /sys are found.
 int available_cores(const Path& root = "/");
-std::uint64_t available_memory(const Path& root = "/");
+using histories::available_memory;
 
 /// Of a process and its children: what they hold that no file does.
 std::uint64_t anonymous_memory_of(pid_t process);

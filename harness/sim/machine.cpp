@@ -197,6 +197,7 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
   if (execution.outcome.ending == Ending::unprepared) start_from(*base_);
 
   Outcome& outcome = execution.outcome;
+  has_ended_one_in_time |= outcome.ending == Ending::finished;
   if (execution.model.has_forgotten_stores()) meet(BlindSpot::forgotten_stores);
   if (execution.has_stopped_reordering) meet(BlindSpot::mixed_orders);
   if (execution.suspected_hang) [[unlikely]] {

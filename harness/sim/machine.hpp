@@ -105,6 +105,7 @@ class Machine {
   double hang_seconds = 0;         ///< See Watchdog.
   void (*on_hang_seconds_changed)() = nullptr;
   double deadline = 0;  ///< See Deadline.
+  bool has_ended_one_in_time = false;
   /// Null if every register and byte of a caller's frame is to be taken as live.
   const translation::Liveness& (*liveness_at)(Address pc, const translation::FramePointers&) = nullptr;
   std::string scratch;  ///< An empty folder for private files.
@@ -161,11 +162,13 @@ class Watchdog {
   double outer_seconds_;
 };
 
-/// While it lives, a long execution is dropped once `seconds` have passed. With 0, none is.
+/// While it lives, a long execution is dropped once `seconds` have passed. With 0, none is. If others have
+/// ended and this one shows nothing new, it may be stuck, and to drop it would hide that: see Limits.
 class Deadline {
  public:
   Deadline(Machine& machine, double seconds) : machine_(machine) {
     machine.deadline = seconds != 0 ? now() + seconds : 0;
+    machine.has_ended_one_in_time = false;
   }
   Deadline(const Deadline&) = delete;
   Deadline& operator=(const Deadline&) = delete;

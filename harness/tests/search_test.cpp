@@ -22,6 +22,18 @@ TEST(Reset, ARestoredSnapshotEqualsAFreshProcess) {
   }
 }
 
+TEST(Search, TheClockDropsALongExecutionButNotAStuckOne) {
+  Suite suite(SEARCH_FIXTURES);
+  const SearchRequest overdue{.options = {.hang_seconds = 100}, .seed = 1, .blocks = 4, .most_seconds = 1e-9};
+  const SearchSummary stuck = suite.search("late/sometimes-stuck", overdue);
+  EXPECT_NE(finding_of(stuck, Failure::livelock), nullptr) << stuck.unknown;
+  const SearchSummary slow = suite.search("late/sometimes-long", overdue);
+  EXPECT_GT(slow.runs, 0);
+  EXPECT_GT(slow.unfinished_steps, 0);
+  EXPECT_THAT(slow.findings, testing::IsEmpty());
+  EXPECT_EQ(slow.unknown, "");
+}
+
 TEST(Search, CatchesEachBugWithASeedThatReplaysAloneAndPassesItsTwin) {
   Suite suite(SEARCH_FIXTURES);
   for (const TargetInfo& target : suite.targets()) {

@@ -107,9 +107,11 @@ Judgement judge_unfailed(const Result& result, const Report& report) {
     return absent(undecided("it has no executions"), report);
   if (!result.covered.unknown.empty()) return undecided(result.covered.unknown);
   if (!result.finished) return undecided("the run stopped before this target was finished");
-  if (result.covered.runs == 0 && result.covered.unfinished_steps > 0)
-    return undecided(fmt::format("no execution ended in time: one was dropped after {}; give it more --time",
-                                 counted(result.covered.unfinished_steps, "step")));
+  if (result.covered.runs == 0 && result.covered.unfinished_steps > 0) {
+    const std::string length = " after " + counted(result.covered.unfinished_steps, "step");
+    return undecided(fmt::format("no execution ended in time: one was dropped{}; give it more --time",
+                                 result.engine == Engine::sim ? length : ""));
+  }
   if (result.covered.runs == 0) return undecided("no execution ran within the budget");
   if (result.planted() && (!result.exhaustive || !result.covered.complete.empty()))
     return judge_missed(result, report);

@@ -171,9 +171,11 @@ class Campaign {
   }
 
   /// A long execution may have all that its target has a right to, and twice what the last try had. The
-  /// others get their turns in between.
+  /// others get their turns in between. Once one has ended on real threads, only the watchdog may stop the
+  /// next.
   [[nodiscard]] double execution_limit(const Entry& entry) const {
-    if (plan_.time == 0) return 0;
+    const Result& result = entry.search.result();
+    if (plan_.time == 0 || (uses_real_threads(result.engine) && result.covered.runs > 0)) return 0;
     const double left = std::max(deadline_ - now(), 0.001);
     const auto open =
         std::ranges::count_if(entries_, [](const Entry& other) { return !other.search.closed(); });

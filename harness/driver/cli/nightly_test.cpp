@@ -1,6 +1,7 @@
 // What a job that runs every night relies on.
 #include "harness/driver/cli/program_test.hpp"
 #include "harness/platform/resources.hpp"
+#include "histories/memory.hpp"
 
 namespace snag::cli {
 namespace {
@@ -122,6 +123,7 @@ int main(void) {
   EXPECT_EQ(shell("GROW=1" + run + "--runs 1 --max-memory 64M"), 3);
   EXPECT_THAT(out, HasSubstr("raise --max-memory"));
   EXPECT_EQ(shell("PRINT=1" + run + "--time 100ms --hang-time 100s"), 3) << out;
+  EXPECT_THAT(out, HasSubstr("no execution ended in time"));
 }
 
 TEST_F(Nightly, LimitsComeFromEveryControlGroupAbove) {
@@ -135,6 +137,7 @@ TEST_F(Nightly, LimitsComeFromEveryControlGroupAbove) {
   write("sys/fs/cgroup/jobs/memory.max", "5000\n");
   write("sys/fs/cgroup/jobs/cpu.max", "50000 100000\n");
   EXPECT_EQ(available_memory(folder), 5000);
+  EXPECT_EQ(histories::default_memory_limit(folder.c_str()), 2500);
   EXPECT_EQ(available_cores(folder), 1);
   write("proc/self/cgroup", "4:memory:/old\n3:cpu,cpuacct:/\n");
   write("sys/fs/cgroup/memory/old/memory.limit_in_bytes", "7000\n");

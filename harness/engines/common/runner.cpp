@@ -64,7 +64,8 @@ class Search {
     if (!summary().unknown.empty()) return summary();
     // With a little grace, since a first execution on real threads is slow to start.
     constexpr double grace_seconds = 2;
-    if (request_.most_seconds > 0) session_.cut_off = now() + request_.most_seconds + grace_seconds;
+    if (request_.most_seconds > 0)
+      session_.cut_off = {.time = now() + request_.most_seconds + grace_seconds, .spares_stuck = true};
     if (claims_progress(target_)) add_note(summary(), "progress claims are checked only by sim");
     if (options.leaks) add_note(summary(), "leaks are looked for only by sim");
     if (options.uninitialised) add_note(summary(), "uninitialised atomics are looked for only by sim");

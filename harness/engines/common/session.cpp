@@ -27,6 +27,7 @@ bool Session::run(std::span<const Batch> batches, const OnFailure& on_failure) {
     job_.deadline = deadline;
     job_.most_runs = most_runs - summary.runs;
     const MappedRecord shared_record(slots);
+    cut_off.has_seen_one_end = summary.runs > 0;
     const Remains remains = supervise(job_, *shared_record, cut_off);
     // Its work is done again. One that is killed every time is to blame itself, and gets no verdict.
     if (was_killed_from_outside(remains) && ++kills <= most_kills) continue;
@@ -56,7 +57,7 @@ Explanation Session::trace(const Recipe& recipe, bool trap) {
   job_.tracing = true;
   job_.trap = trap;
   const MappedRecord shared_record(most_records(*job_.target, job_.batches));
-  const Remains remains = supervise(job_, *shared_record, HUGE_VAL);
+  const Remains remains = supervise(job_, *shared_record);
   Explanation explanation =
       sight(*shared_record, remains, explain_ending(job_, *shared_record, remains)).explanation;
   job_.batches = {};
@@ -65,6 +66,7 @@ Explanation Session::trace(const Recipe& recipe, bool trap) {
 
 void Session::add_up(const SharedRecord& shared_record, const Remains& remains) {
   summary.runs += shared_record.runs - (remains.cut_short && shared_record.runs > 0);
+  if (remains.cut_short) summary.unfinished_steps = 1;  // These engines do not count each execution's.
   summary.steps += shared_record.steps;
   summary.concurrent_runs += shared_record.concurrent_runs;
   summary.checked_histories += shared_record.checked_histories;

@@ -31,7 +31,7 @@ class Session {
 
   SearchSummary summary;       ///< Without findings, which are the caller's to keep.
   double deadline = HUGE_VAL;  ///< No execution begins after it.
-  double cut_off = HUGE_VAL;   ///< None goes on after it. One that is cut off is not counted.
+  CutOff cut_off;              ///< An execution that is cut off is not counted.
   std::uint64_t most_runs = UINT64_MAX;
   bool repeat_doubts = false;  ///< A report in doubt is otherwise heard only once.
 

@@ -41,6 +41,9 @@ class File {
   int descriptor_;
 };
 
+/// A free-form test on real threads shows none until it ends.
+bool shows_no_progress(const Job& job) { return !job.target->is_object() && !backend().repeats_exactly(); }
+
 void collect_stacks(pid_t child, SharedRecord& shared_record) {
   const auto threads = sample_process(child).threads;
   for (const auto& [thread, sample] : threads) tgkill(child, thread, stack_signal);
@@ -49,7 +52,7 @@ void collect_stacks(pid_t child, SharedRecord& shared_record) {
 }
 
 /// Returns when the child has ended, or should be.
-void watch(const Job& job, SharedRecord& shared_record, pid_t child, int lifeline, double cut_off,
+void watch(const Job& job, SharedRecord& shared_record, pid_t child, int lifeline, CutOff cut_off,
            OutputCapture& output, Remains& remains) {
   Watchdog watchdog(cpu_allowance(job), sleep_allowance(job));
   for (std::array<std::uint64_t, 3> progress{};;) {
@@ -63,15 +66,18 @@ void watch(const Job& job, SharedRecord& shared_record, pid_t child, int lifelin
     if (waitid(P_PID, child, &ended, WEXITED | WNOWAIT | (is_ending ? 0 : WNOHANG)) == 0 &&
         ended.si_pid == child)
       return;
-    if (now() >= cut_off && !shared_record.incident.claimed) {
-      remains.cut_short = true;
-      return;
-    }
     if (lseek(STDOUT_FILENO, 0, SEEK_END) > most_kept_output) output.take();
 
     const std::array<std::uint64_t, 3> latest{shared_record.runs, shared_record.clock, shared_record.steps};
-    if (std::exchange(progress, latest) != latest ||
-        (shared_record.phase == Phase::harness && !shared_record.incident.claimed)) {
+    const bool goes_on = std::exchange(progress, latest) != latest ||
+                         (shared_record.phase == Phase::harness && !shared_record.incident.claimed);
+    const bool is_stuck =
+        !goes_on && (!shows_no_progress(job) || cut_off.has_seen_one_end || shared_record.runs > 1);
+    if (now() >= cut_off.time && !(is_stuck && cut_off.spares_stuck) && !shared_record.incident.claimed) {
+      remains.cut_short = true;
+      return;
+    }
+    if (goes_on) {
       watchdog.note_progress();
       continue;
     }
@@ -93,15 +99,11 @@ bool was_killed_from_outside(const Remains& remains) {
          (signal == SIGKILL || signal == SIGTERM || signal == SIGINT || signal == SIGHUP);
 }
 
-// A free-form test on real threads shows no progress until it ends, so it is given longer.
-double cpu_allowance(const Job& job) {
-  const bool opaque = !job.target->is_object() && !backend().repeats_exactly();
-  return job.options.hang_seconds * (opaque ? 4 : 1);
-}
+double cpu_allowance(const Job& job) { return job.options.hang_seconds * (shows_no_progress(job) ? 4 : 1); }
 
 double sleep_allowance(const Job& job) { return job.options.hang_seconds * 5; }
 
-Remains supervise(const Job& job, SharedRecord& shared_record, double cut_off) {
+Remains supervise(const Job& job, SharedRecord& shared_record, CutOff cut_off) {
   const File story(memfd_create("snag-story", MFD_CLOEXEC));
   if (job.trap) run_job(job, shared_record, story);  // A debugger follows this process, not its children.
 

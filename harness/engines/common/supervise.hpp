@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 #include "harness/engines/common/backend.hpp"
 #include "harness/engines/common/shared_record.hpp"
 #include "harness/engines/common/watchdog.hpp"
@@ -23,8 +25,17 @@ double cpu_allowance(const Job& job);
 /// Seconds asleep without progress after which there is no verdict.
 double sleep_allowance(const Job& job);
 
-/// Runs the job in a child process, until it ends, stalls, or now() reaches `cut_off`.
+/// When an execution is dropped for lack of time.
+struct CutOff {
+  double time = HUGE_VAL;  ///< By now().
+  /// One that has stopped making progress is left to the watchdog, since to drop it would hide a hang.
+  bool spares_stuck = false;
+  /// Until one has, a free-form test that seems stuck may only be long.
+  bool has_seen_one_end = false;
+};
+
+/// Runs the job in a child process, until it ends, stalls, or is cut off.
 /// Throws BadInput if the child met a mistake of the user's.
-Remains supervise(const Job& job, SharedRecord& shared_record, double cut_off);
+Remains supervise(const Job& job, SharedRecord& shared_record, CutOff cut_off = {});
 
 }  // namespace snag::engines

@@ -41,7 +41,7 @@ Trials run_trials(const Target& target, const Recipe& recipe, const Effort& effo
 
   Session session(target, options);
   session.deadline = now() + effort.seconds;
-  if (!effort.patient) session.cut_off = session.deadline + effort.seconds;
+  if (!effort.patient) session.cut_off.time = session.deadline + effort.seconds;
   session.repeat_doubts = true;
   Trials trials;
   std::optional<std::uint64_t> counted_run;

@@ -165,6 +165,7 @@ void* __wrap_memmove(void* to, const void* from, std::size_t size) {
 [[gnu::alias("__wrap_memmove")]] void* __tsan_memmove(void* to, const void* from, std::size_t size);
 [[gnu::alias("__wrap_memset")]] void* __tsan_memset(void* to, int byte, std::size_t size);
 
+std::uintptr_t snag_added_hook_gate = 1;
 void snag_on_added_hook(const void* at, std::uint32_t code, Address caller) {
   using added_hook::Kind;
   const Kind kind = added_hook::kind_in(code);

@@ -31,6 +31,8 @@ namespace snag::sim {
 
 HookState snag_hook_state;
 SNAG_DEFINE_SAVE_CALLER_STATE()
+static_assert(offsetof(HookState, current) == 64);
+asm(".globl snag_added_hook_gate\n.set snag_added_hook_gate, snag_hook_state + 64");
 MachineStorage machine_storage;
 
 namespace {

@@ -212,6 +212,17 @@ TEST_P(RealThreads, SayHowOftenAFailureRecurs) {
   EXPECT_THAT(explanation.notes, Contains(testing::AnyOf(HasSubstr("(100%)"), HasSubstr("not measured"))));
 }
 
+TEST(Native, TheClockDoesNotHideAHang) {
+  // The watchdog needs longer than the grace that follows the cut-off.
+  const SearchRequest overdue{.options = {.hang_seconds = 2.5}, .end_run = 1, .most_seconds = 1e-9};
+  campaign::Worker worker(executable(Engine::native));
+  const auto findings = worker.ask({.target = "spins", .search = overdue}, longest_silence)
+                            .search.value_or(SearchSummary{})
+                            .findings;
+  ASSERT_EQ(findings.size(), 1);
+  EXPECT_EQ(findings[0].kind, hang);
+}
+
 TEST_P(RaceDetectors, NameBothSidesOfARace) {
   suite.pass("published");
   const Finding finding = suite.find("published-relaxed");

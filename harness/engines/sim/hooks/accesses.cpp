@@ -99,7 +99,6 @@ void snag_library_access(const void* address, std::size_t size, bool writes, con
 }
 void snag_on_added_hook(Address address, std::uint32_t code, const void* caller) {
   using added_hook::Kind;
-  if (!current) return;
   const Kind kind = added_hook::kind_in(code);
   if (kind == Kind::returning) return leave_frames_below(*current, address, site_of(caller));
   if (kind == Kind::update) {
