@@ -62,7 +62,8 @@ void GraphSearch::note_nondeterminism() {
 
 std::span<const Word> GraphSearch::failing_values(const Thread& thread) const {
   // Each part has learnt other values, and all must take the same way.
-  const auto found = path_.is_common ? failing_.end() : failing_.find(thread.idle_path);
+  if (path_.is_common || !thread.next.reads_an_atomic()) return {};
+  const auto found = failing_.find(thread.idle_path);
   return found == failing_.end() ? std::span<const Word>{} : found->second;
 }
 
@@ -77,9 +78,8 @@ void GraphSearch::open_step(const Thread& thread) {
   next_answer_ = 0;
   start_step(thread.id, open_);
   if (open_ < replayed_) return;
-  const bool reads = thread.next.kind == Step::Kind::load || thread.next.kind == Step::Kind::update;
-  if (reads) idle_path_of_poll_ = thread.idle_path;
-  open_failing_ = reads ? failing_values(thread) : std::span<const Word>{};
+  if (thread.next.reads_an_atomic()) idle_path_of_poll_ = thread.idle_path;
+  open_failing_ = failing_values(thread);
 }
 
 void GraphSearch::close_step() {
@@ -118,13 +118,12 @@ bool GraphSearch::try_to_step(Thread& thread) {
   const int last = sleeper ? static_cast<int>(sleeper - &path_[0]) : no_step;
   const bool wants_new_store = sleeper && sleeper->woken_by == no_step;
   const Step& step = thread.next;
-  const bool reads = step.kind == Step::Kind::load || step.kind == Step::Kind::update;
-  std::span<const Word> failing = reads ? failing_values(thread) : std::span<const Word>{};
+  std::span<const Word> failing = failing_values(thread);
   const bool is_weak = !is_ordered(step.order);
   const std::uint64_t likeness = likeness_of(thread);
   PathNode& node = path_.push(thread.id);
   node.likeness_before = likeness;
-  if (!reads || (!wants_new_store && failing.empty())) return true;
+  if (!step.reads_an_atomic() || (!wants_new_store && failing.empty())) return true;
   const PendingRead pending = list_options(thread, is_weak, options_);
   if (pending == PendingRead::unknown) return true;
   if (pending == PendingRead::may_race) failing = {};
@@ -185,13 +184,18 @@ Task* GraphSearch::new_step(const SchedulingPoint& at) {
   return all_spin ? at.by_default() : nullptr;
 }
 
+/// False if there is none left.
+bool GraphSearch::go_to_planned_step() {
+  while (next_node_ < planned_ && path_[next_node_].is_postponement) ++next_node_;
+  return next_node_ < planned_;
+}
+
 Task* GraphSearch::next_thread(const SchedulingPoint& at) {
   if (state_ == State::searching) close_step();
   if (state_ == State::failing) return nullptr;
   if (state_ == State::coasting) return at.by_default();
   if (execution_.scheduler.is_alone()) return start_step(at.current.id, no_step), at.runnable[0];
-  while (next_node_ < planned_ && path_[next_node_].is_postponement) ++next_node_;
-  if (next_node_ >= planned_) return new_step(at);
+  if (!go_to_planned_step()) return new_step(at);
   const int id = path_[next_node_].thread;
   if (id >= std::ssize(execution_.scheduler.threads()) || !execution_.scheduler.thread(id).runnable)
     return note_nondeterminism(), at.by_default();
@@ -210,8 +214,7 @@ std::uint32_t GraphSearch::choose(Choice kind, std::uint32_t count, const Task& 
   if (kind == Choice::reuse || state_ != State::searching)
     return script_.emplace_back(kind == Choice::reuse && rules_.reused.any());
   if (open_ == no_step) {  // A thread that is alone has a node only where it chooses.
-    while (next_node_ < planned_ && path_[next_node_].is_postponement) ++next_node_;
-    if (next_node_ >= planned_) next_node_ = path_.size(), path_.push(by.id);
+    if (!go_to_planned_step()) next_node_ = path_.size(), path_.push(by.id);
     open_step(static_cast<const Thread&>(by));
   }
   PathNode& node = path_[open_];

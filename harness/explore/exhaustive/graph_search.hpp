@@ -69,6 +69,7 @@ class GraphSearch final : public Strategy, public StepReader {
     abandoned,
   };
 
+  bool go_to_planned_step();
   Task* next_thread(const SchedulingPoint& at);
   Task* new_step(const SchedulingPoint& at);
   bool try_to_step(Thread& thread);

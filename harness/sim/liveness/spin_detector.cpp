@@ -152,7 +152,9 @@ void SpinDetector::judge_spinners() {
   if (std::exchange(news_at_first_turn_, last_news()) != last_news()) turns_ = 0;
   ++turns_;
   const bool proven = are_all_proven();
-  seek_proofs(!proven && turns_ < turns_seeking_proof * scheduler_.queue.parked().size());
+  const std::size_t spinners = scheduler_.queue.parked().size();
+  // Seeking is slow, and most such waits end at a spinner's next turn.
+  seek_proofs(!proven && turns_ > 2 * spinners && turns_ < turns_seeking_proof * spinners);
   if (proven) {
     if (stuck_since_ <= last_news()) stuck_since_ = scheduler_.steps();
     if (execution_.machine.skip_confirmation || everyone_may_rest(execution_) ||

@@ -247,13 +247,14 @@ void retire_range(Thread& thread, Range range, Site site, bool checks, const cha
   checks &= !execution.scheduler.is_alone();
   thread.ignored_races += !checks;
   execution.ending_life = event;
-  execution.shadow.for_each_live(range, [&](Cell& cell, Address address) {
-    if (checks)
-      execution.shadow.check(cell, thread.memory.clock, 0xff, true,
-                             [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
-    if (cell.attached != 0) touch_attachments(thread, cell, {address, address + 8}, true, site);
-    execution.shadow.release(cell);
-  });
+  execution.shadow.for_each_live(
+      range, [&](Cell & cell, Address address) __attribute__((always_inline)) {
+        if (checks)
+          execution.shadow.check(cell, thread.memory.clock, 0xff, true,
+                                 [&](Access earlier) { on_race(thread, address, 8, true, site, earlier); });
+        if (cell.attached != 0) touch_attachments(thread, cell, {address, address + 8}, true, site);
+        execution.shadow.release(cell);
+      });
   execution.ending_life = nullptr;
   thread.ignored_races -= !checks;
 }

@@ -24,6 +24,15 @@ struct alignas(16) Atomic {
   Site* sites(bool writes, int width) { return reinterpret_cast<Site*>(times(writes, width) + 2 * width); }
 };
 
+template <class Visit>
+void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
+  for (Pool::Handle handle = cell.atomics(); handle != 0;) {
+    Atomic& entry = *pool.get<Atomic>(handle);
+    if (!entry.primary->is_dead()) visit(*entry.primary);
+    handle = entry.next;
+  }
+}
+
 /// A mutex, a condition variable or the like. Its own bytes are left alone.
 struct Primitive {
   Address address = 0;
@@ -83,7 +92,7 @@ inline Access access_by(const Thread& thread, Address address, std::size_t size,
 
 /// The rest of plain_access, for a live cell that other threads may have touched.
 template <bool Writes, std::size_t Size>
-[[gnu::noinline]] void access_shared_cell(Thread& thread, Address address, Site site, Cell& cell) {
+[[gnu::noinline]] void access_busy_cell(Thread& thread, Address address, Site site, Cell& cell) {
   Execution& execution = *thread.execution;
   const Access access = access_by(thread, address, Size, Writes, site);
   Access* list = execution.shadow.accesses(cell);
@@ -92,6 +101,15 @@ template <bool Writes, std::size_t Size>
     return access_within_cell(thread, address, Size, Writes, site);
   if (execution.shadow.record(cell, thread.memory.clock, access)) [[unlikely]]
     name_races(thread, address, Size, Writes, site);
+}
+
+/// Tries a short cut first, which needs no frame.
+template <bool Writes, std::size_t Size>
+[[gnu::noinline]] void access_shared_cell(Thread& thread, Address address, Site site, Cell& cell) {
+  const Access access = access_by(thread, Size == 8 ? 0 : address, Size, Writes, site);
+  if (cell.doublings != 0 || thread.execution->scheduler.coverage() ||
+      !Shadow::follow(cell, thread.memory.clock, access))
+    access_busy_cell<Writes, Size>(thread, address, site, cell);
 }
 
 /// Likewise for a cell that is not simple: mostly, one that is not live.

@@ -25,15 +25,6 @@ Atomic& attach(Execution& execution, Cell& cell, Address address, std::size_t si
   return *atomic;
 }
 
-template <class Visit>
-void for_each_atomic(const Pool& pool, Cell& cell, Visit visit) {
-  for (Pool::Handle handle = cell.atomics(); handle != 0;) {
-    Atomic& entry = *pool.get<Atomic>(handle);
-    if (!entry.primary->is_dead()) visit(*entry.primary);
-    handle = entry.next;
-  }
-}
-
 bool is_static(Address address) { return !heap_range.contains(address) && !stacks_range.contains(address); }
 
 /// libstdc++ reads both counts of a shared_ptr at once, which is none of its user's business. They follow the

@@ -13,10 +13,10 @@ PendingRead list_options(Thread& thread, bool is_weak, std::vector<Readable>& op
   Cell& cell = execution.shadow.cell(step.object);
   const bool is_live = execution.shadow.is_live(cell);
   const StoreHistory* history = nullptr;
-  for (Pool::Handle handle = is_live ? cell.atomics() : 0; handle != 0;) {
-    const Atomic& entry = *execution.pool.get<Atomic>(handle);
-    if (entry.address == step.object && entry.primary->size == step.size) history = entry.primary->history;
-    handle = entry.next;
+  if (is_live) {
+    for_each_atomic(execution.pool, cell, [&](const Atomic& atomic) {
+      if (atomic.address == step.object && atomic.size == step.size) history = atomic.history;
+    });
   }
   if (history && history->merged) return PendingRead::unknown;
 

@@ -115,7 +115,14 @@ class Shadow {
   /// Calls `visit(cell, its address)` for the live cells of a range, skipping pages that have none.
   template <class Visit>
   void for_each_live(Range range, Visit visit) {
+    constexpr std::size_t few_cells = 32;
     Address address = range.begin & ~Address{7};
+    if (range.end - address <= 8 * few_cells && range.end <= shadowed_end) {
+      for (Cell* cell = &cells_[address / 8]; address < range.end; address += 8, ++cell) {
+        if (is_live(*cell)) visit(*cell, address);
+      }
+      return;
+    }
     for (const Address end = std::min(range.end, shadowed_end); address < end;) {
       const bool may_be_live = pages_[address / page] == generation_;
       const Address next =
@@ -188,6 +195,18 @@ class Shadow {
     Access& newest = list[cell.count - std::size_t{1}];
     if (newest.manner() >> 16 != access.manner() >> 16 || newest.time > clock[newest.lane]) return false;
     return put(newest, access), true;
+  }
+  /// Another, for a cell that is not spilled: a read after one write, or a write over all that is there.
+  [[gnu::always_inline]] static bool follow(Cell& cell, const Tick* clock, Access access) {
+    if (cell.count == 0) return put(cell.accesses[cell.count++], access), true;
+    const Access &first = cell.accesses[0], &last = cell.accesses[cell.count - std::size_t{1}];
+    if (first.time > clock[first.lane]) return false;
+    if (!access.writes) {
+      if (cell.count != 1 || cell.attached != 0 || !first.writes) return false;
+      return put(cell.accesses[cell.count++], access), true;
+    }
+    if (last.time > clock[last.lane] || ((first.bytes | last.bytes) & ~access.bytes) != 0) return false;
+    return cell.count = 1, put(cell.accesses[0], access), true;
   }
   /// Another. A write since the thread's last read of these bytes would have replaced that
   /// read, or raced with it; and so would any access since its last write, unless that is the newest.

@@ -18,7 +18,7 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
   const PoolMemory pool_memory;
   ShadowMemory shadow_memory;
   Random random(1);
-  int races = 0, spills = 0, renewals = 0, successions = 0;
+  int races = 0, spills = 0, renewals = 0, successions = 0, followers = 0;
   for (int round = 0; round < 20'000; ++round) {
     Pool pool(pool_memory);
     Shadow shadow(shadow_memory, pool);
@@ -47,9 +47,11 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
       });
       if (random.one_in(40)) shadow.attach(cell, 1), cell.links.atomics = cell.links.primitives = UINT32_MAX;
       const bool succeeds = Shadow::succeed(cell, shadow.accesses(cell), clock.data(), access);
-      const bool is_renewed = succeeds || Shadow::renew(cell, shadow.accesses(cell), access);
+      const bool follows = !succeeds && cell.doublings == 0 && Shadow::follow(cell, clock.data(), access);
+      const bool is_renewed = succeeds || follows || Shadow::renew(cell, shadow.accesses(cell), access);
       successions += succeeds;
-      renewals += is_renewed && !succeeds;
+      followers += follows && !all.empty();
+      renewals += is_renewed && !succeeds && !follows;
       ASSERT_EQ(!is_renewed && shadow.record(cell, clock.data(), access), raced) << round;
       all.push_back(access);
       races += raced;
@@ -61,6 +63,7 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
   EXPECT_GT(spills, 1000);
   EXPECT_GT(renewals, 1000);
   EXPECT_GT(successions, 1000);
+  EXPECT_GT(followers, 1000);
 }
 
 }  // namespace

@@ -216,7 +216,7 @@ void Scheduler::offer_to_run_alone(Thread& thread) {
 }
 
 void Scheduler::careful_step(Thread& thread) {
-  attend(thread);
+  if (steps_ >= next_check_ || execution_.time.has_timers()) attend(thread);
   if (settings_.freezes) offer_to_run_alone(thread);
   const bool skips = std::exchange(thread.skips_next_step, false);
   if (std::exchange(thread.should_park, false)) {

@@ -66,6 +66,7 @@ struct Step {
   Site site = 0;
   Address object = 0;
 
+  [[nodiscard]] bool reads_an_atomic() const { return kind == Kind::load || kind == Kind::update; }
   [[nodiscard]] bool writes() const { return kind >= Kind::store; }
   /// Whether the order of the two can matter.
   [[nodiscard]] bool conflicts_with(const Step& other) const {
