@@ -32,7 +32,7 @@ void BlockSearch::begin(std::uint64_t number, Block block) {
   run = first_run_ = block.first_run;
   end = std::min(run + block.runs, request.end_run);
   steps = 0;
-  mixes_orders_ = false;
+  mixes_orders_ = portfolio.has_met_compare_exchange = false;
   set_up_.reset();
   portfolio.is_beginning = number == 0;
   constexpr std::uint64_t blocks_between_eventful = 32;
@@ -81,6 +81,7 @@ Verdict BlockSearch::count(Plan& given, Execute execute) {
   Verdict verdict = execute();
   tally.add(verdict, run, seed);
   mixes_orders_ |= verdict.mixes_orders;
+  portfolio.has_met_compare_exchange |= verdict.has_compare_exchange;
   if (!set_up_ && given.settings.quiet_set_up) set_up_ = verdict.set_up;
   if (given.settings.spins_before_parking == 1 && !given.settings.looping)
     steps = estimate_length(steps, verdict.concurrent_steps);

@@ -64,6 +64,8 @@ int Portfolio::scenario_size(std::uint64_t run, Random& random) {
 
 void Portfolio::draw_scheduling(Draw& draw, Random& random, bool has_profile) const {
   draw.scheduling = is_mixed() ? draw_member(random) : scheduling_of(strategy_);
+  while (is_mixed() && !has_met_compare_exchange && info_of(draw.scheduling).needs_compare_exchange)
+    draw.scheduling = draw_member(random);
   const SamplerInfo& info = info_of(draw.scheduling);
   if (is_mixed() && is_beginning && (info.is_for_deep_bugs || !has_profile)) {
     draw.scheduling = Scheduling::random;

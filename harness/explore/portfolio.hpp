@@ -27,7 +27,8 @@ class Portfolio {
   /// The plain random walk from which a profile is taken.
   void draw_for_profile(Plan& plan, std::uint32_t seed) const;
 
-  bool is_beginning = false;  ///< In the first block, which seeks shallow bugs.
+  bool is_beginning = false;              ///< In the first block, which seeks shallow bugs.
+  bool has_met_compare_exchange = false;  ///< In this block.
 
  private:
   void draw_scheduling(Draw& draw, Random& random, bool has_profile) const;

@@ -75,7 +75,8 @@ struct SamplerInfo {
   bool needs_length = false;   ///< It cannot do without Draw::steps.
   bool needs_profile = false;  ///< Where there is none, `pos` runs in its place.
   LookAhead look_ahead = LookAhead::never;
-  bool is_for_deep_bugs = false;  ///< `auto` leaves it out of the first block.
+  bool is_for_deep_bugs = false;        ///< `auto` leaves it out of the first block.
+  bool needs_compare_exchange = false;  ///< `auto` leaves it out of a block until it has met one.
 };
 
 template <class Derived>

@@ -126,6 +126,7 @@ Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outco
   if (target_.is_frameworks_case()) verdict.had_a_choice = execution.scheduler.has_had_threads();
   verdict.may_differ = execution.scheduler.has_had_threads() || execution.scheduler.made_users_choice();
   verdict.mixes_orders = execution.mixes_orders();
+  verdict.has_compare_exchange = execution.has_compare_exchange;
   verdict.has_stopped_reordering = execution.has_stopped_reordering;
   verdict.tells_threads_apart = execution.tells_threads_apart;
   verdict.is_out_of_time = outcome.ending == Ending::out_of_time;
@@ -140,6 +141,7 @@ Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outco
   first_new_race = execution.first_new_race;
   claim_tests.add(machine_.execution, program_);
   if (outcome.ending == Ending::unknown) verdict.unknown = outcome.message;
+  if (verdict.is_out_of_time && !outcome.stack.empty()) verdict.place = place_of(outcome);
   if (outcome.failed()) {
     verdict.kind = outcome.kind;
     verdict.place = place_of(outcome);

@@ -30,6 +30,7 @@ struct Verdict {
   bool rested_on_a_guess = false;
   bool had_a_choice = false;
   bool mixes_orders = false;  ///< So that Settings::reorders_seq_cst may show more.
+  bool has_compare_exchange = false;
   bool has_stopped_reordering = false;
   bool tells_threads_apart = false;
   std::uint64_t history = 0;    ///< A hash; 0 if there is none.

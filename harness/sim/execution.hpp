@@ -92,6 +92,7 @@ class Execution {
   bool has_rare_rules;
   bool has_chosen_orders;
   bool has_x86_locations = false;
+  bool has_compare_exchange = false;
   std::uint8_t orders_used = 0;
   Observer* observer;
   const Settings& settings;

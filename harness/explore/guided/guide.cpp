@@ -12,7 +12,6 @@ namespace {
 /// Changing scenario costs about as much as an execution.
 constexpr int runs_in_a_batch = 4;
 constexpr std::uint64_t first_fresh_runs = 32, runs_for_each_fresh_one = 16;
-constexpr std::uint32_t batches_for_each_fresh_one = 8;
 /// Executions that let long spins run out would fill their routes with those.
 constexpr std::uint32_t most_spins_in_a_route = 20;
 /// Beyond this, a route covers too little of an execution to guide it.
@@ -42,6 +41,8 @@ class GuidedBlock {
   bool vary() {
     const std::uint64_t fresh_until =
         search_.run + std::max(runs_ / runs_for_each_fresh_one, first_fresh_runs);
+    // No mutation changes a scenario, so where there are many, half of the batches try new ones.
+    const std::uint32_t batches_for_each_fresh_one = search_.has_one_scenario() ? 8 : 2;
     while (search_.run < search_.end && search_.steps <= most_guided_steps) {
       const bool is_fresh = search_.run < fresh_until || lineage_.is_empty() ||
                             search_.random.one_in(batches_for_each_fresh_one);

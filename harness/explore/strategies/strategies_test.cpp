@@ -112,6 +112,50 @@ TEST(RandomWalk, PicksEvenlyAtDepthZeroAndRunsInBurstsBeyond) {
   EXPECT_GT(sample(Scheduling::random, shape, 5)[one_then_other], 0.2);
 }
 
+/// How often a thread's update comes just when the other has changed the location and changed it back.
+double share_of_aba(Scheduling scheduling) {
+  const auto sampler = info_of(scheduling).make();
+  double share = 0;
+  for (std::uint32_t seed = 0; seed < trials; ++seed) {
+    std::uint64_t& location = shared_location = 0;
+    bool is_restored = false;
+    const Body update = [&](Thread& t) {
+      const bool saw_the_first = load(t, location, Order::seq_cst) == 0 && !is_restored;
+      if (add(t, location, Order::seq_cst) == 0 && saw_the_first && is_restored) share += 1.0 / trials;
+    };
+    const Body go_round = [&](Thread& t) {
+      for (std::uint64_t value = 1; value <= 30; ++value) store(t, location, value, Order::seq_cst);
+      store(t, location, 0, Order::seq_cst), is_restored = true;
+      store(t, location, 1, Order::seq_cst);
+    };
+    sampler->start({.depth = 1, .seed = seed}, {});
+    execute([&](Thread& main) { in_parallel(main, {update, go_round}); }, *sampler, {.stale_reads = false});
+  }
+  return share;
+}
+
+TEST(Aba, ReleasesAnUpdateWhenItsLocationIsRestored) {
+  EXPECT_GT(share_of_aba(Scheduling::aba), 0.1);
+  EXPECT_LT(share_of_aba(Scheduling::random), 0.001);
+}
+
+TEST(Aba, DoesNotLetABusyThreadSlowAnotherToACrawl) {
+  constexpr std::uint64_t updates = 2000;
+  const auto sampler = info_of(Scheduling::aba).make();
+  for (std::uint32_t seed = 0; seed < 20; ++seed) {
+    std::uint64_t &count = shared_location = 0, turns = 0;
+    const Body update = [&](Thread& t) {
+      for (std::uint64_t i = 0; i < updates; ++i) add(t, count, Order::seq_cst);
+    };
+    const Body keep_busy = [&](Thread& t) {
+      while (count < updates) store(t, turns, turns + 1, Order::seq_cst);
+    };
+    sampler->start({.depth = 1, .seed = seed}, {});
+    execute([&](Thread& main) { in_parallel(main, {update, keep_busy}); }, *sampler, {.stale_reads = false});
+    EXPECT_LT(turns, 10 * updates) << seed;
+  }
+}
+
 TEST(Lockstep, KeepsARhythmThatARandomWalkDoesNot) {
   const std::string lap = ".x.";
   const Shape shape = {lap + lap + lap + lap + lap + lap, lap + lap + lap + lap + lap + lap, "x"};

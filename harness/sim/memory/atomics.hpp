@@ -175,6 +175,7 @@ class AtomicStep {
                                                Order given_failure, bool weak) {
     const Order success = effective(given_success), failure = effective(given_failure);
     const Value hoped = expected;
+    execution_.has_compare_exchange = true;
     // Whichever order is seq_cst limits only its own outcome.
     const auto allowed = [&](const Store& candidate) __attribute__((always_inline)) {
       const bool matches = value_of(candidate) == hoped;

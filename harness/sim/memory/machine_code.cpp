@@ -170,6 +170,7 @@ void after_instruction(Thread& thread, const char* name) {
   } else if (pending.kind == Instruction::locked) {
     execution.model.fence(thread.memory, Order::seq_cst);
     step.update(name, Order::seq_cst, [&](Word) { return value; });
+    execution.has_compare_exchange |= std::string_view(name).find("cmpxchg") != std::string_view::npos;
     execution.model.fence(thread.memory, Order::seq_cst);
   }
 }

@@ -188,10 +188,11 @@ class Shadow {
     return races;
   }
   /// A short cut for record(), as in FastTrack. If the newest access is of this kind and happens before this
-  /// one, so does all that it conflicts with.
+  /// one, so does all that it conflicts with. In a long list, that could leave the thread's last access
+  /// behind each time.
   [[gnu::always_inline]] static bool succeed(const Cell& cell, Access* list, const Tick* clock,
                                              Access access) {
-    if (cell.count == 0) return false;
+    if (cell.count == 0 || cell.count > Cell::inline_capacity) return false;
     Access& newest = list[cell.count - std::size_t{1}];
     if (newest.manner() >> 16 != access.manner() >> 16 || newest.time > clock[newest.lane]) return false;
     return put(newest, access), true;

@@ -66,5 +66,23 @@ TEST(Shadow, FindsTheFirstRaceJustWhenAllPairsDo) {
   EXPECT_GT(followers, 1000);
 }
 
+TEST(Shadow, StaysSmallWhenOnlyOneReaderHearsFromTheOther) {
+  const PoolMemory pool_memory;
+  ShadowMemory shadow_memory;
+  Pool pool(pool_memory);
+  Shadow shadow(shadow_memory, pool);
+  Cell& cell = shadow.cell(heap_range.begin);
+  shadow.revive(cell, heap_range.begin);
+  for (Tick time = 1; time < 100; ++time) {
+    const Tick clocks[2][2] = {{time, 0}, {time, time}};
+    for (const std::uint16_t lane : {0, 1}) {
+      const Access read{time, 0, lane, 0xff, false};
+      if (!Shadow::succeed(cell, shadow.accesses(cell), clocks[lane], read))
+        shadow.record(cell, clocks[lane], read);
+    }
+  }
+  EXPECT_LE(cell.count, 3);
+}
+
 }  // namespace
 }  // namespace snag::sim

@@ -112,7 +112,9 @@ class Scheduler {
 
   /// The thread has seen or stored a value that is no mere repeat. `place` is a hash of where.
   [[gnu::always_inline]] void note_value(Thread& thread, std::uint32_t place, std::uint64_t value) {
-    behaviour_ += thread.path = spread((thread.path + place) ^ value);
+    thread.path = spread((thread.path + place) ^ value);
+    // spread() is nearly linear, so in a plain sum two threads that swap values would often cancel.
+    behaviour_ += thread.path * thread.path;
   }
   /// A hash of each thread's values in turn. Executions that differ only in the order of steps which do not
   /// affect one another have the same.

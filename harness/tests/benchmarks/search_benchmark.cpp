@@ -28,7 +28,7 @@ constexpr int seeds = 20;
 constexpr double most_seconds_to_find = 1;
 constexpr const char* workloads[] = {"treiber-stack", "ticket-lock", "spsc-ring", "michael-scott",
                                      "condition-buffer"};
-constexpr const char* finders[] = {"auto", "random", "pct", "pos", "surw", "relacy"};
+constexpr const char* finders[] = {"auto", "random", "pct", "pos", "surw", "aba", "relacy"};
 constexpr std::uint64_t recorded_executions = 40 * block_size;
 
 std::map<std::string, std::vector<double>> rates;
@@ -178,7 +178,7 @@ void print_variety() {
 
 void print_efforts() {
   if (efforts.empty()) return;
-  fmt::print("\n| Executions (ms) | {} |\n|---|--:|--:|--:|--:|--:|--:|\n", fmt::join(finders, " | "));
+  fmt::print("\n| Executions (ms) | {} |\n|---|--:|--:|--:|--:|--:|--:|--:|\n", fmt::join(finders, " | "));
   double log_runs = 0, log_seconds = 0, furthest_behind = 0;
   int compared = 0, auto_misses = 0;
   for (auto& [target, row] : efforts) {
