@@ -94,11 +94,12 @@ void from_json(const json& object, SearchOptions& options) {
 
 SNAG_JSON(SearchPart, index, count)
 SNAG_JSON(SearchRequest, options, seed, first_block, blocks, stride, end_run, seconds, keep_going, announce,
-          most_seconds, most_steps, has_long_blocks, corpus, part, leads)
+          most_seconds, usual_steps, usual_seconds, most_steps, has_long_blocks, corpus, part, leads)
 SNAG_JSON(Finding, kind, place, message, seed, first_run, count, doubt, explanation)
 SNAG_JSON(SearchSummary, runs, whole_blocks, steps, concurrent_runs, checked_histories, seconds, scenarios,
           histories, outcomes, successes, findings, unknown, unknown_seed, notes, complete, skipped,
-          unfinished_steps, unseen, claim_tests, behaviours, corpus, sites, walks, runs_left)
+          unfinished_steps, unfinished_place, unseen, claim_tests, behaviours, corpus, sites, walks,
+          runs_left)
 SNAG_JSON(StoredExecution, build, scenario, settings, tolerated, racy_sites, choices, texts)
 SNAG_JSON(ReplayRequest, seed, stored, options, shrink_seconds, shrink_effort, trap)
 SNAG_JSON(ReplayReply, other_build, scenario, options, explanation, stored)

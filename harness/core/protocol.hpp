@@ -71,6 +71,12 @@ struct SearchPart {
 
 /// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search ignores blocks,
 /// and heeds `part`, `end_run` and `seconds`.
+/// An execution that is this many times as long as is usual may never end. If time runs out on it, there is
+/// no verdict.
+inline constexpr double suspicious_length = 100;
+inline constexpr const char* suspicious_length_reason =
+    "time ran out on an execution that was far longer than the others, and may never end";
+
 struct SearchRequest {
   SearchOptions options;
   std::uint64_t seed = 0;
@@ -83,7 +89,9 @@ struct SearchRequest {
   bool keep_going = false;
   /// Sends a Reply with `starting` before each execution: how the seed that kills a worker is found.
   bool announce = false;
-  double most_seconds = 0;       ///< If set, an execution that is still going then is dropped.
+  double most_seconds = 0;  ///< If set, an execution that is still going then is dropped.
+  /// The means of the target's executions that have ended, or 0. See `suspicious_length`.
+  double usual_steps = 0, usual_seconds = 0;
   std::uint64_t most_steps = 0;  ///< If set, no execution begins after this many steps.
   bool has_long_blocks = false;  ///< See Blocks.
   /// Each guided block begins with some of these. If it is set, the summary has those worth keeping.
@@ -135,6 +143,7 @@ struct SearchSummary {
   std::string complete;                ///< The bounds, if an exhaustive search finished.
   std::string skipped;                 ///< Why a test case has nothing to explore.
   std::uint64_t unfinished_steps = 0;  ///< Of the longest execution that was dropped for lack of time.
+  std::string unfinished_place;        ///< Where one of them was, if none has ended.
   std::set<std::string> unseen;        ///< What it met of the things that can hide a bug: see docs/model.md.
   /// For each progress claim: how many executions could have refuted it.
   std::map<std::string, std::uint64_t> claim_tests;

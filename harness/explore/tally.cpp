@@ -18,7 +18,8 @@ Tally::Tally(Simulation& simulation, const SearchRequest& request)
 
 bool Tally::count(const Verdict& verdict) {
   constexpr std::size_t most_outcomes = 1000;
-  if (verdict.is_out_of_time) summary.unfinished_steps = verdict.steps;
+  if (verdict.is_out_of_time)
+    summary.unfinished_steps = verdict.steps, summary.unfinished_place = verdict.place;
   may_differ_ |= verdict.may_differ;
   const bool is_sequential = simulation_.target().is_frameworks_case() && !may_differ_ &&
                              verdict.ran_to_the_end && !verdict.kind && verdict.unknown.empty() &&

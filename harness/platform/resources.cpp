@@ -1,7 +1,6 @@
 #include "harness/platform/resources.hpp"
 
 #include <sched.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
@@ -25,9 +24,12 @@ int available_cores(const Path& root) {
 
 std::uint64_t anonymous_memory_of(pid_t process) {
   const std::string id = std::to_string(process);
-  std::uint64_t mapped = 0, resident = 0, of_files = 0;
-  std::ifstream("/proc/" + id + "/statm") >> mapped >> resident >> of_files;
-  std::uint64_t bytes = (resident - std::min(resident, of_files)) * ::sysconf(_SC_PAGESIZE);
+  std::uint64_t bytes = 0;
+  std::ifstream status("/proc/" + id + "/status");
+  for (std::string line; std::getline(status, line);) {
+    if (line.starts_with("RssAnon:") || line.starts_with("RssShmem:"))
+      bytes += 1024 * std::stoull(line.substr(line.find(':') + 1));
+  }
   std::ifstream children("/proc/" + id + "/task/" + id + "/children");
   for (pid_t child = 0; children >> child;) bytes += anonymous_memory_of(child);
   return bytes;

@@ -14,7 +14,7 @@ namespace snag {
 int available_cores(const Path& root = "/");
 using histories::available_memory;
 
-/// Of a process and its children: what they hold that no file does.
+/// Of a process and its children: what they hold that no file does, shared or not.
 std::uint64_t anonymous_memory_of(pid_t process);
 
 }  // namespace snag

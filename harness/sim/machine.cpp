@@ -7,6 +7,7 @@
 
 #include "harness/platform/input.hpp"
 #include "harness/platform/system_call_trap.hpp"
+#include "harness/sim/liveness/deadline.hpp"
 #include "harness/sim/memory/protection.hpp"
 
 namespace snag::sim {
@@ -197,7 +198,8 @@ const Outcome& Machine::execute(Program& program, const Settings& settings, Stra
   if (execution.outcome.ending == Ending::unprepared) start_from(*base_);
 
   Outcome& outcome = execution.outcome;
-  has_ended_one_in_time |= outcome.ending == Ending::finished;
+  if (deadline && (outcome.ending == Ending::finished || outcome.ending == Ending::at_rest))
+    deadline->note_finished(execution.scheduler.steps());
   if (execution.model.has_forgotten_stores()) meet(BlindSpot::forgotten_stores);
   if (execution.has_stopped_reordering) meet(BlindSpot::mixed_orders);
   if (execution.suspected_hang) [[unlikely]] {

@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "harness/platform/clock.hpp"
 #include "harness/platform/dirty_pages.hpp"
 #include "harness/platform/translation/liveness.hpp"
 #include "harness/sim/blind_spot.hpp"
@@ -44,6 +43,8 @@ struct Checkpoint {
   /// Main runs this before its program: whatever a snapshot could not hold.
   void (*prelude)() = nullptr;
 };
+
+class Deadline;
 
 /// It takes fixed addresses, so a process has at most one.
 class Machine {
@@ -104,8 +105,7 @@ class Machine {
   bool damaged = false;            ///< A crash or hang may have left anything behind.
   double hang_seconds = 0;         ///< See Watchdog.
   void (*on_hang_seconds_changed)() = nullptr;
-  double deadline = 0;  ///< See Deadline.
-  bool has_ended_one_in_time = false;
+  Deadline* deadline = nullptr;
   /// Null if every register and byte of a caller's frame is to be taken as live.
   const translation::Liveness& (*liveness_at)(Address pc, const translation::FramePointers&) = nullptr;
   std::string scratch;  ///< An empty folder for private files.
@@ -160,22 +160,6 @@ class Watchdog {
 
   Machine& machine_;
   double outer_seconds_;
-};
-
-/// While it lives, a long execution is dropped once `seconds` have passed. With 0, none is. If others have
-/// ended and this one shows nothing new, it may be stuck, and to drop it would hide that: see Limits.
-class Deadline {
- public:
-  Deadline(Machine& machine, double seconds) : machine_(machine) {
-    machine.deadline = seconds != 0 ? now() + seconds : 0;
-    machine.has_ended_one_in_time = false;
-  }
-  Deadline(const Deadline&) = delete;
-  Deadline& operator=(const Deadline&) = delete;
-  ~Deadline() { machine_.deadline = 0; }
-
- private:
-  Machine& machine_;
 };
 
 }  // namespace snag::sim

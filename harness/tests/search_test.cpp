@@ -27,7 +27,12 @@ TEST(Search, TheClockDropsALongExecutionButNotAStuckOne) {
   const SearchRequest overdue{.options = {.hang_seconds = 100}, .seed = 1, .blocks = 4, .most_seconds = 1e-9};
   const SearchSummary stuck = suite.search("late/sometimes-stuck", overdue);
   EXPECT_NE(finding_of(stuck, Failure::livelock), nullptr) << stuck.unknown;
-  const SearchSummary slow = suite.search("late/sometimes-long", overdue);
+  SearchRequest impatient = overdue;
+  impatient.options.hang_seconds = 0.2;
+  const SearchSummary endless = suite.search("late/sometimes-counts-on", impatient);
+  EXPECT_THAT(endless.unknown, testing::HasSubstr("may never end"));
+  EXPECT_NE(endless.unknown_seed, "");
+  const SearchSummary slow = suite.search("late/sometimes-longer", overdue);
   EXPECT_GT(slow.runs, 0);
   EXPECT_GT(slow.unfinished_steps, 0);
   EXPECT_THAT(slow.findings, testing::IsEmpty());

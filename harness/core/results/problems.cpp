@@ -89,16 +89,27 @@ std::vector<Problem> problems_in(const Report& report) {
 
 void mark_known(Report& report, const Report& baseline) {
   const std::vector<GoneFailure> earlier = remembered_by(baseline);
-  std::vector<bool> is_seen(earlier.size());
-  for (Result& result : report.results) {
-    for (FailureGroup& group : result.groups) {
-      group.known = false;
-      group.first_seen = report.origin.started;
-      for (std::size_t i = 0; i < earlier.size(); ++i) {
-        if (!is_same(earlier[i], result.target.name, group.finding.kind, group.finding.place, group.identity))
-          continue;
-        group.known = is_seen[i] = true;
-        group.first_seen = std::min(group.first_seen, earlier[i].first_seen);
+  // Two lines of one function may read the same, and each old failure excuses only one of them.
+  std::vector<const FailureGroup*> heirs(earlier.size());
+  const auto inherit = [&](const std::string& target, FailureGroup& group, bool may_have_moved) {
+    const auto place = sides_of(group.finding.place);
+    auto old_place = may_have_moved ? std::nullopt : std::optional(place);
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+      if (!is_same(earlier[i], target, group.finding.kind, group.finding.place, group.identity) ||
+          (heirs[i] && sides_of(heirs[i]->finding.place) != place) ||
+          (old_place && *old_place != sides_of(earlier[i].place)))
+        continue;
+      old_place = sides_of(earlier[i].place);
+      heirs[i] = &group;
+      group.known = true;
+      group.first_seen = std::min(group.first_seen, earlier[i].first_seen);
+    }
+  };
+  for (const bool may_have_moved : {false, true}) {
+    for (Result& result : report.results) {
+      for (FailureGroup& group : result.groups) {
+        if (!may_have_moved) group.known = false, group.first_seen = report.origin.started;
+        if (group.known == false) inherit(result.target.name, group, may_have_moved);
       }
     }
   }
@@ -109,9 +120,10 @@ void mark_known(Report& report, const Report& baseline) {
     const GoneFailure& old = earlier[i];
     const auto is_planted = [&](const Result& it) { return it.target.name == old.target && it.planted(); };
     const auto is_listed = [&](const GoneFailure& it) {
-      return is_same(it, old.target, old.kind, old.place, old.identity);
+      return is_same(it, old.target, old.kind, old.place, old.identity) &&
+             sides_of(it.place) == sides_of(old.place);
     };
-    if (!is_seen[i] && std::ranges::none_of(report.results, is_planted) &&
+    if (!heirs[i] && std::ranges::none_of(report.results, is_planted) &&
         std::ranges::none_of(report.gone, is_listed))
       report.gone.push_back(old);
   }

@@ -75,6 +75,7 @@ void Result::add(SearchSummary summary) {
     covered.unknown_seed = summary.unknown_seed;
   }
   covered.unfinished_steps = std::max(covered.unfinished_steps, summary.unfinished_steps);
+  if (!summary.unfinished_place.empty()) covered.unfinished_place = summary.unfinished_place;
   if (target.skipped.empty() && (covered.concurrent_runs == 0 || summary.skipped != no_thread_reason))
     target.skipped = summary.skipped;
   if (covered.complete.empty()) covered.complete = summary.complete;

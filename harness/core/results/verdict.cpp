@@ -109,8 +109,10 @@ Judgement judge_unfailed(const Result& result, const Report& report) {
   if (!result.finished) return undecided("the run stopped before this target was finished");
   if (result.covered.runs == 0 && result.covered.unfinished_steps > 0) {
     const std::string length = " after " + counted(result.covered.unfinished_steps, "step");
-    return undecided(fmt::format("no execution ended in time: one was dropped{}; give it more --time",
-                                 result.engine == Engine::sim ? length : ""));
+    const std::string& place = result.covered.unfinished_place;
+    return undecided(fmt::format("no execution ended in time: one was dropped{}{}; give it more --time",
+                                 result.engine == Engine::sim ? length : "",
+                                 place.empty() ? "" : ", at " + place));
   }
   if (result.covered.runs == 0) return undecided("no execution ran within the budget");
   if (result.planted() && (!result.exhaustive || !result.covered.complete.empty()))

@@ -21,10 +21,16 @@ std::string beside(const Placing& own, const Placing& reference) {
   const Estimate rate = own.cell->throughput(), other = reference.cell->throughput();
   const std::string &name = own.lock->name, &peer = reference.lock->name;
   const char* caveat = own.cell->starves() ? ", but starves a thread" : "";
-  if (clearly_above(rate, other) || clearly_above(other, rate))
-    return fmt::format(" {} has {:.2f} times the rate of {}{}.", name, rate.mean / other.mean, peer, caveat);
-  if (own.cell->is_too_noisy() || reference.cell->is_too_noisy() ||
-      std::max(rate.mean, other.mean) > most_noise * std::min(rate.mean, other.mean))
+  const bool is_noisy = own.cell->is_too_noisy() || reference.cell->is_too_noisy();
+  if (clearly_above(rate, other) || clearly_above(other, rate)) {
+    const double ratio = rate.mean / other.mean;
+    if (is_noisy)
+      return fmt::format(" {} is {} than {}{}.", name, ratio > 1 ? "faster" : "slower", peer, caveat);
+    if (ratio < 0.01)
+      return fmt::format(" {} has under a hundredth of the rate of {}{}.", name, peer, caveat);
+    return fmt::format(" {} has {:.2f} times the rate of {}{}.", name, ratio, peer, caveat);
+  }
+  if (is_noisy || std::max(rate.mean, other.mean) > most_noise * std::min(rate.mean, other.mean))
     return fmt::format(" No result for {} beside {}.", name, peer);
   return fmt::format(" {} ties with {}{}.", name, peer, caveat);
 }

@@ -2,6 +2,7 @@
 #include <atomic>
 #include <mutex>
 #include <snag/snag.hpp>
+#include <thread>
 
 namespace {
 
@@ -24,6 +25,10 @@ struct NeverReleased : SpinLock {
   static void unlock() {}
 };
 
+struct Sleepy : SpinLock {
+  void lock() { std::this_thread::sleep_for(std::chrono::milliseconds(30)), SpinLock::lock(); }
+};
+
 }  // namespace
 
 SNAG_LOCK("twin/one", std::mutex);
@@ -31,4 +36,7 @@ SNAG_LOCK("twin/<i id=\"markup\">two", std::mutex);
 SNAG_LOCK("spin", SpinLock);
 SNAG_LOCK("broken", CheckThenSet);
 SNAG_LOCK_WITH("stuck", NeverReleased, t) { t.not_under(snag::Engine::sim, "it is for the watchdog"); }
+SNAG_LOCK("sleepy", Sleepy);
+SNAG_LOCK("odd/\x1b[2Jtwin", std::mutex);
+SNAG_LOCK("odd/\x1b[2J\tbroken", CheckThenSet);
 SNAG_TEST("no-lock") {}

@@ -48,7 +48,7 @@ void draw(const Table& table, Screen& screen) {
 /// A spreadsheet would run a field that starts like a formula.
 std::string csv_field(const std::string& text) {
   std::string field = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
-  for (const char c : text) field.append(c == '"' ? 2 : 1, c);
+  for (const char c : printable(text)) field.append(c == '"' ? 2 : 1, c);
   return field + '"';
 }
 

@@ -104,7 +104,8 @@ TEST(BenchFormats, NamesStayText) {
   const Comparison comparison =
       comparison_of({lock_with(name, {1e7, 1.01e7, 1e7}), lock_with("b", {1e7, 1e7})});
   EXPECT_THAT(page_text(comparison), testing::AllOf(Not(HasSubstr("<script")), HasSubstr(";script")));
-  EXPECT_THAT(csv_text(comparison), HasSubstr("\n\"'=<script>\"\"x\"\""));
+  EXPECT_THAT(csv_text(comparison),
+              testing::AllOf(HasSubstr("\n\"'=<script>\"\"x\"\""), Not(HasSubstr("\x1b"))));
   EXPECT_EQ(
       histories::Value::parse(json_text(comparison, "")).find("locks")->items()[0].find("target")->text(),
       name);

@@ -67,6 +67,33 @@ TEST_F(Bench, ABrokenLockHasASeedAndNoRank) {
             1);
 }
 
+TEST_F(Bench, AWaitThatOutlastsTheMeasurementIsShown) {
+  ASSERT_EQ(bench("sleepy"), 0) << errors_;
+  EXPECT_THAT(out_, AllOf(testing::StartsWith("The best lock for each load"), HasSubstr("  longest  ")));
+  double longest = 0;
+  const Value report = Value::parse(file("snag-out/bench.json"));
+  for (const Value& run : report.find("benchmarks")->items()) {
+    if (run.find("name")->text().starts_with("sleepy/threads:2") &&
+        run.find("run_type")->text() == "iteration")
+      longest = std::max(longest, std::stod(run.find("longest_wait_ns")->json()));
+  }
+  EXPECT_GT(longest, 25e6);
+}
+
+TEST_F(Bench, ALockInsideTheCLibraryHasNoModelledFigures) {
+  ASSERT_EQ(bench("twin/one --benchmark_repetitions=1"), 0) << errors_;
+  EXPECT_THAT(file("snag-out/bench.json"), Not(HasSubstr("\"transfers\"")));
+}
+
+TEST_F(Bench, ANameWithControlCharactersIsShownAsTextAndStillReplays) {
+  ASSERT_EQ(bench("'odd/*' --benchmark_repetitions=2"), 1) << errors_;
+  EXPECT_THAT(out_ + errors_, Not(HasSubstr("\x1b")));
+  const std::size_t command = out_.find(" replay ");
+  ASSERT_NE(command, std::string::npos) << out_;
+  EXPECT_EQ(shell(shell_quote(SNAG_PROGRAM) + out_.substr(command, out_.find('\n', command) - command)), 1)
+      << errors_;
+}
+
 TEST_F(Bench, TheWatchdogEndsALockThatHangs) {
   EXPECT_EQ(bench("stuck --watchdog 0.3s --benchmark_filter=stuck"), 3) << errors_;
   EXPECT_THAT(out_, HasSubstr("stuck stalled with 1 thread"));

@@ -201,12 +201,12 @@ std::vector<std::string> preamble_of(const Comparison& comparison) {
 }
 
 std::vector<std::string> caveats_of(const Comparison& comparison) {
-  std::vector<std::string> lines;
+  std::vector<std::string> lines, broken;
   std::map<std::string, std::string> unstressed, unmodelled;
   for (const Contender& lock : comparison.locks) {
     if (lock.stress == Stress::broken) {
-      lines.push_back(lock.name + " is broken, and is not ranked: " + lock.why +
-                      (lock.seed.empty() ? "." : ", seed " + lock.seed));
+      broken.push_back(lock.name + " is broken, and is not ranked: " + lock.why +
+                       (lock.seed.empty() ? "." : ", seed " + lock.seed));
     } else if (lock.stress != Stress::pass && !lock.reference) {
       std::string& names = unstressed[lock.why];
       names += (names.empty() ? "" : ", ") + lock.name;
@@ -229,6 +229,8 @@ std::vector<std::string> caveats_of(const Comparison& comparison) {
                     " not modelled" + why + ".");
   for (const auto& [why, names] : unstressed)
     lines.push_back(std::string("No stress verdict for ").append(names) + ": " + why + ".");
+  // Last, since their replay commands follow.
+  lines.insert(lines.end(), broken.begin(), broken.end());
   return lines;
 }
 

@@ -171,11 +171,9 @@ class Campaign {
   }
 
   /// A long execution may have all that its target has a right to, and twice what the last try had. The
-  /// others get their turns in between. Once one has ended on real threads, only the watchdog may stop the
-  /// next.
+  /// others get their turns in between.
   [[nodiscard]] double execution_limit(const Entry& entry) const {
-    const Result& result = entry.search.result();
-    if (plan_.time == 0 || (uses_real_threads(result.engine) && result.covered.runs > 0)) return 0;
+    if (plan_.time == 0) return 0;
     const double left = std::max(deadline_ - now(), 0.001);
     const auto open =
         std::ranges::count_if(entries_, [](const Entry& other) { return !other.search.closed(); });
@@ -188,6 +186,10 @@ class Campaign {
     const double slice = plan_.time > 0 ? std::min(longest_slice, share_ / 8) : longest_slice;
     SearchRequest request = entry.search.next(slice, time_limit(entry));
     request.most_seconds = execution_limit(entry);
+    if (const auto runs = static_cast<double>(result.covered.runs); runs > 0 && plan_.time > 0) {
+      request.usual_steps = static_cast<double>(result.covered.steps) / runs;
+      request.usual_seconds = result.covered.seconds / runs;
+    }
     lock.unlock();
     const double start = now();
     SearchSummary summary;

@@ -177,6 +177,8 @@ json result_json(const Result& result, const Report& report) {
   }
   put_if_any(object, "reason", judgement.reason);
   put_if_any(object, "unknown_seed", covered.unknown_seed);
+  if (covered.unfinished_steps > 0) object["unfinished_steps"] = covered.unfinished_steps;
+  put_if_any(object, "unfinished_place", covered.unfinished_place);
   if (!result.is_part) put_if_any(object, "complete", covered.complete);
   if (covered.runs_left > 0 && result.groups.empty()) object["runs_left"] = std::ceil(covered.runs_left);
   put_if_any(object, "notes", covered.notes);
@@ -211,6 +213,8 @@ Result result_from(const json& object) {
   take(object, "steps", covered.steps);
   take(object, "seconds", covered.seconds);
   take(object, "unknown_seed", covered.unknown_seed);
+  take(object, "unfinished_steps", covered.unfinished_steps);
+  take(object, "unfinished_place", covered.unfinished_place);
   take(object, "complete", covered.complete);
   take(object, "runs_left", covered.runs_left);
   take(object, "notes", covered.notes);

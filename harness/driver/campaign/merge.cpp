@@ -46,6 +46,8 @@ std::optional<std::string> mismatch(const Report& one, const Report& other) {
 /// fixed.
 std::optional<std::string> other_night(const Origin& one, const Origin& other) {
   constexpr std::time_t longest_gap = 12 * 3600;
+  if (!one.commit.empty() && !other.commit.empty() && one.commit != other.commit)
+    return fmt::format("they are from different commits, {} and {}", one.commit, other.commit);
   if (!one.run_id.empty() || !other.run_id.empty()) {
     if (one.run_id == other.run_id) return std::nullopt;
     return fmt::format("they are from different runs: SNAG_RUN_ID was '{}' and '{}'", one.run_id,
@@ -61,6 +63,7 @@ std::optional<std::string> other_night(const Origin& one, const Origin& other) {
 std::vector<Part> read_parts(const std::vector<Path>& folders, bool of_any_age) {
   std::vector<Part> parts;
   bool has_unstarted = false;
+  const std::string tonight = present_run_id();
   for (const Path& given : folders) {
     const Path file = fs::is_regular_file(given) ? given : given / "report.json";
     if (!fs::exists(file)) continue;
@@ -71,6 +74,12 @@ std::vector<Part> read_parts(const std::vector<Path>& folders, bool of_any_age) 
     }
     if (!part.report.is_shard)
       throw std::runtime_error(file.string() + " is not a shard's report: it was run without --shard");
+    if (const std::string& run = part.report.origin.run_id;
+        !of_any_age && !run.empty() && !tonight.empty() && run != tonight) {
+      throw std::runtime_error(
+          fmt::format("{} is from the run '{}', but SNAG_RUN_ID is '{}'; --any-age merges it all the same",
+                      given.string(), run, tonight));
+    }
     for (const Part& earlier : parts) {
       auto cause = &earlier == &parts.front() ? mismatch(earlier.report, part.report) : std::nullopt;
       if (!cause && earlier.report.shard.index == part.report.shard.index)

@@ -43,6 +43,8 @@ std::time_t seconds_in(const std::string& utc) {
   return strptime(utc.c_str(), utc_format, &parts) ? timegm(&parts) : 0;
 }
 
-Origin origin_now() { return {utc_now(), utc_now(), present_commit(), variable("SNAG_RUN_ID")}; }
+std::string present_run_id() { return variable("SNAG_RUN_ID"); }
+
+Origin origin_now() { return {utc_now(), utc_now(), present_commit(), present_run_id()}; }
 
 }  // namespace snag::campaign

@@ -25,7 +25,8 @@ snag_add_tests(cli_test SOURCES check_test.cpp nightly_test.cpp program_test.cpp
                real_suite_test.cpp LIBRARIES snag_cli nlohmann_json::nlohmann_json)
 if(SNAG_BUILD_TESTS)
   target_compile_options(cli_test PRIVATE -O0)
-  target_compile_definitions(cli_test PRIVATE SNAG_PROGRAM="$<TARGET_FILE:snag>" FAKE_SUITE="$<TARGET_FILE:fake_suite>")
+  target_compile_definitions(cli_test PRIVATE SNAG_PROGRAM="$<TARGET_FILE:snag>" FAKE_SUITE="$<TARGET_FILE:fake_suite>"
+                             NIGHTLY_SCRIPT="${PROJECT_SOURCE_DIR}/ci/nightly")
   add_dependencies(cli_test snag fake_suite snag_runtime_native snag_runtime_sim snag_runtime_tsan)
   set_target_properties(cli_test PROPERTIES UNITY_BUILD ON)
 endif()

@@ -80,12 +80,12 @@ std::string checked_input(const Path& file) {
 }
 
 /// An engine that cannot start costs only its own results, which are then those of the suite's first engine.
-void describe_engine(Plan& plan, Engine engine, std::map<Engine, std::string>& troubles) {
+void describe_engine(Plan& plan, Engine engine, bool is_one_of_all, std::map<Engine, std::string>& troubles) {
   const Engine first = plan.suite.first_engine();
   try {
     plan.engines[engine] = plan.suite.describe(engine, plan.options);
-  } catch (const DidNotStart& error) {
-    if (engine == first) throw;
+  } catch (const std::runtime_error& error) {
+    if (engine == first || !(is_one_of_all || dynamic_cast<const DidNotStart*>(&error))) throw;
     plan.engines[engine] = plan.suite.describe(first, plan.options);
     plan.engines[engine].is_guided = false;
     troubles[engine] = error.what();
@@ -101,7 +101,7 @@ Prepared prepare_targets(CommonOptions& common, RunOptions& options, const Outpu
   build_sources(common, options, output);
   const std::vector<Engine> engines = choose_engines(common);
   std::map<Engine, std::string> troubles;
-  for (const Engine engine : engines) describe_engine(plan, engine, troubles);
+  for (const Engine engine : engines) describe_engine(plan, engine, engines.size() > 1, troubles);
   if (!plan.engines.contains(Engine::sim) && plan.suite.has(Engine::sim))
     plan.engines[Engine::sim] = plan.suite.describe(Engine::sim, plan.options);
   for (const Engine engine : engines) require_options(plan.suite, plan.engines.at(engine), plan.options);

@@ -52,15 +52,12 @@ void Publisher::take_baseline(const Triage& triage) {
   }
   const Path file =
       std::filesystem::is_directory(triage.baseline) ? triage.baseline / "report.json" : triage.baseline;
-  if (!std::filesystem::exists(file)) {
-    warn("there is no baseline at " + file.string() + ", so no failure is marked as new or known");
-    return;
-  }
-  baseline_ = campaign::read_report(file);
-  // That night never started.
-  if (const Path before = file.parent_path() / previous_report;
-      baseline_->results.empty() && has_results(before))
+  if (std::filesystem::exists(file)) baseline_ = campaign::read_report(file);
+  const bool never_started = baseline_ ? baseline_->results.empty() : file.filename() == "report.json";
+  if (const Path before = file.parent_path() / previous_report; never_started && has_results(before))
     baseline_ = campaign::read_report(before);
+  if (!baseline_)
+    warn("there is no baseline at " + file.string() + ", so no failure is marked as new or known");
 }
 
 void Publisher::withdraw() {

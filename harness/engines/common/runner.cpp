@@ -56,6 +56,7 @@ class Search {
         session_(target, request.options),
         source_(target, request.options) {
     if (request.seconds > 0) session_.deadline = now() + request.seconds;
+    session_.usual_seconds = request.usual_seconds;
   }
 
   SearchSummary run() {

@@ -27,11 +27,12 @@ bool Session::run(std::span<const Batch> batches, const OnFailure& on_failure) {
     job_.deadline = deadline;
     job_.most_runs = most_runs - summary.runs;
     const MappedRecord shared_record(slots);
-    cut_off.has_seen_one_end = summary.runs > 0;
+    cut_off.has_seen_one_end = summary.runs > 0 || usual_seconds > 0;
     const Remains remains = supervise(job_, *shared_record, cut_off);
     // Its work is done again. One that is killed every time is to blame itself, and gets no verdict.
     if (was_killed_from_outside(remains) && ++kills <= most_kills) continue;
     add_up(*shared_record, remains);
+    if (remains.cut_short && cut_off.spares_stuck) doubt_dropped_execution(*shared_record, remains);
     const bool go_on = report(*shared_record, remains, on_failure);
     if (shared_record->runs == 0 && summary.unknown.empty() && !remains.cut_short) {
       summary.unknown = "the process for executions ended before its first: " + remains.output;
@@ -87,6 +88,18 @@ void Session::add_up(const SharedRecord& shared_record, const Remains& remains) 
     add_note(summary, "outcomes past 1024 kinds or 232 bytes are not counted");
   if (shared_record.saw_invariant || !job_.target->invariants.empty())
     add_note(summary, "invariants are checked only by sim");
+}
+
+void Session::doubt_dropped_execution(SharedRecord& shared_record, const Remains& remains) {
+  constexpr double least_seconds = 1;
+  // A soak's histories are meant to grow.
+  if (options_.soak || shared_record.runs == 0) return;
+  const double usual =
+      std::max(usual_seconds,
+               summary.runs > 0 ? (remains.last_began - began_) / static_cast<double>(summary.runs) : 0);
+  if (usual == 0 || now() - remains.last_began < std::max(suspicious_length * usual, least_seconds)) return;
+  summary.unknown = suspicious_length_reason;
+  summary.unknown_seed = sight(shared_record, remains, {}).explanation.seed;
 }
 
 Sighting Session::sight(SharedRecord& shared_record, const Remains& remains, Explanation explanation) const {

@@ -69,6 +69,7 @@ void watch(const Job& job, SharedRecord& shared_record, pid_t child, int lifelin
     if (lseek(STDOUT_FILENO, 0, SEEK_END) > most_kept_output) output.take();
 
     const std::array<std::uint64_t, 3> latest{shared_record.runs, shared_record.clock, shared_record.steps};
+    if (latest[0] != progress[0]) remains.last_began = now();
     const bool goes_on = std::exchange(progress, latest) != latest ||
                          (shared_record.phase == Phase::harness && !shared_record.incident.claimed);
     const bool is_stuck =

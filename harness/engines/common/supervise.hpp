@@ -13,6 +13,7 @@ struct Remains {
   int status = 0;  ///< As waitpid gives it.
   Stall stall = Stall::none;
   bool cut_short = false;  ///< It was stopped because time ran out.
+  double last_began = 0;   ///< When its last execution was first seen, by now().
   std::optional<Explanation> story;
   std::string output;  ///< Its end, at least.
 };

@@ -15,6 +15,7 @@
 #include "harness/explore/searches.hpp"
 #include "harness/explore/shrink/repair.hpp"
 #include "harness/platform/output.hpp"
+#include "harness/sim/liveness/deadline.hpp"
 #include "harness/worker/frameworks/framework.hpp"
 #include "harness/worker/start.hpp"
 #include "harness/worker/worker.hpp"
@@ -58,7 +59,8 @@ class SimRunner final : public Runner {
     const auto method =
         request.options.strategy == StrategyKind::exhaustive ? search_exhaustively : search_by_sampling;
     simulation(target).prepare(request.options);
-    const Deadline deadline(machine, request.most_seconds);
+    Deadline deadline(machine, request.most_seconds);
+    deadline.suspect_long_executions(request.usual_steps);
     take_unseen();
     machine.chosen_orders.take_sites();
     SearchSummary summary;

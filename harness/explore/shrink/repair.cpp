@@ -2,6 +2,7 @@
 
 #include "harness/explore/shrink/attempts.hpp"
 #include "harness/platform/clock.hpp"
+#include "harness/sim/liveness/deadline.hpp"
 
 namespace snag::sim {
 namespace {
@@ -22,7 +23,7 @@ std::optional<Recorded> fails_with(Simulation& simulation, const Recorded& failu
 
 Words find_repair(Simulation& simulation, const Recorded& failure, double seconds) {
   const double end = now() + seconds;
-  const Deadline deadline(simulation.machine(), seconds);
+  Deadline deadline(simulation.machine(), seconds);
   ChosenOrders& chosen = simulation.machine().chosen_orders;
   std::vector<Recorded> known = {failure};
   const auto passes = [&](const OrderChoice& choice, std::span<const OrderSite>) {

@@ -2,6 +2,7 @@
 
 #include "harness/explore/shrink/attempts.hpp"
 #include "harness/platform/clock.hpp"
+#include "harness/sim/liveness/deadline.hpp"
 
 namespace snag::sim {
 namespace {
@@ -26,7 +27,7 @@ class SkipConfirmation {
 
 std::optional<Recorded> find_again(Simulation& simulation, const Recorded& failure, const Plan& plan,
                                    double seconds) {
-  const Deadline deadline(simulation.machine(), seconds);
+  Deadline deadline(simulation.machine(), seconds);
   Attempts attempts(simulation, failure, seconds, 1);
   attempts.ignore_place();
   return attempts.reproduce(plan, failure.schedule.guide, 2 * long_look);
@@ -39,7 +40,7 @@ std::optional<Recorded> find_under_sc(Simulation& simulation, const Recorded& fa
 }
 
 Recorded run_stages(Simulation& simulation, const Recorded& failure, double seconds, std::uint64_t effort) {
-  const Deadline deadline(simulation.machine(), seconds);
+  Deadline deadline(simulation.machine(), seconds);
   Attempts attempts(simulation, failure, seconds, effort);
   const auto run_all = [&] {
     shrink_scenario(attempts);

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <sstream>
+
 #include "harness/core/results/verdict.hpp"
 #include "harness/core/results/wording.hpp"
 #include "harness/core/text.hpp"
@@ -25,6 +27,20 @@ std::string as_xml(std::string_view text) {
 }
 
 namespace {
+
+std::string lines_as_xml(const std::string& text) {
+  std::string result;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) result += as_xml(line) + '\n';
+  return result;
+}
+
+std::string properties_of(const Report& report) {
+  const auto property = [](const char* name, const std::string& value) {
+    return value.empty() ? "" : fmt::format("<property name=\"{}\" value=\"{}\"/>", name, as_xml(value));
+  };
+  return property("seed", std::to_string(report.seed)) + property("commit", report.origin.commit);
+}
 
 std::string details_of(const Result& result) {
   std::string text = as_xml(coverage_of(result)) + '\n';
@@ -67,16 +83,20 @@ std::string junit_xml(const Report& report) {
              gist_with_sentence(result, report), details_of(result));
   }
   if (!report.finished || !report.missing_shards.empty())
-    add_case("the whole run", "run", 0, Standing::undecided, tally_of(report), as_xml(report.error));
+    add_case("the whole run", "run", 0, Standing::undecided, tally_of(report), lines_as_xml(report.error));
 
   const int errors = counts[Standing::undecided], failures = counts[Standing::unexpected],
             skipped = counts[Standing::excused];
+  // JUnit's schema allows no time zone.
+  const std::string started = report.origin.started.substr(0, report.origin.started.find('Z'));
+  const std::string timestamp = started.empty() ? "" : " timestamp=\"" + as_xml(started) + '"';
   return fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n"
-      " <testsuite name=\"snag\" tests=\"{}\" failures=\"{}\" errors=\"{}\" skipped=\"{}\" time=\"{:.3f}\">\n"
-      "  <properties><property name=\"seed\" value=\"{}\"/></properties>\n{} </testsuite>\n</testsuites>\n",
-      counts[Standing::expected] + errors + failures + skipped, failures, errors, skipped, seconds,
-      report.seed, cases);
+      " <testsuite name=\"snag\" tests=\"{}\" failures=\"{}\" errors=\"{}\" skipped=\"{}\" "
+      "time=\"{:.3f}\"{}>\n"
+      "  <properties>{}</properties>\n{} </testsuite>\n</testsuites>\n",
+      counts[Standing::expected] + errors + failures + skipped, failures, errors, skipped, seconds, timestamp,
+      properties_of(report), cases);
 }
 
 }  // namespace snag::campaign

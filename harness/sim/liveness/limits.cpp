@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "harness/core/text.hpp"
-#include "harness/platform/clock.hpp"
 #include "harness/scenario/recording.hpp"
+#include "harness/sim/liveness/deadline.hpp"
 #include "harness/sim/liveness/rest.hpp"
 #include "harness/sim/machine.hpp"
 #include "harness/sim/memory/accesses.hpp"
@@ -104,26 +104,13 @@ void Limits::check(Thread& thread) {
     if (!settings_.proves_spins) execution_.spins.forbid_stale_reads_until(scheduler_.steps() + fresh_steps);
     thread.should_park |= thread.runnable && !settings_.looping && !is_in_plain_run(thread);
     check_drift();
-    check_deadline();
+    if (execution_.machine.deadline) execution_.machine.deadline->check(execution_);
   }
   if (scheduler_.steps() >= window_ends_) check_progress();
   if (scheduler_.steps() < max_steps_) return;
   execution_.give_up(
       fmt::format("an execution was still going after {}{}", counted(max_steps_, "step"),
                   max_steps_ == most_steps_of_all ? "" : "; raise --max-steps if it would end"));
-}
-
-void Limits::check_deadline() {
-  constexpr double hang_times_of_grace = 4;
-  const Machine& machine = execution_.machine;
-  if (machine.deadline == 0) return;
-  const double overdue = (Unwatched(execution_.hooks), now() - machine.deadline);
-  if (overdue <= 0) return;
-  const std::uint64_t stagnant = scheduler_.steps() - execution_.spins.last_news();
-  if (!machine.has_ended_one_in_time || stagnant < quantum / 2) execution_.end(Ending::out_of_time);
-  if (overdue > hang_times_of_grace * machine.hang_seconds)
-    execution_.give_up(
-        "time ran out on an execution that had stopped showing anything new, and may never end");
 }
 
 bool Limits::bears_long_loops() const {

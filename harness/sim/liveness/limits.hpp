@@ -32,7 +32,6 @@ class Limits {
   void watch_drift(bool watches);
   [[nodiscard]] bool bears_long_loops() const;
   [[nodiscard]] bool is_in_plain_run(const Thread& thread) const;
-  void check_deadline();
 
   Execution& execution_;
   Scheduler& scheduler_;

@@ -13,8 +13,6 @@ constexpr std::uint64_t steps_after_proof = 2000;
 // A call that may block counts as blocked after this many steps with nothing new, unless
 // Settings::waits_out_spins.
 constexpr std::uint64_t steps_until_rest = 50'000;
-// With more spins before parking than this, an execution is there to let bounded spins run out.
-constexpr std::uint32_t usual_spins = 20;
 constexpr std::uint64_t turns_seeking_proof = 64;
 
 std::uint64_t hash_of_registers(const cpu::CallerState& caller) {
@@ -87,7 +85,7 @@ void SpinDetector::note_repeat(Thread& thread, Visit& visit, Effect effect, bool
 
 void SpinDetector::seek_proofs(bool for_a_while) {
   seeks_proofs_ = for_a_while || settings_.proves_spins;
-  caller_.is_wanted = seeks_proofs_ || watches_callers_ || settings_.spins_before_parking > usual_spins;
+  caller_.is_wanted = seeks_proofs_ || watches_callers_ || lets_spins_run_out();
 }
 
 void SpinDetector::watch_callers(bool watches) {
@@ -107,7 +105,7 @@ void SpinDetector::study_caller(Thread& thread, Visit& visit, std::uint64_t argu
   // Registers that differ from turn to turn may be counting down. Such a loop runs on with no scheduling
   // point, so that the other threads need not be held back by luck. Its first turn may be a peeled copy.
   const bool counts_turns = std::exchange(state.registers, registers) != registers && visit.repeats > 1;
-  thread.skips_next_step |= counts_turns && settings_.spins_before_parking > usual_spins &&
+  thread.skips_next_step |= counts_turns && lets_spins_run_out() &&
                             visit.repeats < settings_.spins_before_parking && !settings_.looping &&
                             !settings_.proves_spins;
   if (!seeks_proofs_) return;

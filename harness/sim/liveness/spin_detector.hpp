@@ -88,6 +88,9 @@ class SpinDetector {
   [[nodiscard]] std::uint64_t last_news() const { return std::max(last_novelty_, last_stir_); }
   [[nodiscard]] std::uint64_t changes() const { return changes_; }
 
+  /// Whether this execution parks so late that bounded spins run out.
+  [[nodiscard]] bool lets_spins_run_out() const { return settings_.spins_before_parking > usual_spins; }
+
   /// Whether each parked thread is known to spin until something changes.
   [[nodiscard]] bool are_all_proven() const;
   void seek_proofs(bool for_a_while);
@@ -97,6 +100,7 @@ class SpinDetector {
   void judge_spinners();
 
  private:
+  static constexpr std::uint32_t usual_spins = 20;
   static constexpr std::uint64_t no_value = 0x8badf00d'5a5a5a5b;
 
   Visit& visit_nearby(Thread& thread, std::uint64_t key);
