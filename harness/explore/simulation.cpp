@@ -140,7 +140,8 @@ Verdict Simulation::judge_outcome(const Settings& settings, const Outcome& outco
   new_racy_sites.swap(machine_.execution.new_racy_sites);
   first_new_race = execution.first_new_race;
   claim_tests.add(machine_.execution, program_);
-  if (outcome.ending == Ending::unknown) verdict.unknown = outcome.message;
+  if (outcome.ending == Ending::unknown)
+    verdict.unknown = outcome.message + (outcome.stack.empty() ? "" : "; it was at " + place_of(outcome));
   if (verdict.is_out_of_time && !outcome.stack.empty()) verdict.place = place_of(outcome);
   if (outcome.failed()) {
     verdict.kind = outcome.kind;

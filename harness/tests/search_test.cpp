@@ -30,7 +30,7 @@ TEST(Search, TheClockDropsALongExecutionButNotAStuckOne) {
   SearchRequest impatient = overdue;
   impatient.options.hang_seconds = 0.2;
   const SearchSummary endless = suite.search("late/sometimes-counts-on", impatient);
-  EXPECT_THAT(endless.unknown, testing::HasSubstr("may never end"));
+  EXPECT_THAT(endless.unknown, testing::HasSubstr("may never end; it was at resets.cpp:"));
   EXPECT_NE(endless.unknown_seed, "");
   const SearchSummary slow = suite.search("late/sometimes-longer", overdue);
   EXPECT_GT(slow.runs, 0);

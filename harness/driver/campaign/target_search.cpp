@@ -19,8 +19,7 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
       keep_going_(plan.keep_going),
       first_corpus_(result_.corpus),
       awaits_outcomes_(result_.planted() && !result_.target.expected_outcomes.empty()),
-      stride_(plan.shard.count),
-      has_parts_(plan.has_parts(result_.engine)) {
+      stride_(plan.shard.count) {
   // Shards start at different blocks of different targets, so small budgets are spread evenly.
   first_block_ = (plan.shard.index + stride_ - hash_text(result_.target.name) % stride_) % stride_;
   pattern_ = {.options = plan.options,
@@ -32,11 +31,11 @@ TargetSearch::TargetSearch(Result result, const Plan& plan, Budget budget)
   pattern_.has_long_blocks = plan.is_guided(result_.engine);
   result_.exhaustive = plan.options.strategy == StrategyKind::exhaustive;
   if (budget.runs > 0) limit_runs(budget.runs);
-  if (result_.exhaustive) end_turn_ = has_parts_ || first_block_ == 0 ? 1 : 0;
+  if (result_.exhaustive) end_turn_ = first_block_ == 0 ? 1 : 0;
   // A count of runs must give the same result with any number of jobs.
-  if (has_parts_ && budget.runs == 0) end_turn_ = plan.jobs;
-  result_.is_part = has_parts_ && stride_ > 1;
-  result_.unshared = end_turn_ == 0;
+  if (plan.has_parts(result_.engine)) parts_.emplace(budget.runs == 0 ? plan.jobs : 1, first_block_, stride_);
+  result_.is_part = parts_ && stride_ > 1;
+  result_.unshared = !parts_ && end_turn_ == 0;
   if (result_.unshared || !result_.target.skipped.empty() || !result_.covered.unknown.empty()) close(true);
 }
 
@@ -48,47 +47,27 @@ void TargetSearch::limit_runs(std::uint64_t runs) {
 
 bool TargetSearch::has_work() const {
   if (closed_) return false;
-  if (has_parts_) return next_turn_ < end_turn_;
+  if (parts_) return parts_->waiting() > 0;
   // The first answer says how big to make the rest. A time budget is spent by one worker at a time.
   if (!idle() && (runs_taken_ == 0 || budget_.seconds > 0)) return false;
   if (budget_.seconds > 0 && seconds_taken_ >= budget_.seconds) return false;
   return (given_back_.empty() ? next_turn_ : given_back_.begin()->first) < end_turn_;
 }
 
-SearchRequest TargetSearch::next_part(double limit) {
+SearchRequest TargetSearch::next(double slice, double limit) {
   SearchRequest request = pattern_;
   pattern_.leads.clear();  // The first request follows them.
-  // Whatever its number of jobs, a shard's parts add up to the same share.
-  request.part = {first_block_ + next_turn_++ * stride_, end_turn_ * stride_};
-  request.seconds = budget_.seconds > 0 ? budget_.seconds : limit;
+  if (parts_) {
+    request.part = parts_->next();
+  } else {
+    take_blocks(request, slice);
+  }
+  request.seconds = budget_.seconds == 0 ? limit : budget_.seconds - (parts_ ? 0 : seconds_taken_);
   ++outstanding_;
   return request;
 }
 
-void TargetSearch::accept_part(SearchSummary summary) {
-  are_parts_complete_ &= !summary.complete.empty();
-  do_parts_agree_ &= join_walks(result_.covered.walks, summary.walks);
-  // The longer words say where the proof is weaker.
-  std::string complete = std::exchange(summary.complete, "");
-  if (complete.size() > bounds_.size()) bounds_ = std::move(complete);
-  result_.add(std::move(summary));
-  if (satisfied()) return close(true);
-  if (++joined_turns_ < end_turn_) return;
-  if (are_parts_complete_ && !std::exchange(do_parts_agree_, true)) {
-    // One part has nobody to disagree with.
-    end_turn_ = 1;
-    next_turn_ = joined_turns_ = 0;
-    result_.covered.walks.clear();
-    return;
-  }
-  if (are_parts_complete_) result_.covered.complete = bounds_;
-  close(true);
-}
-
-SearchRequest TargetSearch::next(double slice, double limit) {
-  if (has_parts_) return next_part(limit);
-  SearchRequest request = pattern_;
-  pattern_.leads.clear();  // The first request follows them.
+void TargetSearch::take_blocks(SearchRequest& request, double slice) {
   const std::uint64_t turn = given_back_.empty() ? next_turn_ : given_back_.begin()->first;
   const std::uint64_t most_turns = given_back_.empty() ? end_turn_ - turn : given_back_.begin()->second;
   // Only the runner knows when the outcomes are all in, so it must see each block alone.
@@ -109,9 +88,6 @@ SearchRequest TargetSearch::next(double slice, double limit) {
   }
   request.first_block = first_block_ + turn * stride_;
   if (turn == 0) request.most_steps = budget_.steps;
-  request.seconds = budget_.seconds > 0 ? budget_.seconds - seconds_taken_ : limit;
-  ++outstanding_;
-  return request;
 }
 
 bool TargetSearch::ends_search(const SearchSummary& summary) const {
@@ -135,13 +111,19 @@ bool TargetSearch::satisfied() const {
 void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, double seconds_taken) {
   --outstanding_;
   if (closed_) return;
-  if (has_parts_) return seconds_taken_ += seconds_taken, accept_part(std::move(summary));
+  seconds_taken_ += seconds_taken;
+  if (!parts_) return accept_blocks(request, std::move(summary));
+  const bool is_last = parts_->join(std::move(summary), result_);
+  if (satisfied()) result_.covered.complete.clear();  // It stopped at what it found.
+  if (is_last || satisfied()) close(true);
+}
+
+void TargetSearch::accept_blocks(const SearchRequest& request, SearchSummary summary) {
   // A block cannot be resumed, so one that a crash or the clock cut short counts as done.
   const std::uint64_t turn = (request.first_block - first_block_) / stride_;
   if (summary.runs == 0 && summary.unfinished_steps > 0 && budget_.runs > 0) {
     // A count of runs was asked for, so the dropped execution is tried again while there is time.
     given_back_[turn] = request.blocks;
-    seconds_taken_ += seconds_taken;
     return result_.add(std::move(summary));
   }
   const std::uint64_t begun = std::max(summary.whole_blocks, blocks_begun(request, summary.runs));
@@ -153,7 +135,6 @@ void TargetSearch::accept(const SearchRequest& request, SearchSummary summary, d
     limit_runs(std::min(pattern_.end_run, std::max<std::uint64_t>(blocks, 1) * block_size));
   }
   runs_taken_ += std::max(summary.runs, turns * block_size);
-  seconds_taken_ += seconds_taken;
 
   early_answers_[turn] = {turns, std::move(summary)};
   while (auto answer = early_answers_.extract(joined_turns_)) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "harness/driver/campaign/plan.hpp"
+#include "harness/driver/campaign/exhaustive_parts.hpp"
 
 namespace snag::campaign {
 
@@ -12,7 +12,9 @@ class TargetSearch {
 
   [[nodiscard]] bool has_work() const;
   /// How many requests of an exhaustive search are still to be made.
-  [[nodiscard]] std::uint64_t parts_waiting() const { return has_work() ? end_turn_ - next_turn_ : 0; }
+  [[nodiscard]] std::uint64_t parts_waiting() const {
+    return !has_work() ? 0 : parts_ ? parts_->waiting() : 1;
+  }
   /// A request for about `slice` seconds of work, cut off after `limit` if that is set. Needs has_work().
   SearchRequest next(double slice, double limit);
   void accept(const SearchRequest& request, SearchSummary summary, double seconds_taken);
@@ -39,8 +41,8 @@ class TargetSearch {
   [[nodiscard]] Block block_of(std::uint64_t turn) const {
     return Blocks(pattern_.has_long_blocks)[first_block_ + turn * stride_];
   }
-  SearchRequest next_part(double limit);
-  void accept_part(SearchSummary summary);
+  void take_blocks(SearchRequest& request, double slice);
+  void accept_blocks(const SearchRequest& request, SearchSummary summary);
   void limit_runs(std::uint64_t runs);
   [[nodiscard]] bool ends_search(const SearchSummary& summary) const;
   [[nodiscard]] bool satisfied() const;
@@ -60,9 +62,7 @@ class TargetSearch {
   std::map<std::uint64_t, std::uint64_t>
       given_back_;  ///< First turn and count, of what a worker did not reach.
   std::map<std::uint64_t, Answer> early_answers_;
-  bool has_parts_;  ///< Each turn is then one part of an exhaustive search.
-  bool are_parts_complete_ = true, do_parts_agree_ = true;
-  std::string bounds_;
+  std::optional<ExhaustiveParts> parts_;  ///< In place of blocks.
   int outstanding_ = 0;
   bool closed_ = false;
   double seconds_taken_ = 0;

@@ -31,7 +31,9 @@ void Deadline::check(Execution& execution) const {
                              static_cast<double>(steps) > suspicious_length * usual_steps();
   // An execution that lets spins run out is meant to be long.
   if (!may_never_end || execution.spins.lets_spins_run_out()) execution.end(Ending::out_of_time);
-  if (overdue > machine_.hang_seconds) execution.give_up(suspicious_length_reason);
+  if (overdue <= machine_.hang_seconds) return;
+  execution.outcome.stack = execution.capture_stack();
+  execution.give_up(suspicious_length_reason);
 }
 
 }  // namespace snag::sim
