@@ -69,7 +69,7 @@ TEST_F(Bench, ABrokenLockHasASeedAndNoRank) {
 
 TEST_F(Bench, AWaitThatOutlastsTheMeasurementIsShown) {
   ASSERT_EQ(bench("sleepy"), 0) << errors_;
-  EXPECT_THAT(out_, AllOf(testing::StartsWith("The best lock for each load"), HasSubstr("  longest  ")));
+  ASSERT_THAT(out_, AllOf(testing::StartsWith("The best lock for each load"), HasSubstr("  longest  ")));
   double longest = 0;
   const Value report = Value::parse(file("snag-out/bench.json"));
   for (const Value& run : report.find("benchmarks")->items()) {

@@ -29,8 +29,8 @@ void Deadline::check(Execution& execution) const {
   const std::uint64_t steps = execution.scheduler.steps();
   const bool may_never_end = steps - execution.spins.last_news() >= stagnant_steps ||
                              static_cast<double>(steps) > suspicious_length * usual_steps();
-  // An execution that lets spins run out is meant to be long.
-  if (!may_never_end || execution.spins.lets_spins_run_out()) execution.end(Ending::out_of_time);
+  const bool is_meant_to_be_long = execution.spins.lets_spins_run_out() || execution.settings.looping;
+  if (!may_never_end || is_meant_to_be_long) execution.end(Ending::out_of_time);
   if (overdue <= machine_.hang_seconds) return;
   execution.outcome.stack = execution.capture_stack();
   execution.give_up(suspicious_length_reason);
