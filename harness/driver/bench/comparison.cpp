@@ -51,10 +51,18 @@ std::vector<Placing> ranking(const Comparison& comparison, const Setting& settin
   for (std::size_t i = 0; i < all.size(); ++i) all[i] = placings[i].cell->throughput();
   for (Placing& placing : placings) placing.is_ranked = !placing.cell->is_too_noisy();
   const auto leader = std::ranges::find(placings, true, &Placing::is_ranked);
+  if (leader == placings.end()) return placings;
   const auto is_a_wild_tie = [&](const Placing& other) {
     const Estimate first = leader->cell->throughput(), own = other.cell->throughput();
     return other.is_ranked && first.mean > most_noise * own.mean && !clearly_above(first, own);
   };
+  // Such a tie is the fault of the noisier lock. If that is not the leader, the rest can still be ranked.
+  const auto noise_of = [](const Placing& it) {
+    return it.cell->throughput().high / it.cell->throughput().mean;
+  };
+  for (Placing& other : placings) {
+    if (is_a_wild_tie(other) && noise_of(other) > noise_of(*leader)) other.is_ranked = false;
+  }
   // A noisy lock that seems the fastest may well be.
   const bool is_unopposed = placings.size() > 1 &&
                             std::ranges::count(placings, true, &Placing::is_ranked) == 1 &&

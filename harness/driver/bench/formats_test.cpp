@@ -99,6 +99,17 @@ TEST(BenchAnswer, IsNoResultWhereFarApartFiguresTie) {
   for (const Placing& placing : ranking(comparison, two_threads)) EXPECT_FALSE(placing.is_ranked);
 }
 
+TEST(BenchAnswer, OneNoisyLockDoesNotHideIt) {
+  const auto answer_beside = [](std::initializer_list<double> leader, std::initializer_list<double> middle) {
+    return answers_of(comparison_of({lock_with("fast", leader), lock_with("middle", middle),
+                                     lock_with("slow", {10, 10.1, 9.9})}))
+        .at(0);
+  };
+  EXPECT_THAT(answer_beside({880, 1000, 1136}, {340, 440, 569}),
+              testing::AllOf(HasSubstr("outside: fast, at 1.00k"), HasSubstr("1 lock too noisy to rank")));
+  EXPECT_THAT(answer_beside({773, 1000, 1294}, {387, 440, 500}), HasSubstr("no result"));
+}
+
 TEST(BenchFormats, NamesStayText) {
   const std::string name = "=<script>\"x\"\x1b[2J" + std::string(120, 'y');
   const Comparison comparison =

@@ -76,7 +76,9 @@ std::string model_html(const Comparison& comparison) {
 
 std::string page_text(const Comparison& comparison) {
   std::string html = element("h1", "Locks compared");
-  for (const std::string& answer : answers_of(comparison)) html += element("p", answer);
+  const std::vector<std::string> answers = answers_of(comparison);
+  if (!answers.empty()) html += element("h2", "The best lock for each load");
+  for (const std::string& answer : answers) html += element("p", answer);
   for (const std::string& line : preamble_of(comparison)) html += element("p", line, "note");
   for (const std::string& line : comparison.warnings) html += element("p", line, "warning");
   for (const std::string& line : caveats_of(comparison)) html += element("p", line, "warning");

@@ -45,10 +45,11 @@ std::string verdict_on(const std::vector<Placing>& placings) {
   const Placing& first = placings.front();
   if (!first.is_ranked) return "No result: the noise is too great to rank them.";
   if (first.ties.empty()) return first.lock->name + " is fastest.";
-  std::string others = first.ties.size() > most_named ? counted(first.ties.size(), "other") : "";
+  std::string names = first.lock->name;
+  if (first.ties.size() > most_named) names += " and " + counted(first.ties.size(), "other");
   for (std::size_t i = 0; first.ties.size() <= most_named && i < first.ties.size(); ++i)
-    others += (i == 0 ? "" : ", ") + first.ties[i];
-  return "First place is a tie: " + first.lock->name + " and " + others + ".";
+    names += (i + 1 == first.ties.size() ? " and " : ", ") + first.ties[i];
+  return "First place is a tie: " + names + ".";
 }
 
 Table ranked_table(const Comparison& comparison, const Setting& setting, bool with_key) {
