@@ -69,14 +69,14 @@ struct SearchPart {
   std::uint64_t count = 1;
 };
 
-/// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search ignores blocks,
-/// and heeds `part`, `end_run` and `seconds`.
 /// An execution that is this many times as long as is usual may never end. If time runs out on it, there is
 /// no verdict.
 inline constexpr double suspicious_length = 100;
 inline constexpr const char* suspicious_length_reason =
     "time ran out on an execution that was far longer than the others, and may never end";
 
+/// Runs `blocks` blocks: first_block, first_block + stride, and so on. An exhaustive search ignores blocks,
+/// and heeds `part`, `end_run` and `seconds`.
 struct SearchRequest {
   SearchOptions options;
   std::uint64_t seed = 0;

@@ -160,10 +160,7 @@ void JunitReport::add(const Checked& checked) {
     cases_ += fmt::format("   <error message=\"{}\"/>\n", as_xml(checked.result.reason));
   if (checked.result.verdict == Verdict::fail) {
     cases_ += fmt::format("   <failure message=\"{}\">", as_xml(headline(checked)));
-    const std::string table = core_table(checked);
-    for (std::size_t at = 0, end = 0; (end = table.find('\n', at)) != std::string::npos; at = end + 1)
-      cases_ += as_xml(table.substr(at, end - at)) + '\n';
-    cases_ += "</failure>\n";
+    cases_ += campaign::lines_as_xml(core_table(checked)) + "</failure>\n";
   }
   cases_ += "  </testcase>\n";
 }

@@ -26,14 +26,14 @@ std::string as_xml(std::string_view text) {
   return result;
 }
 
-namespace {
-
 std::string lines_as_xml(const std::string& text) {
   std::string result;
   std::istringstream lines(text);
   for (std::string line; std::getline(lines, line);) result += as_xml(line) + '\n';
   return result;
 }
+
+namespace {
 
 std::string properties_of(const Report& report) {
   const auto property = [](const char* name, const std::string& value) {
